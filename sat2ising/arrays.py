@@ -1,0 +1,110 @@
+"""Array idioms that several stages share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+_SAFE = 2**62
+
+
+def largest(values: Array) -> int:
+    """The largest magnitude among integers, or 0."""
+    return max(int(values.max()), -int(values.min())) if values.size else 0
+
+
+def exact(values: Array, growth: int = 1) -> Array:
+    """Integers in a type that survives multiplying by `growth`: int64 if it can, else Python's own."""
+    return values.astype(np.int64 if max(largest(values), 1) * growth < _SAFE else object, copy=False)
+
+
+def total(values: Array) -> int:
+    return int(exact(values, len(values)).sum())
+
+
+def sum_by(index: Array, values: Array, size: int) -> Array:
+    """`bincount` that keeps integers exact and fractions fractions."""
+    if values.dtype.kind == "i":
+        values = exact(values, len(values))
+    sums = np.zeros(size, values.dtype)
+    np.add.at(sums, index, values)
+    return sums
+
+
+def offsets_of(sizes: Array) -> Array:
+    """Where each of several consecutive runs starts, and where the last one ends."""
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=offsets[1:])
+    return offsets
+
+
+def ranks_within(sizes: Array) -> Array:
+    """0, 1, ..., size - 1 for each size in turn."""
+    offsets = offsets_of(sizes)
+    ranks: Array = np.arange(offsets[-1]) - np.repeat(offsets[:-1], sizes)
+    return ranks
+
+
+def run_starts(values: Array) -> Array:
+    """A mask of the values that differ from the one before."""
+    starts = np.ones(len(values), bool)
+    starts[1:] = values[1:] != values[:-1]
+    return starts
+
+
+def sort_with_order(keys: Array) -> tuple[Array, Array]:
+    """Non-negative keys sorted, and the stable order that sorts them.
+
+    numpy sorts values several times faster than it finds an order, so where there is room
+    each key carries its position in its low bits.
+    """
+    bits = max(len(keys) - 1, 0).bit_length()
+    if largest(keys).bit_length() + bits > 64:
+        order = np.argsort(keys, kind="stable")
+        return keys[order], order
+    packed = keys.astype(np.uint64)
+    packed <<= np.uint64(bits)
+    packed |= np.arange(len(keys), dtype=np.uint32 if bits <= 32 else np.uint64)
+    packed.sort()
+    order = (packed & np.uint64(2**bits - 1)).view(np.int64)
+    packed >>= np.uint64(bits)
+    return packed.view(np.int64), order
+
+
+def number_keys(keys: Array) -> tuple[Array, Array]:
+    """The distinct non-negative keys in order, and each key's position among them."""
+    ordered, order = sort_with_order(keys)
+    starts = run_starts(ordered)
+    positions = np.empty(len(keys), np.int32 if len(keys) < 2**31 else np.int64)
+    positions[order] = np.cumsum(starts, dtype=positions.dtype) - 1
+    return ordered[starts], positions
+
+
+def pair_keys(u: Array, v: Array, size: int) -> Array:
+    """One integer for each unordered pair of numbers below `size`; `divmod(key, size)` undoes it."""
+    keys: Array = np.minimum(u, v).astype(np.int64)
+    keys *= size
+    keys += np.maximum(u, v)
+    return keys
+
+
+def find(ordered: Array, wanted: Array) -> tuple[Array, Array]:
+    """The positions of `wanted` in a sorted array, and a mask of those that are really there."""
+    if not len(ordered):
+        return np.zeros(wanted.shape, np.int64), np.zeros(wanted.shape, bool)
+    positions = np.minimum(np.searchsorted(ordered, wanted), len(ordered) - 1)
+    return positions, ordered[positions] == wanted
+
+
+def adjacency(size: int, u: Array, v: Array) -> tuple[Array, Array, Array]:
+    """An undirected graph by rows: node i's (neighbour, edge number) pairs are at offsets[i]:offsets[i + 1]."""
+    ends = np.concatenate([u, v])
+    order = sort_with_order(ends)[1]
+    return offsets_of(np.bincount(ends, minlength=size)), np.concatenate([v, u])[order], order % max(len(u), 1)
+
+
+def derived_seed(seed: int, *path: int) -> int:
+    """An independent seed below 2**31, which every library takes, from a seed of any size."""
+    return int(np.random.SeedSequence(seed, spawn_key=path).generate_state(1)[0]) >> 1

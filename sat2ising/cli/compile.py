@@ -1,0 +1,23 @@
+from typing import Any
+
+import click
+
+from sat2ising.cli.common import build_and_write, input_path
+from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, RUN, with_options
+
+
+@click.command("compile")
+@click.argument("file", type=PATH, required=False)
+@with_options("output", "format", *COMPILE, *EMBED, "save_embedding", *RUN, *READ)
+def command(file: str | None, **given: Any) -> None:
+    """Compile a formula into an Ising model.
+
+    FILE is CNF or WCNF, plain or compressed; a model file is converted to --format. With --target the model
+    is embedded too. It goes to standard output or, on a terminal, to NAME.ising.json.
+
+    \b
+    Examples:
+      sat2ising compile formula.cnf -o model.json
+      sat2ising compile formula.cnf.xz --optimize size -o model.qubo
+    """
+    build_and_write(input_path(file), given, formula_allowed=True)

@@ -1,0 +1,31 @@
+from typing import Any
+
+import click
+
+from sat2ising.cli.common import finish_with_answer, input_path, running
+from sat2ising.cli.options import PATH, with_options
+
+
+@click.command("decode")
+@click.argument("model", type=PATH)
+@click.argument("samples", type=PATH, required=False)
+@with_options("output", "all_solutions", "strict", "report", "quiet")
+def command(model: str, samples: str | None, **given: Any) -> None:
+    """Turn samples, from any sampler, into a verified answer.
+
+    SAMPLES is a dimod SampleSet as JSON, CSV, .npy, or lines of -1/+1 or 0/1. Exit codes are those of `solve`.
+
+    \b
+    Example:
+      sat2ising decode model.json samples.csv
+    """
+    path = input_path(samples, "SAMPLES")
+    with running([model, path], given) as (_, terminal):
+        from sat2ising.decoding import Tally
+        from sat2ising.formats.sample_files import read_samples
+        from sat2ising.formats.source import read_model_file
+
+        with terminal.stage("decode"):
+            tally = Tally(read_model_file(model))
+            tally.add(read_samples(path, tally.model, terminal))
+        finish_with_answer(tally, given, terminal)

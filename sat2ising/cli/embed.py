@@ -1,0 +1,21 @@
+from typing import Any
+
+import click
+
+from sat2ising.cli.common import build_and_write, input_path
+from sat2ising.cli.options import EMBED, PATH, RANGES, RUN, with_options
+
+
+@click.command("embed")
+@click.argument("model", type=PATH, required=False)
+@with_options("output", "format", *EMBED, "save_embedding", *RANGES, *RUN)
+def command(model: str | None, **given: Any) -> None:
+    """Embed a model on a chip, and scale it to the chip's ranges.
+
+    \b
+    Example:
+      sat2ising embed model.json --target pegasus:16 -o embedded.json
+    """
+    if not given["target"]:
+        raise click.UsageError("Missing option '--target'.")
+    build_and_write(input_path(model, "MODEL"), given, formula_allowed=False)

@@ -1,0 +1,96 @@
+"""The command line's options. Each is declared once, and means the same wherever it appears."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import click
+
+from sat2ising.errors import OptionError, excerpt
+from sat2ising.formats.table import FORMATS
+from sat2ising.options import CHOICES, Options, flag
+from sat2ising.samplers.table import SAMPLERS
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+PATH = click.Path(allow_dash=True, readable=False)
+_SWITCH = {"is_flag": True}
+_RANGE = {"type": float, "nargs": 2, "metavar": "LO HI"}
+_COUNT = {"type": int, "metavar": "N"}
+_FILE = {"type": PATH, "metavar": "FILE"}
+_SPELLINGS = {"output": ("-o", "--output"), "params": ("--param",), "all_solutions": ("--all",), "as_json": ("--json",), "quiet": ("-q", "--quiet")}
+
+# name: (help, what click needs besides)
+_TABLE: dict[str, tuple[str, dict[str, Any]]] = {
+    "input_format": ("How to read a file that has no header.", {}),
+    "maxsat": ("Read a CNF as unweighted MaxSAT.", _SWITCH),
+    "strict": ("Turn every warning into an error.", _SWITCH),
+    "allow_truncated": ("Read a file that ends short of its declared clauses.", _SWITCH),
+    "max_variables": ("Refuse a formula with more variables.", _COUNT),
+    "max_literals": ("Refuse a formula with more literals or clauses.", _COUNT),
+    "max_bytes": ("Refuse a file that unpacks to more bytes.", _COUNT),
+    "gadget": ("auto, a name from `gadget list`, a JSON file, or by width: 3=chancellor,4=clique,tree.", {"metavar": "NAME"}),
+    "optimize": ("What auto aims at: the largest gap, or the fewest spins.", {}),
+    "presolve": ("Shrink the formula first. Keeps solutions and optima, not other energies.", _SWITCH),
+    "hard_weight": ("The penalty of a hard clause in WCNF.  [default: the least proved safe]", _COUNT),
+    "h_range": ("The range of the biases.  [default: -1 1, or the target's]", _RANGE),
+    "j_range": ("The range of the couplers, chains included.  [default: -1 1, or the target's]", _RANGE),
+    "target": ("chimera:M, pegasus:M, zephyr:M, or a solver-properties file.", {"metavar": "CHIP"}),
+    "embedder": ("route falls back on minorminer if it fails.", {}),
+    "embedding": ("Use these chains: a saved embedding, or an embedded model.", _FILE),
+    "save_embedding": ("Also write the chains, in minorminer's plain form.", _FILE),
+    "chain_strength": ("The chains' coupling, in the units of the model before embedding.  [default: from the model]", {"type": float, "metavar": "J"}),
+    "sampler": (f"{', '.join(SAMPLERS)}, or module:Class.", {"metavar": "NAME"}),
+    "reads": ("Reads in a batch.  [default: the sampler's]", _COUNT),
+    "sweeps": ("Sweeps in a read.  [default: runs lengthen as they fail]", _COUNT),
+    "noise": ("Simulate control errors: Gaussian noise on h and J, afresh for each batch.", {"type": float, "metavar": "SIGMA"}),
+    "params": ("Pass a parameter to the sampler; VALUE is JSON or text.", {"multiple": True, "metavar": "KEY=VALUE"}),
+    "all_solutions": ("Print each distinct solution found; with --timeout, use all the time.", _SWITCH),
+    "seed": ("Fixes every random choice.  [default: the model's, else 0]", _COUNT),
+    "timeout": ("Stop after this long, with the best so far.", {"type": float, "metavar": "SECONDS"}),
+    "output": ("Write to this file, atomically.", _FILE),
+    "format": ("The format to write.  [default: by the extension of -o, else json]", {"type": click.Choice(list(FORMATS))}),
+    "report": ("Write the run's figures as JSON.", _FILE),
+    "as_json": ("Print JSON.", _SWITCH),
+    "quiet": ("No summary and no progress; warnings stay.", _SWITCH),
+}
+
+READ = ("input_format", "maxsat", "strict", "allow_truncated", "max_variables", "max_literals", "max_bytes")
+RANGES = ("h_range", "j_range")
+COMPILE = ("gadget", "optimize", "presolve", "hard_weight", *RANGES)
+EMBED = ("target", "embedder", "embedding", "chain_strength")
+SAMPLE = ("sampler", "reads", "sweeps", "noise", "params")
+RUN = ("seed", "timeout", "report", "quiet")
+
+
+def with_options(*names: str, repeatable: Iterable[str] = ()) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for name in reversed(names):
+            text, settings = _TABLE[name]
+            if name in CHOICES:
+                settings = {"type": click.Choice(CHOICES[name])}
+            if (default := getattr(Options, name, None)) and not settings.get("is_flag"):
+                text += f"  [default: {default}]"
+            if name in repeatable:
+                text, settings = f"{text} Repeatable.", settings | {"multiple": True}
+            function = click.option(*_SPELLINGS.get(name, (flag(name),)), name, help=text, **settings)(function)
+        return function
+
+    return decorate
+
+
+def options_from(given: dict[str, Any]) -> Options:
+    """The pipeline's options among a command's arguments."""
+    values = {field.name: given[field.name] for field in fields(Options) if given.get(field.name) is not None}
+    return Options(**values | {"params": dict(map(_parameter, given.get("params", ())))})
+
+
+def _parameter(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not key or not equals:
+        raise OptionError(f"--param takes KEY=VALUE, not {excerpt(text)}")
+    try:
+        return key, json.loads({"True": "true", "False": "false", "None": "null"}.get(value, value))
+    except ValueError:
+        return key, value

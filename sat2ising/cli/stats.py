@@ -1,0 +1,41 @@
+from typing import Any
+
+import click
+
+from sat2ising.cli.common import emit, input_path, running, table
+from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, RUN, with_options
+
+
+@click.command("stats")
+@click.argument("file", type=PATH, required=False)
+@click.argument("samples", type=PATH, required=False)
+@with_options("output", "as_json", *COMPILE, *EMBED, *RUN, *READ)
+def command(file: str | None, samples: str | None, **given: Any) -> None:
+    """Print a model's size and gap, and the terms that limit it.
+
+    FILE is a model, or a formula to compile. With SAMPLES, it adds their success and their broken chains.
+
+    \b
+    Examples:
+      sat2ising stats formula.cnf --gadget chancellor
+      sat2ising stats embedded.json samples.json --json
+    """
+    path = input_path(file)
+    with running([path, *([samples] if samples else [])], given) as (options, terminal):
+        from sat2ising.decoding import Tally
+        from sat2ising.figures import model_figures, sample_figures, theory_figures
+        from sat2ising.files import json_bytes, write
+        from sat2ising.formats.sample_files import read_samples
+        from sat2ising.formats.source import read_source
+        from sat2ising.pipeline import build
+
+        model = build(read_source(path, options, terminal), options, terminal)
+        figures = model_figures(model) | theory_figures(model)
+        if samples:
+            tally = Tally(model)
+            tally.add(read_samples(samples, model, terminal))
+            figures |= sample_figures(tally)
+        text = table([(name.replace("_", " "), value) for name, value in figures.items()]).encode()
+        emit([json_bytes(figures, indent=True) if given["as_json"] else text], given, terminal)
+        if given["report"]:
+            write(given["report"], [json_bytes(figures, indent=True)])

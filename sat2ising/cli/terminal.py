@@ -1,0 +1,88 @@
+"""Standard error and signals: notes, warnings, one line of progress, and the request to stop."""
+
+import shutil
+import signal
+import sys
+import threading
+import time
+from types import FrameType
+from typing import Any, ClassVar
+
+from sat2ising.errors import printable
+from sat2ising.monitor import Monitor
+
+_FIRST_DRAW, _REDRAW = 0.5, 0.2
+
+
+class Interrupted(KeyboardInterrupt):
+    def __init__(self, number: int) -> None:
+        self.exit_code = 128 + number
+
+
+class Terminal(Monitor):
+    """Use it in a `with` block, which installs the signal handlers and runs the progress line."""
+
+    _lock: ClassVar[threading.RLock] = threading.RLock()
+    _drawn: ClassVar[bool] = False
+
+    def __init__(self, timeout: float | None = None, strict: bool = False, quiet: bool = False) -> None:
+        super().__init__(timeout, strict)
+        self.quiet, self.message = quiet, ""
+        self._done = threading.Event()
+        self._painter = threading.Thread(target=self._paint, daemon=True)
+        self._handlers: dict[int, Any] = {}
+
+    def __enter__(self) -> "Terminal":
+        if threading.current_thread() is threading.main_thread():
+            self._handlers = {number: signal.signal(number, self._stop) for number in (signal.SIGINT, signal.SIGTERM)}
+        if sys.stderr.isatty() and not self.quiet:
+            self._painter.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.end_progress()
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+
+    def _stop(self, number: int, _: FrameType | None) -> None:
+        again, self.stopped = self.stopped, True
+        if again or not self.polled:
+            raise Interrupted(number)
+
+    def _paint(self) -> None:
+        start, pause = time.monotonic(), _FIRST_DRAW
+        while not self._done.wait(pause):
+            pause = _REDRAW
+            line = printable(f"[{time.monotonic() - start:4.0f} s] {self.message}")
+            with self._lock:
+                if self.message:
+                    sys.stderr.write(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K")
+                    sys.stderr.flush()
+                    Terminal._drawn = True
+
+    def end_progress(self) -> None:
+        self._done.set()
+        if self._painter.is_alive():
+            self._painter.join()
+        self.say(None)
+
+    @classmethod
+    def say(cls, line: str | None, to_stdout: bool = False) -> None:
+        """Clear the progress line, and print another if there is one."""
+        with cls._lock:
+            if cls._drawn:
+                sys.stderr.write("\r\x1b[K")
+                sys.stderr.flush()
+                Terminal._drawn = False
+            if line is not None:
+                print(line, file=sys.stdout if to_stdout else sys.stderr, flush=True)
+
+    def show_progress(self, message: str) -> None:
+        self.message = message
+
+    def show_note(self, message: str) -> None:
+        if not self.quiet:
+            self.say(printable(message))
+
+    def show_warning(self, message: str) -> None:
+        self.say(f"warning: {printable(message)}")

@@ -1,0 +1,147 @@
+"""The one place that opens users' files: compression and text encodings in, atomic writes out."""
+
+import codecs
+import io
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from itertools import chain
+from typing import Any, BinaryIO
+
+import orjson
+
+from sat2ising.errors import Sat2IsingError, cause
+from sat2ising.options import Options
+
+STANDARD_STREAM = "-"
+BLOCK = 2**18
+
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
+_UNREADABLE = {b"PK\x03\x04": "a zip archive", b"\x28\xb5\x2f\xfd": "compressed with zstd"}
+_WIDE_ENCODINGS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def display_name(path: str) -> str:
+    return "<stdin>" if path == STANDARD_STREAM else path
+
+
+class _Replay(io.RawIOBase):
+    """A stream whose first bytes were already taken, to recognise it. Pipes cannot seek back."""
+
+    def __init__(self, head: bytes, rest: BinaryIO) -> None:
+        self.head, self.rest = io.BytesIO(head), rest
+
+    def read(self, size: int = -1) -> bytes:
+        return self.head.read(size) or self.rest.read(size)
+
+
+def read_blocks(path: str, max_bytes: int = Options.max_bytes) -> Iterator[bytes]:
+    """A file's content, decompressed, a block at a time."""
+    name, size, compression = display_name(path), 0, None
+    try:
+        with open(0 if path == STANDARD_STREAM else path, "rb", closefd=path != STANDARD_STREAM) as raw:
+            head = raw.read(8)
+            for magic, kind in _UNREADABLE.items():
+                if head.startswith(magic):
+                    raise Sat2IsingError(f"{name}: this file is {kind}; unpack it first (gzip, bzip2 and xz are read)")
+            compression = next((module for magic, module in _COMPRESSIONS.items() if head.startswith(magic)), None)
+            stream = import_module(compression).open(_Replay(head, raw)) if compression else raw
+            block = stream.read(BLOCK) if compression else head + raw.read(BLOCK - len(head))
+            while block:
+                size += len(block)
+                if size > max_bytes:
+                    raise Sat2IsingError(f"{name}: more than {max_bytes} bytes unpacked; --max-bytes raises the limit")
+                yield block
+                block = stream.read(BLOCK)
+    except (Sat2IsingError, MemoryError):
+        raise
+    except Exception as error:  # each decompressor has its own kinds of error
+        damage = f"the compressed data is damaged or cut off after {size} bytes: " if compression else ""
+        raise Sat2IsingError(f"{name}: {damage}{cause(error)}") from None
+
+
+def as_utf8(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """Text without a byte-order mark. UTF-16 and UTF-32 become UTF-8; other encodings agree with it on ASCII."""
+    first = next(blocks, b"")
+    encoding = next((encoding for mark, encoding in _WIDE_ENCODINGS.items() if first.startswith(mark)), None)
+    if not encoding and len(first) >= 4:
+        zeros = tuple(byte == 0 for byte in first[:4])
+        encoding = {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)
+    if not encoding:
+        return chain([first.removeprefix(codecs.BOM_UTF8)], blocks)
+    return (text.encode() for text in codecs.iterdecode(chain([first], blocks), encoding, "replace"))
+
+
+def parse_json(text: bytes, name: str) -> Any:
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        if not text.strip():
+            raise Sat2IsingError(f"{name}: the file is empty") from None
+        raise Sat2IsingError(f"{name}:{error.lineno}: column {error.colno}: not JSON, or cut off: {error.msg}") from None
+
+
+def read_text(path: str) -> bytes:
+    return b"".join(as_utf8(read_blocks(path)))
+
+
+def read_json(path: str) -> Any:
+    return parse_json(read_text(path), display_name(path))
+
+
+def json_bytes(document: object, indent: bool = False) -> bytes:
+    """JSON with a final newline. Unlike orjson, it takes integers of any size and names in any encoding."""
+    import json
+
+    return json.dumps(document, indent=2 if indent else None, allow_nan=False).encode() + b"\n"
+
+
+def same_file(one: str, other: str) -> bool:
+    """Whether two paths name the same regular file. `-` is standard input."""
+    try:
+        first, second = (os.stat(0 if path == STANDARD_STREAM else path) for path in (one, other))
+    except OSError:
+        return STANDARD_STREAM not in (one, other) and os.path.realpath(one) == os.path.realpath(other)
+    return stat.S_ISREG(first.st_mode) and os.path.samestat(first, second)
+
+
+@contextmanager
+def _replacing(path: str) -> Iterator[BinaryIO]:
+    """A new file that takes the place of `path` only once it is whole."""
+    path = os.path.realpath(path)
+    partial = os.path.join(os.path.dirname(path), f".sat2ising-{os.urandom(6).hex()}.partial")
+    try:
+        with open(partial, "xb") as stream:
+            with suppress(FileNotFoundError):
+                os.chmod(partial, stat.S_IMODE(os.stat(path).st_mode))
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(partial, path)
+    finally:
+        with suppress(OSError):
+            os.unlink(partial)
+
+
+def write(path: str, chunks: Iterable[bytes | memoryview]) -> None:
+    """Write a file atomically. Standard output, devices and pipes are written in place."""
+    try:
+        if path == STANDARD_STREAM:
+            sys.stdout.buffer.writelines(chunks)
+            sys.stdout.buffer.flush()
+            return
+        special = path.startswith("/dev/std") or (os.path.exists(path) and not os.path.isfile(path))
+        with open(path, "ab") if special else _replacing(path) as stream:
+            stream.writelines(chunks)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise Sat2IsingError(f"{'<stdout>' if path == STANDARD_STREAM else path}: cannot write: {cause(error)}") from None

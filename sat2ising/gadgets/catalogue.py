@@ -1,0 +1,80 @@
+"""The gadgets by name, and the meaning of `--gadget`."""
+
+import os
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from sat2ising.errors import OptionError, Sat2IsingError, excerpt
+from sat2ising.gadgets.bian import bian
+from sat2ising.gadgets.clique import clique
+from sat2ising.gadgets.compose import resized
+from sat2ising.gadgets.file import read_gadget
+from sat2ising.gadgets.gadget import Gadget
+from sat2ising.gadgets.short import short
+from sat2ising.gadgets.ternary import chancellor, nusslein, trevisan
+from sat2ising.gadgets.tree import regular, tree
+
+
+class Family(NamedTuple):
+    wide: Callable[[int], Gadget]  # for three literals or more
+    source: str
+
+    def __call__(self, k: int) -> Gadget:
+        return short(k) if k < 3 else self.wide(k)
+
+
+CATALOGUE = {
+    "nusslein": Family(nusslein, "Nüßlein et al."),
+    "chancellor": Family(chancellor, "Chancellor et al."),
+    "bian": Family(bian, "Bian et al."),
+    "trevisan": Family(trevisan, "Trevisan et al., through Max2SAT"),
+    "regular": Family(regular, "Ansótegui and Levy"),
+    "tree": Family(tree, "Ansótegui and Levy"),
+    "clique": Family(clique, "Ansótegui and Levy"),
+}
+
+# The gadget for a width, or None where `auto` chooses clause by clause.
+Choice = Callable[[int], Gadget | None]
+
+
+def family(name: str) -> Callable[[int], Gadget]:
+    """A name from the catalogue, or the path of a gadget's JSON file."""
+    if name in CATALOGUE:
+        return CATALOGUE[name]
+    if not os.path.exists(name) and not name.endswith(".json"):
+        raise OptionError(f"unknown gadget {excerpt(name)}: choose auto, {', '.join(CATALOGUE)}, or a JSON file")
+    gadget, refutation = read_gadget(name)
+    if refutation:
+        raise Sat2IsingError(f"{name}: not a gadget: {refutation}")
+    # A gadget that is not strict overcharges its clause; scaled down, it is exact.
+    gadget = Gadget(gadget.k, gadget.terms.times(Fraction(1) / gadget.penalty))
+
+    def sized(k: int) -> Gadget:
+        if k == gadget.k:
+            return gadget
+        return short(k) if k < 3 else resized(gadget, k) if gadget.k >= 3 else tree(k)
+
+    return sized
+
+
+def split_choice(text: str) -> dict[int | None, str]:
+    """`3=chancellor,4=clique,tree` as {3: "chancellor", 4: "clique", None: "tree"}. The default is auto."""
+    names: dict[int | None, str] = {}
+    for part in [text] if os.path.isfile(text) else text.split(","):
+        width, equals, name = part.strip().partition("=")
+        key = int(width) if equals and width.isascii() and width.isdigit() and len(width) < 10 else None
+        if key in names:
+            raise OptionError(f"--gadget {excerpt(text)} names two gadgets for {f'width {key}' if key else 'the rest'}")
+        names[key] = part.strip() if key is None else name
+    return {None: "auto"} | names
+
+
+def parse_choice(text: str) -> Choice:
+    families = {width: None if name == "auto" else family(name) for width, name in split_choice(text).items()}
+
+    def choice(k: int) -> Gadget | None:
+        chosen = families.get(k, families[None])
+        return chosen(k) if chosen else short(k) if k < 3 else None
+
+    return choice

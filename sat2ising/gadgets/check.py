@@ -1,0 +1,39 @@
+"""Prove or refute the definition of a gadget, by enumerating the clause's assignments."""
+
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+
+from sat2ising.errors import Sat2IsingError
+from sat2ising.gadgets.gadget import Gadget, assignments, least_energies
+
+WIDEST_CHECK = 16
+
+
+@dataclass(frozen=True)
+class Refutation:
+    reason: str
+    assignment: list[int] | None = None  # as DIMACS literals
+
+    def __str__(self) -> str:
+        if self.assignment is None:
+            return self.reason
+        values = " ".join(f"x{abs(literal)}={int(literal > 0)}" for literal in self.assignment)
+        return f"{values} {self.reason}"
+
+
+def refute(gadget: Gadget, alpha: Fraction | None = None) -> Refutation | None:
+    """An assignment that breaks the gadget, or None. α defaults to what most satisfying assignments reach."""
+    if gadget.k > WIDEST_CHECK:
+        raise Sat2IsingError(f"k = {gadget.k} is too wide to check by enumeration; the limit is {WIDEST_CHECK}")
+    rows = assignments(gadget.k)
+    reached = [gadget.alpha - energy for energy in least_energies(gadget.terms, rows)]
+    if alpha is None:
+        alpha = Counter(reached[1:]).most_common(1)[0][0]
+    for number in [*range(1, len(rows)), 0]:
+        literals = [spin * variable for variable, spin in enumerate(rows[number].tolist(), 1)]
+        if number and reached[number] != alpha:
+            return Refutation(f"satisfies the clause, but its best weight is {reached[number]}, not α = {alpha}", literals)
+        if not number and reached[0] > alpha - 1:
+            return Refutation(f"falsifies the clause, but reaches weight {reached[0]}, above α − 1 = {alpha - 1}", literals)
+    return None

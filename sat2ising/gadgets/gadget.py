@@ -1,0 +1,106 @@
+"""The paper's (α, β)-gadget from a clause to Max2XOR, and its figures."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from sat2ising.arrays import Array, exact
+from sat2ising.errors import Sat2IsingError
+from sat2ising.max2xor import Constraint, Max2Xor
+from sat2ising.scale import Ranges, energy_gap
+
+_LARGEST_TABLE = 2**25
+
+
+@dataclass(frozen=True, eq=False)
+class Gadget:
+    """Nodes 1..k of `terms` are the clause's literals, and the rest are auxiliary.
+
+    The offset of `terms` puts the least energy of a satisfied clause at 0.
+    """
+
+    k: int
+    terms: Max2Xor
+
+    @classmethod
+    def calibrated(cls, k: int, terms: Max2Xor, satisfying: Iterable[int] | None = None) -> "Gadget":
+        """Find the offset from one satisfying assignment of spins, by default all true."""
+        spins = np.array([[1] * k if satisfying is None else list(satisfying)])
+        return cls(k, replace(terms, offset=terms.offset - least_energies(terms, spins)[0]))
+
+    @classmethod
+    def from_constraints(cls, k: int, aux: int, constraints: Iterable[Constraint]) -> "Gadget":
+        return cls.calibrated(k, Max2Xor.from_constraints(k + aux, constraints))
+
+    @property
+    def aux(self) -> int:
+        return self.terms.nodes - 1 - self.k
+
+    @property
+    def alpha(self) -> Fraction:
+        """The weight that a satisfied clause can satisfy."""
+        return self.beta - self.terms.baseline
+
+    @property
+    def beta(self) -> Fraction:
+        """The weight of all constraints."""
+        return self.terms.weight
+
+    @property
+    def gap(self) -> Fraction:
+        """ΔE: how far the Hamiltonian can be scaled with h and J in [−1, 1]."""
+        return energy_gap(self.terms.merged(), Ranges())
+
+    @property
+    def penalty(self) -> Fraction:
+        """How far below α the falsified clause stays."""
+        return least_energies(self.terms, np.full((1, self.k), -1))[0]
+
+    @property
+    def strict(self) -> bool:
+        return self.penalty == 1
+
+    def simplified(self) -> "Gadget":
+        """With opposite constraints cancelled, which lowers α and β."""
+        return Gadget(self.k, self.terms.merged())
+
+
+def assignments(count: int) -> Array:
+    """All 2**count rows of ±1. Row r has +1 in column i where bit i of r is set."""
+    rows: Array = 2 * (np.arange(2**count)[:, None] >> np.arange(count) & 1) - 1
+    return rows
+
+
+def least_energies(terms: Max2Xor, spins: Array) -> list[Fraction]:
+    """For each row of `spins`, which fixes nodes 1..k, the exact least energy over the other nodes.
+
+    The free nodes are eliminated one by one, so a chain or a tree of any length is cheap.
+    A factor is a table with an axis for the rows, and one for each free node in its scope.
+    """
+    rows, k = spins.shape
+    weights = exact(terms.weights, len(terms.weights))
+    fixed = np.column_stack([np.ones(rows, np.int64), spins]).astype(weights.dtype)
+    factors: dict[tuple[int, ...], Array] = {(): np.zeros(rows, weights.dtype)}
+    for u, v, weight in zip(terms.u.tolist(), terms.v.tolist(), weights.tolist()):
+        table = np.full(rows, weight, weights.dtype)
+        for node in sorted({u} ^ {v}):
+            table = table * fixed[:, node] if node <= k else np.multiply.outer(table, [-1, 1])
+        scope = tuple(sorted(node for node in {u} ^ {v} if node > k))
+        factors[scope] = factors.get(scope, 0) + table
+    while len(factors) > 1:
+        reach: dict[int, set[int]] = {}
+        for scope in factors:
+            for node in scope:
+                reach.setdefault(node, set()).update(scope)
+        node = min(reach, key=lambda candidate: len(reach[candidate]))
+        joint = sorted(reach[node])
+        if rows * 2 ** len(joint) > _LARGEST_TABLE:
+            raise Sat2IsingError("the gadget has too many tightly coupled auxiliaries to enumerate")
+        table = np.zeros((rows, *[2] * len(joint)), weights.dtype)
+        for scope in [scope for scope in factors if node in scope]:
+            table += factors.pop(scope).reshape(rows, *[2 if other in scope else 1 for other in joint])
+        rest = tuple(other for other in joint if other != node)
+        factors[rest] = factors.get(rest, 0) + table.min(axis=1 + joint.index(node))
+    return [terms.offset + Fraction(value, 2 * terms.denominator) for value in factors[()].tolist()]

@@ -1,0 +1,62 @@
+"""`--optimize gap`: the largest gap, for at most twice the tree gadget's spins."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from sat2ising.arrays import largest, offsets_of, ranks_within, total
+from sat2ising.formula import Formula
+from sat2ising.gadgets.apply import apply_gadgets
+from sat2ising.gadgets.balance import balanced_trees
+from sat2ising.gadgets.catalogue import CATALOGUE
+from sat2ising.gadgets.clique import WIDEST_CLIQUE
+from sat2ising.gadgets.parity import parity
+from sat2ising.gadgets.relays import with_relays
+from sat2ising.gadgets.short import short
+from sat2ising.max2xor import Max2Xor
+from sat2ising.monitor import Monitor
+from sat2ising.scale import Ranges, energy_gap
+
+
+def widest_gap(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, monitor: Monitor, grow: bool) -> Max2Xor:
+    """The merged `base` plus the clauses. Only if it may `grow` does it spend more spins than the tree."""
+    wide = (formula.widths >= 3) & ~formula.xor
+    trees, fixed = formula.select(wide), apply_gadgets(formula.select(~wide), short, base)
+    if grow and len(formula):
+        spins = fixed.nodes - 1 + int((trees.widths - 2).sum())
+        enough = _one_gadget_gap(formula, ranges)
+        candidates = []
+        for version in _with_and_without_copies(trees, spins):
+            terms = balanced_trees(version, fixed, ranges, seed, monitor)
+            candidates.append(with_relays(terms, ranges, enough, 2 * spins + 1))
+            if energy_gap(candidates[-1], ranges) >= enough:
+                break
+        best = max(candidates, key=lambda terms: energy_gap(terms, ranges) / terms.nodes)
+    else:
+        best = balanced_trees(trees, fixed, ranges, seed, monitor)
+    # Every named gadget gives its auxiliary a coupler of half the clause's weight, or more.
+    if len(trees) and energy_gap(best, ranges) * largest(trees.weights) < 4 * max(-ranges.j[0], ranges.j[1]):
+        for name, family in CATALOGUE.items():
+            if name != "clique" or largest(trees.widths) <= WIDEST_CLIQUE:
+                named = apply_gadgets(trees, family, fixed)
+                if energy_gap(named, ranges) > energy_gap(best, ranges) and (grow or named.nodes <= best.nodes):
+                    best = named
+    return best
+
+
+def _one_gadget_gap(formula: Formula, ranges: Ranges) -> Fraction:
+    """The gap of the lightest clause alone. Relays undo pile-ups; they do not go on to thin out the gadgets."""
+    widest_xor = min(largest(formula.widths[formula.xor]), 4)
+    gadget = parity(widest_xor) if widest_xor > 1 else short(2)
+    return gadget.gap * Fraction(min(-ranges.j[0], ranges.j[1])) / int(formula.weights.min())
+
+
+def _with_and_without_copies(trees: Formula, spare: int) -> Iterator[Formula]:
+    """A repeated clause may get a tree for each repeat, which is cheaper than relays for all of its terms."""
+    if not trees.weighted and 0 < total(trees.weights - 1) <= spare and ((trees.weights - 1) @ (trees.widths - 2)) <= spare:
+        source = np.repeat(np.arange(len(trees)), trees.weights.astype(np.int64))
+        widths = trees.widths[source]
+        literals = trees.literals[np.repeat(trees.offsets[source], widths) + ranks_within(widths)]
+        yield Formula.plain(trees.num_variables, literals, offsets_of(widths))
+    yield trees

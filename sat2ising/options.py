@@ -1,0 +1,90 @@
+"""Every option of the pipeline, its default and its valid values. Imports nothing heavy."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from sat2ising.errors import OptionError
+
+Range = tuple[float, float]
+
+UNIT_RANGE: Range = (-1.0, 1.0)
+LARGEST_VARIABLE = 2**31 - 1
+CHOICES = {
+    "input_format": ("cnf", "wcnf"),
+    "optimize": ("gap", "size"),
+    "embedder": ("route", "minorminer"),
+}
+_LEAST_INTEGER = {
+    "max_variables": 0,
+    "max_literals": 0,
+    "max_bytes": 0,
+    "hard_weight": 1,
+    "reads": 1,
+    "sweeps": 1,
+    "seed": 0,
+}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Options:
+    """Named as on the command line. None leaves the choice to the model, the target or the sampler."""
+
+    # read
+    input_format: str | None = None
+    maxsat: bool = False
+    strict: bool = False
+    allow_truncated: bool = False
+    max_variables: int = 500_000_000
+    max_literals: int = 1_000_000_000
+    max_bytes: int = 16 * 2**30
+    # compile
+    gadget: str = "auto"
+    optimize: str = "gap"
+    presolve: bool = False
+    hard_weight: int | None = None
+    h_range: Range | None = None
+    j_range: Range | None = None
+    # embed
+    target: str | None = None
+    embedder: str = "route"
+    embedding: str | None = None
+    chain_strength: float | None = None
+    # sample
+    sampler: str = "collapsed"
+    reads: int | None = None
+    sweeps: int | None = None
+    noise: float = 0.0
+    params: Mapping[str, Any] = field(default_factory=dict)
+    all_solutions: bool = False
+    # every stage
+    seed: int | None = None
+    timeout: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            self._require(name, getattr(self, name) in (None, *choices), f"one of {', '.join(choices)}")
+        for name, least in _LEAST_INTEGER.items():
+            value = getattr(self, name)
+            valid = value is None or (hasattr(value, "__index__") and value >= least)
+            self._require(name, valid, f"a whole number from {least} up")
+        for name in ("reads", "sweeps", "max_variables"):
+            self._require(name, (getattr(self, name) or 0) <= LARGEST_VARIABLE, f"at most {LARGEST_VARIABLE}")
+        for name in ("h_range", "j_range"):
+            low, high = getattr(self, name) or UNIT_RANGE
+            self._require(name, -1e100 < low < -1e-100 and 1e-100 < high < 1e100, "LO HI with LO < 0 < HI")
+        for name in ("chain_strength", "timeout"):
+            value = getattr(self, name)
+            self._require(name, value is None or 0 < value < 1e100, "a number above 0")
+        self._require("noise", 0 <= self.noise < math.inf, "a number from 0 up")
+        if self.optimize == "size" and self.gadget != "auto":
+            raise OptionError("--optimize size chooses the gadgets itself: leave out --gadget")
+
+    def _require(self, name: str, valid: bool, expected: str) -> None:
+        if not valid:
+            raise OptionError(f"{flag(name)} must be {expected}, not {getattr(self, name)}")

@@ -1,0 +1,70 @@
+"""Ground states by dwave-samplers' tree decomposition."""
+
+import heapq
+from typing import Any
+
+from dwave.samplers import TreeDecompositionSolver
+
+from sat2ising.errors import Sat2IsingError
+from sat2ising.model import Model
+from sat2ising.monitor import Monitor
+from sat2ising.quadratic import Quadratic
+from sat2ising.samplers.driver import Driver, Request
+
+WIDEST = 25  # the solver's own limit
+_MOST_ENTRIES = 2**28  # in all its tables, at 8 bytes each
+_FILL_IN_UP_TO = 2000  # spins; beyond, counting fill-in costs more than it saves
+
+
+class ExactDriver(Driver):
+    sampler = TreeDecompositionSolver()
+    reads = 1
+    repeats = False
+    finds_ground = True
+
+    def prepare(self, model: Model, monitor: Monitor) -> None:
+        with monitor.polling(False):
+            order = _elimination_order(model.ising)
+        if order is None:
+            raise Sat2IsingError(
+                f"the model of {len(model.labels)} spins is too wide for --sampler exact: no tree decomposition "
+                f"of width {WIDEST} or less was found that fits in memory; try --presolve, or another sampler"
+            )
+        self.order = model.labels[order].tolist()
+
+    def settings(self, request: Request) -> dict[str, Any]:
+        return super().settings(request) | {"elimination_order": self.order}
+
+
+def _elimination_order(ising: Quadratic) -> list[int] | None:
+    """By least fill-in. Ocean's own heuristic cannot give up early, and takes minutes on a model that is too wide."""
+    neighbours: list[set[int]] = [set() for _ in range(len(ising))]
+    for u, v in zip(ising.head.tolist(), ising.tail.tolist()):
+        neighbours[u].add(v)
+        neighbours[v].add(u)
+
+    def rank(spin: int) -> tuple[bool, int, int, int]:
+        near = neighbours[spin]
+        counted = len(near) <= WIDEST and len(ising) <= _FILL_IN_UP_TO
+        fill_in = sum(len(near - neighbours[other]) - 1 for other in near) if counted else 0
+        return len(near) > WIDEST, fill_in, len(near), spin
+
+    waiting = {spin: rank(spin) for spin in range(len(ising))}
+    heap, order, entries = sorted(waiting.values()), [], 0
+    while waiting:
+        entry = heapq.heappop(heap)
+        too_wide, _, width, spin = entry
+        if waiting.get(spin) != entry:
+            continue
+        entries += 2**width
+        if too_wide or entries > _MOST_ENTRIES:
+            return None
+        order.append(spin)
+        del waiting[spin]
+        for other in neighbours[spin]:
+            neighbours[other] |= neighbours[spin]
+            neighbours[other] -= {spin, other}
+        for other in neighbours[spin]:
+            waiting[other] = rank(other)
+            heapq.heappush(heap, waiting[other])
+    return order

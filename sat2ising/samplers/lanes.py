@@ -1,0 +1,121 @@
+"""A numba type for LANES floats that are computed side by side, one for each replica.
+
+numba vectorises a plain loop over replicas only behind run-time checks for overlapping arrays, and keeps
+its sums in memory. With LLVM's own vector type, sums stay in registers, on any processor.
+These functions exist only inside kernels.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+LANES = 32
+
+
+class Lanes(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Lanes({dtype})")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: Lanes) -> None:
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), LANES))
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, stride: int) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    start = builder.gep(data, [builder.mul(index, index.type(stride))])
+    return builder.bitcast(start, context.get_value_type(Lanes(kind.dtype)).as_pointer())
+
+
+def _loader(array: Any, stride: int) -> Any:
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, args[0], args[1], stride), align=4)
+
+    return Lanes(array.dtype)(array, types.intp), generate
+
+
+def _load(_: Any, array: Any, row: Any) -> Any:
+    """load(array, row): a row of a contiguous (rows, LANES) array."""
+    return _loader(array, LANES)
+
+
+def _window(_: Any, array: Any, start: Any) -> Any:
+    """window(array, start): LANES consecutive entries of a flat array."""
+    return _loader(array, 1)
+
+
+def _store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    """store(array, row, value)"""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, array, args[0], args[1], LANES), align=4)
+
+    return types.none(array, types.intp, value), generate
+
+
+def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
+    """A scalar in every lane; lanes stay as they are."""
+    if isinstance(kind, Lanes):
+        return value
+    empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
+    first = builder.insert_element(empty, context.cast(builder, value, kind, lanes.dtype), ir.IntType(32)(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+
+
+def _where_less(_: Any, left: Any, right: Any, chosen: Any, otherwise: Any) -> Any:
+    """where_less(left, right, chosen, otherwise): lane by lane. All but `left` may be scalars."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        a, b, c, d = (_spread(context, builder, value, kind, left) for value, kind in zip(args, signature.args))
+        return builder.select(builder.fcmp_ordered("<", a, b), c, d)
+
+    return left(left, right, chosen, otherwise), generate
+
+
+def _any_less(_: Any, left: Any, right: Any) -> Any:
+    """any_less(left, right): whether it holds in some lane."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        mask = builder.bitcast(builder.fcmp_ordered("<", args[0], args[1]), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return types.boolean(left, right), generate
+
+
+def _magnitude(_: Any, value: Any) -> Any:
+    """magnitude(value): abs, lane by lane."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        shape = ir.FunctionType(args[0].type, [args[0].type])
+        name = f"llvm.fabs.v{LANES}f{value.dtype.bitwidth}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), args)
+
+    return value(value), generate
+
+
+load, window, store, where_less, any_less, magnitude = map(
+    intrinsic, (_load, _window, _store, _where_less, _any_less, _magnitude)
+)
+
+
+def _define(operation: Any, instruction: str) -> None:
+    """Lanes on the left; lanes or a scalar on the right."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        right = _spread(context, builder, args[1], signature.args[1], signature.return_type)
+        return getattr(builder, instruction)(args[0], right)
+
+    type_callable(operation)(lambda _: lambda left, right: left if isinstance(left, Lanes) else None)
+    lower_builtin(operation, Lanes, types.Any)(generate)
+
+
+for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul")):
+    _define(getattr(operator, _name), _instruction)
+    _define(getattr(operator, "i" + _name), _instruction)

@@ -1,0 +1,40 @@
+"""Simulated annealing by dwave-neal. The only module that imports it: its successor is dwave-samplers."""
+
+import math
+from typing import Any
+
+import neal
+import numpy as np
+
+from sat2ising.arrays import Array
+from sat2ising.model import Model
+from sat2ising.samplers.driver import Driver, Request
+
+# Inverse temperatures per falsified clause. Outside them, a run is either all noise or frozen.
+HOT, COLD = 3.0, 12.0
+
+_OWN_SCHEDULE = {"beta_range", "beta_schedule_type", "num_sweeps_per_beta"}
+
+
+def beta_schedule(model: Model, sweeps: int) -> Array:
+    """Linear from HOT to COLD for the lightest clause, after a geometric ramp that melts the heaviest coupler."""
+    unit = model.scale * model.lightest
+    # A lone clause's couplers are a quarter of its cost, and chains or a few clauses may double that.
+    heaviest = max(unit, 2 * float(np.abs(model.ising.couplers).max(initial=0)))
+    span = math.log(heaviest / unit)
+    ramp = int(sweeps * span / (span + (1.5 if model.formula.weighted else 8)))
+    melting = np.geomspace(HOT / heaviest, HOT / unit, ramp, endpoint=False)
+    return np.concatenate([melting, np.linspace(COLD / unit, HOT / unit, sweeps - ramp)[::-1]])
+
+
+class NealDriver(Driver):
+    sampler = neal.SimulatedAnnealingSampler()
+    first_sweeps = 1000
+
+    def settings(self, request: Request) -> dict[str, Any]:
+        # Under Metropolis' rule a free auxiliary flips at every sweep, in step with its neighbours; Gibbs' tosses a coin.
+        settings = super().settings(request) | {"proposal_acceptance_criteria": "Gibbs"}
+        if _OWN_SCHEDULE & self.options.params.keys():
+            return settings
+        schedule = beta_schedule(request.model, settings.pop("num_sweeps"))
+        return settings | {"beta_schedule_type": "custom", "beta_schedule": schedule}

@@ -1,0 +1,57 @@
+"""The samplers of dwave-samplers that need little more than their defaults."""
+
+from typing import Any
+
+from dwave import samplers
+
+from sat2ising.errors import Sat2IsingError
+from sat2ising.model import Model
+from sat2ising.monitor import Monitor
+from sat2ising.samplers.driver import Driver, Request
+from sat2ising.samplers.neal import beta_schedule
+
+_LARGEST_TABU = 10_000
+
+
+class TabuDriver(Driver):
+    sampler = samplers.TabuSampler()
+    reads = 10
+
+    def prepare(self, model: Model, monitor: Monitor) -> None:
+        if len(model.labels) > _LARGEST_TABU:
+            raise Sat2IsingError(f"tabu keeps a dense matrix: {len(model.labels)} spins are beyond its {_LARGEST_TABU}")
+
+    def settings(self, request: Request) -> dict[str, Any]:
+        # Its default is a time limit, under which a seed does not fix the result.
+        counted = {} if "timeout" in self.options.params else {"timeout": None, "num_restarts": 10}
+        return super().settings(request) | counted
+
+
+class QuantumAnnealingDriver(Driver):
+    """A path-integral simulation, on the CPU."""
+
+    sampler = samplers.PathIntegralAnnealingSampler()
+    reads = 20
+    first_sweeps = 200
+
+    def settings(self, request: Request) -> dict[str, Any]:
+        if {"beta_range", "beta_schedule_type", "Hp_field", "Hd_field"} & self.options.params.keys():
+            return super().settings(request)
+        # The problem's field rises as neal's β does, while the transverse field falls to 0.
+        problem = beta_schedule(request.model, request.sweeps or 1)
+        transverse = [_FIRST_TRANSVERSE * (1 - (step + 1) / len(problem)) for step in range(len(problem))]
+        return super().settings(request) | {"beta_schedule_type": "custom", "Hp_field": problem, "Hd_field": transverse}
+
+
+_FIRST_TRANSVERSE = 1.0
+
+
+class SteepestDriver(Driver):
+    sampler = samplers.SteepestDescentSolver()
+
+    def settings(self, request: Request) -> dict[str, Any]:
+        return super().settings(request) | {"large_sparse_opt": len(request.model.labels) > 1000}
+
+
+class RandomDriver(Driver):
+    sampler = samplers.RandomSampler()
