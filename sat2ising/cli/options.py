@@ -49,6 +49,7 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "all_solutions": ("Print each distinct solution found; with --timeout, use all the time.", _SWITCH),
     "seed": ("Fixes every random choice.  [default: the model's, else 0]", _COUNT),
     "timeout": ("Stop after this long, with the best so far.", {"type": float, "metavar": "SECONDS"}),
+    "shape": ("The tree gadget's shape, as in '((1 2) (3 4))'.", {"metavar": "TREE"}),
     "output": ("Write to this file, atomically.", _FILE),
     "format": ("The format to write.  [default: by the extension of -o, else json]", {"type": click.Choice(list(FORMATS))}),
     "report": ("Write the run's figures as JSON.", _FILE),

@@ -1,0 +1,30 @@
+"""A gadget in the paper's notation."""
+
+from sat2ising.gadgets.gadget import Gadget
+from sat2ising.quadratic import max2xor_to_ising
+
+
+def node_name(gadget: Gadget, node: int) -> str:
+    return f"x{node}" if node <= gadget.k else f"b{node - gadget.k}"
+
+
+def headline(gadget: Gadget) -> str:
+    return (
+        f"a {'strict' if gadget.strict else 'non-strict'} ({gadget.alpha}, {gadget.beta})-gadget for k = {gadget.k}, "
+        f"with {gadget.aux} {'auxiliary' if gadget.aux == 1 else 'auxiliaries'} and ΔE = {gadget.gap}"
+    )
+
+
+def describe(gadget: Gadget) -> str:
+    lines = [headline(gadget), "", "Constraints, with their weights:"]
+    for weight, ends, parity in gadget.terms.constraints():
+        lines.append(f"  {weight!s:>5}  {' xor '.join(node_name(gadget, end) for end in ends)} = {parity}")
+    ising = max2xor_to_ising(gadget.terms.merged(), fractions=True)
+    products = [(spin,) for spin in range(len(ising))] + list(zip(ising.head.tolist(), ising.tail.tolist()))
+    terms = "".join(
+        f" {'-' if value < 0 else '+'} {abs(value)} {' '.join(node_name(gadget, spin + 1) for spin in spins)}"
+        for spins, value in zip(products, [*ising.linear, *ising.couplers])
+        if value
+    )
+    lines += ["", "Hamiltonian, with +1 for true; a satisfied clause reaches 0:", f"  H = {ising.offset}{terms}"]
+    return "\n".join(lines) + "\n"

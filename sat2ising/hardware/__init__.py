@@ -1,0 +1,1 @@
+"""Chips, and how a model is laid out on one."""

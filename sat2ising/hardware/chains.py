@@ -1,0 +1,73 @@
+"""Spread a model over its chains, and scale it to all of the chip's ranges."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sat2ising.arrays import Array, find, pair_keys
+from sat2ising.hardware.device import Device
+from sat2ising.quadratic import Quadratic
+from sat2ising.scale import headroom
+
+# The chain of each spin, as positions in `Device.qubits`.
+Chains = list[list[int]]
+
+
+@dataclass(frozen=True)
+class Contacts:
+    """The chip's couplers between used qubits: their numbers, and the spins at their two ends."""
+
+    owners: Array  # by qubit; -1 if it is idle
+    couplers: Array
+    head: Array
+    tail: Array
+
+    @classmethod
+    def of(cls, chains: Chains, device: Device) -> "Contacts":
+        owners = np.full(len(device.qubits), -1)
+        for spin, chain in enumerate(chains):
+            owners[chain] = spin
+        used = np.flatnonzero((owners[device.head] >= 0) & (owners[device.tail] >= 0))
+        return cls(owners, used, owners[device.head[used]], owners[device.tail[used]])
+
+
+def default_strength(ising: Quadratic) -> float:
+    """Twice the strongest coupler. Weaker chains break; stronger ones freeze early and cost scale."""
+    return 2 * float(np.abs(ising.couplers).max(initial=0) or np.abs(ising.linear).max(initial=0) or 1)
+
+
+def spread(ising: Quadratic, chains: Chains, strength: float, device: Device) -> tuple[Array, Quadratic, Array]:
+    """The qubits in use, the model on them, and a mask of its chain couplers.
+
+    A bias is shared evenly by its chain, and a coupler by all the contacts between its two chains.
+    The offset cancels the energy of unbroken chains.
+    """
+    contacts, size = Contacts.of(chains, device), len(ising)
+    wanted, needed = find(pair_keys(ising.head, ising.tail, size), pair_keys(contacts.head, contacts.tail, size))
+    in_chain = contacts.head == contacts.tail
+    couplers = np.full(len(in_chain), -strength)
+    couplers[needed] = ising.couplers[wanted[needed]] / np.bincount(wanted[needed])[wanted[needed]]
+    used, kept = np.flatnonzero(contacts.owners >= 0), needed | in_chain
+    owners = contacts.owners[used]
+    head, tail = (np.searchsorted(used, ends[contacts.couplers[kept]]) for ends in (device.head, device.tail))
+    linear = ising.linear[owners] / np.bincount(owners)[owners]
+    physical = Quadratic(linear, head, tail, couplers[kept], ising.offset + strength * int(in_chain.sum()))
+    return device.qubits[used], physical, in_chain[kept]
+
+
+def fitted(qubits: Array, ising: Quadratic, in_chain: Array, device: Device) -> tuple[Quadratic, float]:
+    """The model scaled as far as the chip accepts it, and the factor."""
+    factors = [
+        headroom(ising.linear, device.h_range),
+        headroom(ising.couplers[~in_chain], device.j_range),
+        headroom(ising.couplers[in_chain], device.extended_j_range),
+    ]
+    if device.sum_range:
+        # With a margin, since the solver may add in another order.
+        sums = device.coupling_sums(qubits[ising.head], qubits[ising.tail], ising.couplers)
+        factors.append(headroom(sums * (1 + 1e-12), device.sum_range))
+    factor = float(min((factor for factor in factors if factor), default=1))
+    couplers = ising.couplers * factor
+    couplers = np.where(in_chain, couplers.clip(*device.extended_j_range), couplers.clip(*device.j_range))
+    linear = (ising.linear * factor).clip(*device.h_range)
+    return replace(ising, linear=linear, couplers=couplers, offset=ising.offset * factor), factor

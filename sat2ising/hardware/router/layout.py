@@ -1,0 +1,40 @@
+"""Where on the chip each spin starts: near its neighbours, and as spread out as its chains will need."""
+
+import numpy as np
+
+from sat2ising.arrays import Array
+
+
+def spring_layout(size: int, head: Array, tail: Array, rng: np.random.Generator) -> Array:
+    """(size, 2) points that fill the unit square evenly, with neighbours close together."""
+    own, other = np.append(head, tail), np.append(tail, head)
+    degrees = np.bincount(own, minlength=size)[:, None]
+    points = rng.normal(size=(size, 2))
+    for step in range(400):
+        pull = np.column_stack([np.bincount(own, axis[other], size) for axis in points.T])
+        points = (points * (degrees + 1) + pull) / (2 * degrees + 1)
+        # Averaging alone would draw all points together.
+        if step < 200 and size > 2:
+            points = np.linalg.qr(points - points.mean(axis=0))[0]
+        elif step % 4 == 3:
+            points = _evened(points[:, ::-1])
+    return points
+
+
+def _evened(points: Array) -> Array:
+    """Onto a grid: columns by the first coordinate, then each column by the second."""
+    size = len(points)
+    columns = int(np.ceil(np.sqrt(size)))
+    column = np.argsort(np.argsort(points[:, 0], kind="stable")) * columns // size
+    rank = np.argsort(np.lexsort([points[:, 1], column]))
+    counts = np.bincount(column, minlength=columns)
+    row = (rank - (np.cumsum(counts) - counts)[column] + 0.5) / counts[column]
+    return np.column_stack([(column + 0.5) / columns, row])
+
+
+def nearest_qubits(points: Array, positions: Array, share: float) -> Array:
+    """Map the unit square onto a central square that holds this share of the chip."""
+    low, high = positions.min(axis=0), positions.max(axis=0)
+    spots = (low + high) / 2 + (points - 0.5) * (high - low) * np.sqrt(min(share, 1.0))
+    x, y = np.ascontiguousarray(positions.T)
+    return np.array([np.argmin((x - spot_x) ** 2 + (y - spot_y) ** 2) for spot_x, spot_y in spots.tolist()], np.int64)
