@@ -27,7 +27,9 @@ Source = Path | Iterable[Iterable[int]] | Model
 
 
 def _start(source: Source, keywords: dict[str, Any]) -> tuple[Formula | Model, Options, Monitor]:
-    options = Options(**{name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in keywords.items()})
+    options = Options(
+        **{name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in keywords.items()}
+    )
     monitor = Monitor(options.timeout, options.strict)
     if isinstance(source, Model):
         return source, options, monitor

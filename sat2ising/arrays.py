@@ -66,7 +66,7 @@ def sort_with_order(keys: Array) -> tuple[Array, Array]:
         return keys[order], order
     packed = keys.astype(np.uint64)
     packed <<= np.uint64(bits)
-    packed |= np.arange(len(keys), dtype=np.uint32 if bits <= 32 else np.uint64)
+    packed |= np.arange(len(keys), dtype=np.uint64)
     packed.sort()
     order = (packed & np.uint64(2**bits - 1)).view(np.int64)
     packed >>= np.uint64(bits)
@@ -102,7 +102,11 @@ def adjacency(size: int, u: Array, v: Array) -> tuple[Array, Array, Array]:
     """An undirected graph by rows: node i's (neighbour, edge number) pairs are at offsets[i]:offsets[i + 1]."""
     ends = np.concatenate([u, v])
     order = sort_with_order(ends)[1]
-    return offsets_of(np.bincount(ends, minlength=size)), np.concatenate([v, u])[order], order % max(len(u), 1)
+    return (
+        offsets_of(np.bincount(ends, minlength=size)),
+        np.concatenate([v, u])[order],
+        order % max(len(u), 1),
+    )
 
 
 def derived_seed(seed: int, *path: int) -> int:

@@ -90,16 +90,23 @@ class Tally:
             winners = (broken == 0) & (costs == best[1])
             self.solutions |= dict.fromkeys(row.tobytes() for row in np.packbits(values[winners], axis=1))
             hits += int(samples.counts[winners].sum())
-        self.sweeps, self.trial = samples.sweeps, (reads + int(samples.counts.sum()), hits, seconds + (samples.seconds or 0))
+        self.sweeps, self.trial = (
+            samples.sweeps,
+            (reads + int(samples.counts.sum()), hits, seconds + (samples.seconds or 0)),
+        )
         self.reads += int(samples.counts.sum())
         self.broken_chains += int(samples.counts @ breaks.sum(axis=1))
-        if samples.ground or not len(self.model.labels):
-            self.floor = max(self.floor, _least_cost(self.model, samples.states))
+        ground_energy = samples.ground_energy if len(self.model.labels) else self.model.ising.offset
+        if ground_energy is not None:
+            self.floor = max(self.floor, _least_cost(self.model, ground_energy))
         return improved
 
     @property
     def decided(self) -> bool:
-        return self.verdict().status in (UNSATISFIABLE, OPTIMUM if self.model.formula.weighted else SATISFIABLE)
+        return self.verdict().status in (
+            UNSATISFIABLE,
+            OPTIMUM if self.model.formula.weighted else SATISFIABLE,
+        )
 
     def verdict(self) -> Result:
         """The result without its solutions."""
@@ -123,8 +130,8 @@ class Tally:
         return replace(self.verdict(), true_variables=tuple(variables[row == 1] for row in rows))
 
 
-def _least_cost(model: Model, ground_states: Array) -> int:
+def _least_cost(model: Model, ground_energy: float) -> int:
     """A lower bound on the falsified weight, from the ground energy less all that rounding could have added."""
     ising = model.ising
     rounding = (len(ising) + len(ising.couplers) + 8) * 2.0**-50 * ising.magnitude()
-    return math.ceil((float(ising.energies(ground_states).min()) - rounding) / model.scale)
+    return math.ceil((ground_energy - rounding) / model.scale)

@@ -40,7 +40,9 @@ def model_figures(model: Model) -> Figures:
             "qubits": len(model.labels),
             "longest_chain": largest(lengths),
             "mean_chain": len(model.labels) / max(len(lengths), 1),
-            "chain_lengths": {str(length): int(count) for length, count in zip(*np.unique(lengths, return_counts=True))},
+            "chain_lengths": {
+                str(length): int(count) for length, count in zip(*np.unique(lengths, return_counts=True))
+            },
             "chain_strength": model.options.get("chain_strength"),
         }
     return figures

@@ -6,7 +6,7 @@ import os
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 from itertools import chain
 from typing import Any, BinaryIO
@@ -47,7 +47,7 @@ def read_blocks(path: str, max_bytes: int = Options.max_bytes) -> Iterator[bytes
     """A file's content, decompressed, a block at a time."""
     name, size, compression = display_name(path), 0, None
     try:
-        with open(0 if path == STANDARD_STREAM else path, "rb", closefd=path != STANDARD_STREAM) as raw:
+        with nullcontext(sys.stdin.buffer) if path == STANDARD_STREAM else open(path, "rb") as raw:
             head = raw.read(8)
             for magic, kind in _UNREADABLE.items():
                 if head.startswith(magic):
@@ -73,8 +73,8 @@ def as_utf8(blocks: Iterator[bytes]) -> Iterator[bytes]:
     first = next(blocks, b"")
     encoding = next((encoding for mark, encoding in _WIDE_ENCODINGS.items() if first.startswith(mark)), None)
     if not encoding and len(first) >= 4:
-        zeros = tuple(byte == 0 for byte in first[:4])
-        encoding = {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)
+        zeros = bytes(byte == 0 for byte in first[:4])
+        encoding = {b"\0\1\0\1": "utf-16-le", b"\1\0\1\0": "utf-16-be"}.get(zeros)
     if not encoding:
         return chain([first.removeprefix(codecs.BOM_UTF8)], blocks)
     return (text.encode() for text in codecs.iterdecode(chain([first], blocks), encoding, "replace"))
@@ -86,7 +86,9 @@ def parse_json(text: bytes, name: str) -> Any:
     except orjson.JSONDecodeError as error:
         if not text.strip():
             raise Sat2IsingError(f"{name}: the file is empty") from None
-        raise Sat2IsingError(f"{name}:{error.lineno}: column {error.colno}: not JSON, or cut off: {error.msg}") from None
+        raise Sat2IsingError(
+            f"{name}:{error.lineno}: column {error.colno}: not JSON, or cut off: {error.msg}"
+        ) from None
 
 
 def read_text(path: str) -> bytes:
@@ -144,4 +146,6 @@ def write(path: str, chunks: Iterable[bytes | memoryview]) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise Sat2IsingError(f"{'<stdout>' if path == STANDARD_STREAM else path}: cannot write: {cause(error)}") from None
+        raise Sat2IsingError(
+            f"{'<stdout>' if path == STANDARD_STREAM else path}: cannot write: {cause(error)}"
+        ) from None

@@ -37,7 +37,9 @@ def weigh_hard_clauses(formula: Formula, override: int | None, monitor: Monitor)
     if override is not None:
         safe = max(penalties[formula.hard], default=0)
         if override < safe:
-            monitor.warn(f"--hard-weight {override} is below {safe}, the least proved safe: a ground state may break a hard clause")
+            monitor.warn(
+                f"--hard-weight {override} is below {safe}, the least proved safe: a ground state may break a hard clause"
+            )
         penalties = formula.weights.astype(object) * override
     weights = exact(np.where(formula.hard, penalties, formula.weights))
     return replace(formula, weights=weights), Bounds(floor, ceiling)

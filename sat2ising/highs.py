@@ -15,7 +15,10 @@ def program(entries: tuple[Array, Array, Array], row_bounds: tuple[Array, Array]
     solver.setOptionValue("output_flag", False)
     solver.addVars(len(bounds[0]), *bounds)
     rows, columns, values = (array[entries[2] != 0] for array in entries)
-    order, starts = np.argsort(rows, kind="stable"), offsets_of(np.bincount(rows, minlength=len(row_bounds[0])))
+    order, starts = (
+        np.argsort(rows, kind="stable"),
+        offsets_of(np.bincount(rows, minlength=len(row_bounds[0]))),
+    )
     solver.addRows(len(starts) - 1, *row_bounds, len(rows), starts[:-1], columns[order], values[order].astype(float))
     return solver
 
@@ -27,7 +30,10 @@ def set_costs(solver: Any, costs: Array) -> None:
 def minimum(solver: Any) -> Array | None:
     """The best point, or None if it is proved that there is none."""
     solver.run()
-    if solver.getModelStatus() not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible):
+    if solver.getModelStatus() not in (
+        highspy.HighsModelStatus.kOptimal,
+        highspy.HighsModelStatus.kInfeasible,
+    ):
         solver.clearSolver()  # a warm start can stall
         solver.run()
     if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:

@@ -97,11 +97,13 @@ class Max2Xor:
         if not len(self.u):
             return self
         keys, order = sort_with_order(pair_keys(self.u, self.v, self.nodes))
-        sums = np.cumsum(exact(self.weights, len(order))[order])
-        del order
-        last = np.roll(run_starts(keys), -1)
-        keys, sums = keys[last], np.diff(sums[last], prepend=0)
-        keys, sums = keys[sums != 0], sums[sums != 0]
+        weights = exact(self.weights, len(order))[order]
+        del order  # a million clauses make each of these arrays 50 MB
+        kept = run_starts(keys)
+        sums = np.add.reduceat(weights, np.flatnonzero(kept))
+        del weights
+        kept[kept] = sums != 0
+        keys, sums = keys[kept], sums[sums != 0]
         u = keys // self.nodes
         keys -= u * self.nodes
         return replace(self, u=u.astype(np.int32), v=keys.astype(np.int32), weights=sums)

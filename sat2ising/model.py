@@ -84,6 +84,12 @@ class Model:
         return np.array(spins, np.int64), offsets_of(sizes), np.searchsorted(self.labels, qubits)
 
     @cached_property
+    def owners(self) -> Array:
+        """The chain that each position of `ising` belongs to."""
+        spins, offsets, members = self.chains
+        return np.repeat(np.arange(len(spins)), np.diff(offsets))[np.argsort(members)]
+
+    @cached_property
     def checksum(self) -> str:
         """CRC-32 of everything that an answer depends on. It ties samples to their model, and finds damage."""
         ising, formula = self.ising, self.formula

@@ -1,12 +1,19 @@
 """How long work keeps in touch with its caller: the clock, the stop request, progress and warnings."""
 
 import math
+import os
 import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from sat2ising.errors import Sat2IsingError
+
+
+def cores() -> int:
+    """The cores that this process may use. numba's variable for it lowers the number."""
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or available))
 
 
 class Monitor:

@@ -54,7 +54,11 @@ def _has_empty_hard_clause(formula: Formula) -> bool:
 
 
 def build(
-    source: Formula | Model, options: Options, monitor: Monitor, patience: float = 1, device: "Device | None" = None
+    source: Formula | Model,
+    options: Options,
+    monitor: Monitor,
+    patience: float = 1,
+    device: "Device | None" = None,
 ) -> Model:
     """Compile, unless that is done, and embed if there is a target, aiming at `patience` of the time left."""
     _reject_idle_options(source, options, embeds=bool(options.target or device))

@@ -11,7 +11,7 @@ class Samples:
 
     states: Array
     counts: Array
-    ground: bool = False  # an exact sampler vouches that a row is a ground state
+    ground_energy: float | None = None  # the model's least energy, if an exact sampler found it
     sampler: str | None = None
     sweeps: int | None = None
     seconds: float | None = None

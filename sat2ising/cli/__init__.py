@@ -40,7 +40,7 @@ class _Commands(click.Group):
         except OSError as error:
             message, code = f"{error.filename or 'input or output'}: {cause(error)}", 1
         Terminal.say(f"error: {printable(message)}")
-        ctx.exit(code)
+        raise click.exceptions.Exit(code)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -43,7 +43,9 @@ def check_paths(inputs: Sequence[str], given: dict[str, Any]) -> None:
             if same_file(path, other):
                 raise Sat2IsingError(f"{path}: {flag(name)} would overwrite {role}")
         if os.path.isdir(path or ".") or not os.path.isdir(os.path.dirname(path) or "."):
-            raise Sat2IsingError(f"{path}: cannot write: {'it is a folder' if os.path.isdir(path or '.') else 'no such folder'}")
+            raise Sat2IsingError(
+                f"{path}: cannot write: {'it is a folder' if os.path.isdir(path or '.') else 'no such folder'}"
+            )
         taken.append((path, f"the file of {flag(name)}"))
 
 
@@ -94,7 +96,9 @@ def summary(model: "Model") -> list[str]:
     if model.embedding is None:
         lines[0] += ", {couplers} couplers"
     else:
-        lines.append("on {target}: {qubits} qubits, {couplers} couplers, longest chain {longest_chain}, scale {scale:.4g}")
+        lines.append(
+            "on {target}: {qubits} qubits, {couplers} couplers, longest chain {longest_chain}, scale {scale:.4g}"
+        )
     lines = [printable(line.format(**figures)) for line in lines]
     return lines + ["presolve alone decided the formula: nothing is left to sample"] * model.decided_by_presolve
 
@@ -120,12 +124,18 @@ def build_and_write(path: str, given: dict[str, Any], formula_allowed: bool) -> 
     if named_here:
         stem = re.sub(r"(\.(w?cnf|dimacs|ising|json|gz|bz2|xz))+$", "", os.path.basename(path), flags=re.I)
         stage = "" if formula_allowed else ".embedded"
-        given = given | {"output": ("stdin" if path == "-" else stem) + stage + choose_format(given["format"], "").extension}
+        given = given | {
+            "output": ("stdin" if path == "-" else stem) + stage + choose_format(given["format"], "").extension
+        }
     with running([path], given) as (options, terminal):
         from sat2ising.formats.source import read_model_file, read_source
         from sat2ising.pipeline import build
 
-        model = build(read_source(path, options, terminal) if formula_allowed else read_model_file(path), options, terminal)
+        model = build(
+            read_source(path, options, terminal) if formula_allowed else read_model_file(path),
+            options,
+            terminal,
+        )
         save_model(model, given["output"] or "-", given["format"], terminal)
         write_extras(model, None, given, terminal)
         for line in summary(model):

@@ -71,7 +71,12 @@ def list_gadgets(k: int, **given: Any) -> None:
             couplers = int((gadget.terms.merged().u > 0).sum())
             entries.append({"name": name, **gadget_to_json(gadget), "couplers": couplers, "source": family.source})
         columns = ("name", "aux", "couplers", "alpha", "beta", "gap", "strict", "source")
-        _print(entries, table([columns, *([entry[column] for column in columns] for entry in entries)]), given, terminal)
+        _print(
+            entries,
+            table([columns, *([entry[column] for column in columns] for entry in entries)]),
+            given,
+            terminal,
+        )
 
 
 @command.command()
@@ -121,7 +126,11 @@ def check(file: str | None, **given: Any) -> None:
 @command.command()
 @click.option("-k", type=click.IntRange(min=1), required=True, help="Literals in the clause.")
 @click.option("--aux", type=click.IntRange(min=0), required=True, help="Auxiliary variables.")
-@click.option("--graph", metavar="GRAPH", help="Allowed couplers: chimera or pegasus (one cell), edges as in 1-4,2-4,3-4, or a file of them.")
+@click.option(
+    "--graph",
+    metavar="GRAPH",
+    help="Allowed couplers: chimera or pegasus (one cell), edges as in 1-4,2-4,3-4, or a file of them.",
+)
 @with_options("output", "as_json", "timeout", "quiet")
 def search(k: int, aux: int, graph: str | None, **given: Any) -> None:
     """Search for the gadget with the largest gap, then the least alpha, then the least beta.

@@ -19,7 +19,13 @@ _SWITCH = {"is_flag": True}
 _RANGE = {"type": float, "nargs": 2, "metavar": "LO HI"}
 _COUNT = {"type": int, "metavar": "N"}
 _FILE = {"type": PATH, "metavar": "FILE"}
-_SPELLINGS = {"output": ("-o", "--output"), "params": ("--param",), "all_solutions": ("--all",), "as_json": ("--json",), "quiet": ("-q", "--quiet")}
+_SPELLINGS = {
+    "output": ("-o", "--output"),
+    "params": ("--param",),
+    "all_solutions": ("--all",),
+    "as_json": ("--json",),
+    "quiet": ("-q", "--quiet"),
+}
 
 # name: (help, what click needs besides)
 _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
@@ -30,7 +36,10 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "max_variables": ("Refuse a formula with more variables.", _COUNT),
     "max_literals": ("Refuse a formula with more literals or clauses.", _COUNT),
     "max_bytes": ("Refuse a file that unpacks to more bytes.", _COUNT),
-    "gadget": ("auto, a name from `gadget list`, a JSON file, or by width: 3=chancellor,4=clique,tree.", {"metavar": "NAME"}),
+    "gadget": (
+        "auto, a name from `gadget list`, a JSON file, or by width: 3=chancellor,4=clique,tree.",
+        {"metavar": "NAME"},
+    ),
     "optimize": ("What auto aims at: the largest gap, or the fewest spins.", {}),
     "presolve": ("Shrink the formula first. Keeps solutions and optima, not other energies.", _SWITCH),
     "hard_weight": ("The penalty of a hard clause in WCNF.  [default: the least proved safe]", _COUNT),
@@ -40,18 +49,30 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "embedder": ("route falls back on minorminer if it fails.", {}),
     "embedding": ("Use these chains: a saved embedding, or an embedded model.", _FILE),
     "save_embedding": ("Also write the chains, in minorminer's plain form.", _FILE),
-    "chain_strength": ("The chains' coupling, in the units of the model before embedding.  [default: from the model]", {"type": float, "metavar": "J"}),
+    "chain_strength": (
+        "The chains' coupling, in the units of the model before embedding.  [default: from the model]",
+        {"type": float, "metavar": "J"},
+    ),
     "sampler": (f"{', '.join(SAMPLERS)}, or module:Class.", {"metavar": "NAME"}),
     "reads": ("Reads in a batch.  [default: the sampler's]", _COUNT),
     "sweeps": ("Sweeps in a read.  [default: runs lengthen as they fail]", _COUNT),
-    "noise": ("Simulate control errors: Gaussian noise on h and J, afresh for each batch.", {"type": float, "metavar": "SIGMA"}),
-    "params": ("Pass a parameter to the sampler; VALUE is JSON or text.", {"multiple": True, "metavar": "KEY=VALUE"}),
+    "noise": (
+        "Simulate control errors: Gaussian noise on h and J, afresh for each batch.",
+        {"type": float, "metavar": "SIGMA"},
+    ),
+    "params": (
+        "Pass a parameter to the sampler; VALUE is JSON or text.",
+        {"multiple": True, "metavar": "KEY=VALUE"},
+    ),
     "all_solutions": ("Print each distinct solution found; with --timeout, use all the time.", _SWITCH),
     "seed": ("Fixes every random choice.  [default: the model's, else 0]", _COUNT),
     "timeout": ("Stop after this long, with the best so far.", {"type": float, "metavar": "SECONDS"}),
     "shape": ("The tree gadget's shape, as in '((1 2) (3 4))'.", {"metavar": "TREE"}),
     "output": ("Write to this file, atomically.", _FILE),
-    "format": ("The format to write.  [default: by the extension of -o, else json]", {"type": click.Choice(list(FORMATS))}),
+    "format": (
+        "The format to write.  [default: by the extension of -o, else json]",
+        {"type": click.Choice(list(FORMATS))},
+    ),
     "report": ("Write the run's figures as JSON.", _FILE),
     "as_json": ("Print JSON.", _SWITCH),
     "quiet": ("No summary and no progress; warnings stay.", _SWITCH),
@@ -65,6 +86,19 @@ SAMPLE = ("sampler", "reads", "sweeps", "noise", "params")
 RUN = ("seed", "timeout", "report", "quiet")
 
 
+_SUGGESTED = ("gadget", "sampler", "target")
+
+
+def _complete(_: click.Context, option: click.Parameter, start: str) -> list[Any]:
+    """The known names for an option that also takes free text; failing those, file names."""
+    from click.shell_completion import CompletionItem
+
+    from sat2ising.gadgets.catalogue import CATALOGUE
+
+    known = {"gadget": ["auto", *CATALOGUE], "sampler": list(SAMPLERS), "target": ["chimera", "pegasus", "zephyr"]}
+    return [name for name in known[str(option.name)] if name.startswith(start)] or [CompletionItem(start, type="file")]
+
+
 def with_options(*names: str, repeatable: Iterable[str] = ()) -> Callable[[F], F]:
     def decorate(function: F) -> F:
         for name in reversed(names):
@@ -73,6 +107,8 @@ def with_options(*names: str, repeatable: Iterable[str] = ()) -> Callable[[F], F
                 settings = {"type": click.Choice(CHOICES[name])}
             if (default := getattr(Options, name, None)) and not settings.get("is_flag"):
                 text += f"  [default: {default}]"
+            if name in _SUGGESTED:
+                settings = settings | {"shell_complete": _complete}
             if name in repeatable:
                 text, settings = f"{text} Repeatable.", settings | {"multiple": True}
             function = click.option(*_SPELLINGS.get(name, (flag(name),)), name, help=text, **settings)(function)
@@ -84,7 +120,8 @@ def with_options(*names: str, repeatable: Iterable[str] = ()) -> Callable[[F], F
 def options_from(given: dict[str, Any]) -> Options:
     """The pipeline's options among a command's arguments."""
     values = {field.name: given[field.name] for field in fields(Options) if given.get(field.name) is not None}
-    return Options(**values | {"params": dict(map(_parameter, given.get("params", ())))})
+    values["params"] = dict(map(_parameter, given.get("params", ())))
+    return Options(**values)
 
 
 def _parameter(text: str) -> tuple[str, Any]:

@@ -31,4 +31,6 @@ def command(model: str | None, **given: Any) -> None:
         sampleset = to_sampleset(tally.best_samples, tally.model)
         emit([json_bytes(sampleset.to_serializable())], given, terminal)
         write_extras(tally.model, tally, given, terminal)
-        terminal.show_note(f"{tally.best_samples.counts.sum()} reads, least energy {round(sampleset.first.energy, 9) + 0:g}")
+        terminal.show_note(
+            f"{tally.best_samples.counts.sum()} reads, least energy {round(sampleset.first.energy, 9) + 0:g}"
+        )

@@ -33,7 +33,10 @@ def command(file: str, solution: str | None, **given: Any) -> None:
         formula = source.formula if isinstance(source, Model) else source
         for claim in read_answer(path, formula):
             failing = failing_clauses(formula, claim.literals)
-            broken, cost = (failing & formula.hard).nonzero()[0], total(formula.weights[failing & ~formula.hard])
+            broken, cost = (
+                (failing & formula.hard).nonzero()[0],
+                total(formula.weights[failing & ~formula.hard]),
+            )
             if len(broken):
                 literals = formula.literals[formula.offsets[broken[0]] : formula.offsets[broken[0] + 1]].tolist()
                 raise Sat2IsingError(
@@ -41,7 +44,13 @@ def command(file: str, solution: str | None, **given: Any) -> None:
                     f"is clause {broken[0] + 1} of {display_name(file)}: {' '.join(map(str, literals[:12]))} {'...' if len(literals) > 12 else 0}"
                 )
             if formula.weighted and claim.cost not in (None, cost):
-                raise Sat2IsingError(f"{display_name(path)}: the 'o' line says {claim.cost}, but the assignment costs {cost}")
+                raise Sat2IsingError(
+                    f"{display_name(path)}: the 'o' line says {claim.cost}, but the assignment costs {cost}"
+                )
             if not given["quiet"]:
-                outcome = f"every hard clause holds, and the cost is {cost}" if formula.weighted else f"all {len(formula)} clauses hold"
+                outcome = (
+                    f"every hard clause holds, and the cost is {cost}"
+                    if formula.weighted
+                    else f"all {len(formula)} clauses hold"
+                )
                 terminal.say(f"verified: {outcome}", to_stdout=True)

@@ -119,7 +119,9 @@ def _literals(words: list[bytes], formula: Formula, place: str) -> list[int]:
         if not re.fullmatch(rb"[-+]?\d{1,18}", word):
             raise Sat2IsingError(f"{place}: {excerpt(word)} is not a literal")
         if abs(int(word)) > formula.num_variables:
-            raise Sat2IsingError(f"{place}: the literal {int(word)} is beyond the formula's {formula.num_variables} variables")
+            raise Sat2IsingError(
+                f"{place}: the literal {int(word)} is beyond the formula's {formula.num_variables} variables"
+            )
     return [int(word) for word in words]
 
 

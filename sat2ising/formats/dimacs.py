@@ -57,7 +57,10 @@ class _Reader:
         starts, ends = self.clause_bounds()
         is_literal = np.ones(len(self.values), bool)
         is_literal[ends[ends < len(self.values)]] = False
-        xor, marked_hard = self.marked(starts, self.tokens.x_marks, "x"), self.marked(starts, self.tokens.h_marks, "h")
+        xor, marked_hard = (
+            self.marked(starts, self.tokens.x_marks, "x"),
+            self.marked(starts, self.tokens.h_marks, "h"),
+        )
         self.reject(self.tokens.x_marks if self.weighted else self.tokens.h_marks, self.misplaced_mark())
         prefixed = xor | self.weighted
         is_literal[starts[prefixed]] = False
@@ -65,7 +68,10 @@ class _Reader:
         used = largest(literals)
         if used > self.options.max_variables:
             too_large = is_literal & (np.abs(self.values) > self.options.max_variables)
-            self.reject(np.flatnonzero(too_large), "the literal {} is too large" + over_limit(self.options, "max_variables"))
+            self.reject(
+                np.flatnonzero(too_large),
+                "the literal {} is too large" + over_limit(self.options, "max_variables"),
+            )
         declared = self.header.variables if self.header else used
         if used > declared:
             position = int(np.argmax(is_literal & (np.abs(self.values) > declared)))
@@ -80,7 +86,9 @@ class _Reader:
         return replace(formula, xor=xor)
 
     def misplaced_mark(self) -> str:
-        return "XOR clauses cannot carry weights" if self.weighted else "'h' marks a hard clause of WCNF, but this is CNF"
+        return (
+            "XOR clauses cannot carry weights" if self.weighted else "'h' marks a hard clause of WCNF, but this is CNF"
+        )
 
     def clause_bounds(self) -> tuple[Array, Array]:
         """Each clause's first word, and its closing 0, checked against the header's count."""
@@ -95,7 +103,12 @@ class _Reader:
         if is_open:
             ends = np.append(ends, len(self.values))
         starts = np.append(0, ends + 1)[:-1]
-        if self.header and len(ends) > self.header.clauses and starts[-1] == len(self.values) - 1 and self.values[-1] == 0:
+        if (
+            self.header
+            and len(ends) > self.header.clauses
+            and starts[-1] == len(self.values) - 1
+            and self.values[-1] == 0
+        ):
             starts, ends, is_open = starts[:-1], ends[:-1], False  # a stray final 0
             self.values = self.values[:-1]
         self.check_count(starts)

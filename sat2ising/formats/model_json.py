@@ -87,7 +87,11 @@ def write_model(model: Model) -> Chunks:
 
 
 def _formula_json(formula: Formula) -> dict[str, Any]:
-    document: dict[str, Any] = {"num_variables": formula.num_variables, "literals": formula.literals, "widths": formula.widths}
+    document: dict[str, Any] = {
+        "num_variables": formula.num_variables,
+        "literals": formula.literals,
+        "widths": formula.widths,
+    }
     if formula.xor.any():
         document["xor"] = np.flatnonzero(formula.xor)
     if formula.weighted:
@@ -160,7 +164,9 @@ def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
 def embedding_from_json(document: Any) -> Embedding:
     """minorminer's plain form, after a trip through JSON. Raises ValueError for anything else."""
     if not isinstance(document, dict) or not all(
-        label.isdigit() and isinstance(chain, list) and all(type(qubit) is int and 0 <= qubit < 2**31 for qubit in chain)
+        label.isdigit()
+        and isinstance(chain, list)
+        and all(type(qubit) is int and 0 <= qubit < 2**31 for qubit in chain)
         for label, chain in document.items()
     ):
         raise ValueError('an embedding maps spin labels to lists of qubits, as in {"1": [30, 31]}')
@@ -175,5 +181,10 @@ def _formula(document: dict[str, Any]) -> Formula:
         formula = replace(formula, xor=np.isin(numbers, _vector(document, "xor", np.int64)))
     if "weights" in document:
         weights = exact(np.array([int(weight) for weight in document["weights"]], object))
-        formula = replace(formula, weights=weights, hard=np.isin(numbers, _vector(document, "hard", np.int64)), weighted=True)
+        formula = replace(
+            formula,
+            weights=weights,
+            hard=np.isin(numbers, _vector(document, "hard", np.int64)),
+            weighted=True,
+        )
     return formula

@@ -15,7 +15,15 @@ from sat2ising.monitor import Monitor
 from sat2ising.samples import Samples
 
 # Columns that dimod and pandas write beside the spins. The unnamed one is a row index.
-_OTHER_COLUMNS = {"", "index", "energy", "num_occurrences", "chain_break_fraction", "num_steps", "num_restarts"}
+_OTHER_COLUMNS = {
+    "",
+    "index",
+    "energy",
+    "num_occurrences",
+    "chain_break_fraction",
+    "num_steps",
+    "num_restarts",
+}
 _VALUES = {"1": 1, "+1": 1, "-1": -1, "0": 0, "true": 1, "false": 0}
 
 
@@ -54,13 +62,16 @@ def _from_json(document: Any, model: Model, name: str, monitor: Monitor) -> Samp
         return from_array(document, model, name)
     if document["type"] != "SampleSet":
         raise Sat2IsingError(f"{name}: expected samples, but this is a {excerpt(str(document['type']))}")
+    return read_sampleset(sampleset_from_json(document, name), model, name, monitor)
+
+
+def sampleset_from_json(document: Any, name: str) -> Any:
     import dimod
 
     try:
-        sampleset = dimod.SampleSet.from_serializable(document)
+        return dimod.SampleSet.from_serializable(document)
     except Exception as error:  # dimod checks nothing, and fails wherever the damage leads it
         raise Sat2IsingError(f"{name}: the SampleSet is damaged: {cause(error)}") from None
-    return read_sampleset(sampleset, model, name, monitor)
 
 
 def _cells(line: str) -> list[str]:
@@ -95,7 +106,9 @@ def _from_lines(text: str, model: Model, name: str) -> Samples:
             raise Sat2IsingError(f"{name}:{number}: {len(cells)} values, where the first line has {width}")
         values = [_number(cells[column]) for column in columns + counted]
         if None in values:
-            raise Sat2IsingError(f"{name}:{number}: {excerpt(cells[(columns + counted)[values.index(None)]])} is not a number")
+            raise Sat2IsingError(
+                f"{name}:{number}: {excerpt(cells[(columns + counted)[values.index(None)]])} is not a number"
+            )
         table[row] = values
     labels = [header[column] for column in columns] if header else None
     return fit_samples(table[:, : len(columns)], labels, table[:, -1] if counted else None, model, name)

@@ -22,14 +22,18 @@ def label_number(label: object) -> int | None:
     return int(match[1]) if match else None
 
 
-def fit_samples(values: Array, labels: Sequence[object] | None, counts: Array | None, model: Model, name: str) -> Samples:
+def fit_samples(
+    values: Array, labels: Sequence[object] | None, counts: Array | None, model: Model, name: str
+) -> Samples:
     """Rows of ±1 or of 0 and 1, with a label for each column or else in the order of the model's labels."""
     if not len(values):
         raise Sat2IsingError(f"{name}: there are no samples")
     wrong = (values != 1) & (values != (-1 if (values == -1).any() else 0))
     if wrong.any():
         row, column = np.argwhere(wrong)[0]
-        raise Sat2IsingError(f"{name}: sample {row + 1} holds {values[row, column]:g}; values must be all ±1, or all 0 and 1")
+        raise Sat2IsingError(
+            f"{name}: sample {row + 1} holds {values[row, column]:g}; values must be all ±1, or all 0 and 1"
+        )
     if labels is not None:
         values = values[:, _columns(labels, model, name)]
     elif values.shape[1] != len(model.labels):
@@ -64,14 +68,16 @@ def _columns(labels: Sequence[object], model: Model, name: str) -> Array:
 
 
 def from_sampleset(sampleset: Any, model: Model, name: str) -> Samples:
-    return fit_samples(sampleset.record.sample, list(sampleset.variables), sampleset.record.num_occurrences, model, name)
+    return fit_samples(
+        sampleset.record.sample, list(sampleset.variables), sampleset.record.num_occurrences, model, name
+    )
 
 
 def to_sampleset(samples: Samples, model: Model) -> Any:
     """With the model's true energies, whatever noise the sampler saw."""
     import dimod
 
-    info: dict[str, Any] = {"checksum": model.checksum, "ground": samples.ground}
+    info: dict[str, Any] = {"checksum": model.checksum, "ground_energy": samples.ground_energy}
     info |= {"sampler": samples.sampler, "sweeps": samples.sweeps}
     if model.embedding is not None:
         info["embedding"] = {str(label): chain for label, chain in model.embedding.items()}
@@ -79,10 +85,16 @@ def to_sampleset(samples: Samples, model: Model) -> Any:
     return dimod.SampleSet.from_samples(states, "SPIN", energies, {"sat2ising": info}, samples.counts)
 
 
-def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) -> Samples:
-    """Samples from anywhere. Those that we drew from this very model keep their claim to be ground states."""
+def own_info(sampleset: Any) -> dict[str, Any]:
+    """What `to_sampleset` recorded, if the samples are ours."""
     info = sampleset.info.get("sat2ising")
-    if not isinstance(info, dict):
+    return info if isinstance(info, dict) else {}
+
+
+def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) -> Samples:
+    """Samples from anywhere. Those that we drew from this very model keep their proof of its ground energy."""
+    info = own_info(sampleset)
+    if not info:
         return from_sampleset(sampleset, model, name)
     if model.embedding is None and "embedding" in info:
         samples = _unembedded(sampleset, info["embedding"], model, name)
@@ -90,8 +102,9 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
         samples = from_sampleset(sampleset, model, name)
         if info.get("checksum") != model.checksum:
             monitor.warn(f"{name}: the samples were drawn from another model")
-    ground = info.get("ground") is True and info.get("checksum") == model.checksum
-    return replace(samples, ground=ground, sampler=info.get("sampler"), sweeps=info.get("sweeps"))
+    proved = isinstance(info.get("ground_energy"), int | float) and info.get("checksum") == model.checksum
+    ground = float(info["ground_energy"]) if proved else None
+    return replace(samples, ground_energy=ground, sampler=info.get("sampler"), sweeps=info.get("sweeps"))
 
 
 def _unembedded(sampleset: Any, document: Any, model: Model, name: str) -> Samples:

@@ -49,4 +49,6 @@ def save_model(model: "Model", path: str, name: str | None, monitor: Monitor) ->
     if not entry.has_offset:
         monitor.show_note("this format has no place for the energy offset: it stands in a comment that readers skip")
     if entry.first_number is not None:
-        monitor.show_note(f"spins are renumbered from {entry.first_number} in the order of their labels; decode undoes that")
+        monitor.show_note(
+            f"spins are renumbered from {entry.first_number} in the order of their labels; decode undoes that"
+        )

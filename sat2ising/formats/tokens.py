@@ -131,7 +131,9 @@ class _Scanner:
         if early := _CLAUSE_LINE.search(above) or _HEADER_LINE.search(above):
             raise self.error(text, early.start(), f"{excerpt(early[0])} stands above the header")
         if title := re.search(rb"\S.*", above):
-            self.monitor.warn(f"{self.name}:{self.place(text, title.start())}: skipped {excerpt(title[0])} above the header")
+            self.monitor.warn(
+                f"{self.name}:{self.place(text, title.start())}: skipped {excerpt(title[0])} above the header"
+            )
         top = int(fields[4]) if fields[4] else None
         self.header = Header(self.place(text, line.start()), len(fields[1]) == 4, int(fields[2]), int(fields[3]), top)
         for count, kind, limit in (
@@ -139,7 +141,9 @@ class _Scanner:
             (self.header.clauses, "clauses", "max_literals"),
         ):
             if count > getattr(self.options, limit):
-                raise self.error(text, line.start(), f"the header declares {count} {kind}{over_limit(self.options, limit)}")
+                raise self.error(
+                    text, line.start(), f"the header declares {count} {kind}{over_limit(self.options, limit)}"
+                )
         return b"\n" * above.count(b"\n") + text[line.end() :]
 
     def reject_words(self, text: bytes) -> None:

@@ -22,8 +22,11 @@ from sat2ising.max2xor import FALSE, Max2Xor, codes_of, union
 from sat2ising.monitor import Monitor
 from sat2ising.scale import Ranges
 
-_COMPILE_FROM = 12_000  # literals; below this, plain Python is done before numba has loaded
-_PATIENCE = 12
+_COMPILE_FROM = 6_000  # literals; below this, plain Python is done before numba has loaded
+_BUDGET = 2_000_000  # literals visited, beyond the first few sweeps
+_FEWEST_SWEEPS, _COOLING, _PATIENCE = 8, 24, 12
+# Noise below 1 only breaks ties. Above, it also gives up cancelled couplers, which lets an excess move on.
+_TIGHT, _LOOSE = 0.5, 4.0
 
 
 class Loads(NamedTuple):
@@ -56,7 +59,7 @@ def price(state: Loads, signed_term: int, weight: float) -> float:
     term = abs(signed_term)
     before = state.loads[term]
     after = before + (weight if signed_term > 0 else -weight)
-    appears = float(after != 0) - float(before != 0) if term >= state.first_coupler else 0.0
+    appears = int(after != 0) - int(before != 0) if term >= state.first_coupler else 0
     return excess(state, term, after) - excess(state, term, before) + appears
 
 
@@ -149,20 +152,22 @@ def _search(state: Loads, seed: int, monitor: Monitor) -> Array:
     level = float((ratios[ratios > 1.000001] ** 4 - 1).sum())
     del ends, ratios
     if literals < _COMPILE_FROM:
-        state = Loads(*(field.tolist() for field in state[:-1]), state.first_coupler)  # type: ignore[call-arg,arg-type]
-        level += run(state, 0.5, derived_seed(seed, 0))
+        state = Loads(*(field.tolist() for field in state[:-1]), state.first_coupler)  # type: ignore[call-arg]
+        level += run(state, _TIGHT, derived_seed(seed, 0))
     else:
         with jit.compiling("the gadget choice", monitor):
             run = _compiled_sweep()
-            level += run(state, 0.5, derived_seed(seed, 0))
+            level += run(state, _TIGHT, derived_seed(seed, 0))
     best, least, idle = np.array(state.options, np.int32), level, 0
-    for number in range(1, 6 + min(200, 2_000_000 // literals)):
-        solved = least < 1e-3
-        if idle > (3 if solved else _PATIENCE):
+    spare = min(200, _BUDGET // literals)
+    cooling = np.linspace(_LOOSE, _TIGHT, min(spare, _COOLING)).tolist()
+    for number in range(1, _FEWEST_SWEEPS + spare):
+        if idle > _PATIENCE or (least < 1e-3 and not cooling):
             break
-        # Noise below 1 only breaks ties. Above, it also gives up cancelled couplers, to let an excess move on.
-        level += run(state, 0.5 if solved or idle < 3 else 4.0, derived_seed(seed, number))
-        idle = 0 if level < least - 1e-3 else idle + 1
+        # With nothing in excess, what is left of the budget goes to cancelling couplers.
+        noise = cooling.pop(0) if least < 1e-3 else _TIGHT if idle < 3 else _LOOSE
+        level += run(state, noise, derived_seed(seed, number))
+        idle = 0 if level < max(least - 1e-3, 1e-3) else idle + 1
         if level < least + 1e-3:
             best, least = np.array(state.options, np.int32), min(least, level)
     return best

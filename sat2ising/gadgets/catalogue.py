@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 from sat2ising.errors import OptionError, Sat2IsingError, excerpt
 from sat2ising.gadgets.bian import bian
@@ -16,7 +16,8 @@ from sat2ising.gadgets.ternary import chancellor, nusslein, trevisan
 from sat2ising.gadgets.tree import regular, tree
 
 
-class Family(NamedTuple):
+@dataclass(frozen=True)
+class Family:
     wide: Callable[[int], Gadget]  # for three literals or more
     source: str
 

@@ -33,7 +33,11 @@ def refute(gadget: Gadget, alpha: Fraction | None = None) -> Refutation | None:
     for number in [*range(1, len(rows)), 0]:
         literals = [spin * variable for variable, spin in enumerate(rows[number].tolist(), 1)]
         if number and reached[number] != alpha:
-            return Refutation(f"satisfies the clause, but its best weight is {reached[number]}, not α = {alpha}", literals)
+            return Refutation(
+                f"satisfies the clause, but its best weight is {reached[number]}, not α = {alpha}", literals
+            )
         if not number and reached[0] > alpha - 1:
-            return Refutation(f"falsifies the clause, but reaches weight {reached[0]}, above α − 1 = {alpha - 1}", literals)
+            return Refutation(
+                f"falsifies the clause, but reaches weight {reached[0]}, above α − 1 = {alpha - 1}", literals
+            )
     return None

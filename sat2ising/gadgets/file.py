@@ -26,8 +26,11 @@ def gadget_to_json(gadget: Gadget) -> dict[str, Any]:
 
 
 def read_gadget(path: str) -> tuple[Gadget, Refutation | None]:
-    """The gadget in a file, and what is wrong with it or with the figures that the file claims."""
-    document = read_json(path)
+    return gadget_from_json(read_json(path), display_name(path))
+
+
+def gadget_from_json(document: Any, name: str) -> tuple[Gadget, Refutation | None]:
+    """The gadget, and what is wrong with it or with the figures that the document claims."""
     try:
         if not isinstance(document, dict) or not isinstance(document.get("constraints"), list):
             raise ValueError("expected an object with 'k', 'aux' and a list of 'constraints'")
@@ -37,7 +40,7 @@ def read_gadget(path: str) -> tuple[Gadget, Refutation | None]:
         gadget = Gadget.from_constraints(k, aux, [constraint for constraint in constraints if constraint[0]])
         refutation = refute(gadget, claims.get("alpha"))
     except (ValueError, Sat2IsingError) as error:
-        raise Sat2IsingError(f"{display_name(path)}: {error}") from None
+        raise Sat2IsingError(f"{name}: {error}") from None
     for key, claim in (claims | {"strict": document.get("strict", gadget.strict)}).items():
         if not refutation and claim != getattr(gadget, key):
             refutation = Refutation(f"it claims {key} = {claim}, but its constraints give {getattr(gadget, key)}")

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from sat2ising.arrays import largest, offsets_of, ranks_within, total
+from sat2ising.arrays import largest, offsets_of, ranks_within
 from sat2ising.formula import Formula
 from sat2ising.gadgets.apply import apply_gadgets
 from sat2ising.gadgets.balance import balanced_trees
@@ -18,6 +18,8 @@ from sat2ising.max2xor import Max2Xor
 from sat2ising.monitor import Monitor
 from sat2ising.scale import Ranges, energy_gap
 
+_MOST_COPIES = 8
+
 
 def widest_gap(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, monitor: Monitor, grow: bool) -> Max2Xor:
     """The merged `base` plus the clauses. Only if it may `grow` does it spend more spins than the tree."""
@@ -25,10 +27,9 @@ def widest_gap(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, monit
     trees, fixed = formula.select(wide), apply_gadgets(formula.select(~wide), short, base)
     if grow and len(formula):
         spins = fixed.nodes - 1 + int((trees.widths - 2).sum())
-        enough = _one_gadget_gap(formula, ranges)
         candidates = []
-        for version in _with_and_without_copies(trees, spins):
-            terms = balanced_trees(version, fixed, ranges, seed, monitor)
+        for version, heaviest in _with_and_without_copies(formula, trees, spins):
+            terms, enough = balanced_trees(version, fixed, ranges, seed, monitor), _lone_gap(formula, ranges) / heaviest
             candidates.append(with_relays(terms, ranges, enough, 2 * spins + 1))
             if energy_gap(candidates[-1], ranges) >= enough:
                 break
@@ -45,18 +46,26 @@ def widest_gap(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, monit
     return best
 
 
-def _one_gadget_gap(formula: Formula, ranges: Ranges) -> Fraction:
-    """The gap of the lightest clause alone. Relays undo pile-ups; they do not go on to thin out the gadgets."""
+def _lone_gap(formula: Formula, ranges: Ranges) -> Fraction:
+    """The gap of one gadget of weight 1.
+
+    Relays stop at the heaviest gadget's own gap. They could thin that gadget out too, but then each of its free
+    moves would have to wait for many relays, which costs a single-flip annealer most of its success.
+    """
     widest_xor = min(largest(formula.widths[formula.xor]), 4)
     gadget = parity(widest_xor) if widest_xor > 1 else short(2)
-    return gadget.gap * Fraction(min(-ranges.j[0], ranges.j[1])) / int(formula.weights.min())
+    return gadget.gap * Fraction(min(-ranges.j[0], ranges.j[1]))
 
 
-def _with_and_without_copies(trees: Formula, spare: int) -> Iterator[Formula]:
-    """A repeated clause may get a tree for each repeat, which is cheaper than relays for all of its terms."""
-    if not trees.weighted and 0 < total(trees.weights - 1) <= spare and ((trees.weights - 1) @ (trees.widths - 2)) <= spare:
-        source = np.repeat(np.arange(len(trees)), trees.weights.astype(np.int64))
+def _with_and_without_copies(formula: Formula, trees: Formula, spare: int) -> Iterator[tuple[Formula, int]]:
+    """Each with its heaviest gadget's weight. A clause that repeats a few times may get a tree for each repeat."""
+    heaviest = max(1, largest(formula.weights[formula.widths > 1]))
+    if formula.weighted or heaviest > _MOST_COPIES or (trees.weights - 1) @ (trees.widths - 2) > spare:
+        yield trees, heaviest
+        return
+    if largest(trees.weights) > 1:
+        source = np.repeat(np.arange(len(trees)), trees.weights)
         widths = trees.widths[source]
         literals = trees.literals[np.repeat(trees.offsets[source], widths) + ranks_within(widths)]
-        yield Formula.plain(trees.num_variables, literals, offsets_of(widths))
-    yield trees
+        yield Formula.plain(trees.num_variables, literals, offsets_of(widths)), 1
+    yield trees, max(1, largest(trees.weights))

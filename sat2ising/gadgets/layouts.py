@@ -29,7 +29,9 @@ def parse_layouts(graph: str, k: int, aux: int) -> list[Layout]:
         return _placements(CELLS[graph.lower()], k, aux)
     is_file = os.path.exists(graph) or graph == "-"
     if not is_file and not re.fullmatch(r"[-0-9\s,;:()\[\]]+", graph):
-        raise OptionError(f"--graph takes {', '.join(CELLS)}, edges such as 1-4,2-4,3-4, or a file; not {excerpt(graph)}")
+        raise OptionError(
+            f"--graph takes {', '.join(CELLS)}, edges such as 1-4,2-4,3-4, or a file; not {excerpt(graph)}"
+        )
     error, place = (Sat2IsingError, display_name(graph)) if is_file else (OptionError, "--graph")
     ends: list[int] = []
     for number, line in enumerate(read_text(graph).decode(errors="replace").splitlines() if is_file else [graph], 1):
@@ -56,7 +58,9 @@ def _placements(cell: set[tuple[int, int]], k: int, aux: int) -> list[Layout]:
         for auxiliaries in combinations([qubit for qubit in range(8) if qubit not in literals], aux):
             qubits = literals + auxiliaries
             roles = int((3 ** symmetries[:, qubits] @ np.repeat([1, 2], [k, aux])).min())
-            edges = frozenset((u + 1, v + 1) for u, v in combinations(range(k + aux), 2) if adjacent[qubits[u], qubits[v]])
+            edges = frozenset(
+                (u + 1, v + 1) for u, v in combinations(range(k + aux), 2) if adjacent[qubits[u], qubits[v]]
+            )
             layouts.setdefault(roles, Layout(edges, qubits))
     return list(layouts.values())
 

@@ -69,6 +69,10 @@ def without_bias_relays(terms: Max2Xor, first_aux: int) -> tuple[Max2Xor, Array]
     stays = np.ones(terms.nodes, bool)
     stays[terms.v[ties]] = False
     offset = Fraction(total(terms.weights[ties]), 2 * terms.denominator)
-    folded = Max2Xor(terms.nodes, 0 * terms.u[ties], terms.u[ties], exact(biases[terms.v[ties]]), terms.denominator, offset)
+    folded = Max2Xor(
+        terms.nodes, 0 * terms.u[ties], terms.u[ties], exact(biases[terms.v[ties]]), terms.denominator, offset
+    )
     whole, numbers = union([terms.select(stays[terms.v]), folded]), np.cumsum(stays) - 1
-    return replace(whole, nodes=int(stays.sum()), u=numbers[whole.u], v=numbers[whole.v]).merged(), np.flatnonzero(stays)
+    return replace(whole, nodes=int(stays.sum()), u=numbers[whole.u], v=numbers[whole.v]).merged(), np.flatnonzero(
+        stays
+    )

@@ -24,7 +24,12 @@ from sat2ising.gadgets.layouts import Layout, Witnesses, first_witnesses
 from sat2ising.max2xor import Max2Xor
 from sat2ising.monitor import Monitor
 
-OPTIMAL, BEST_FOUND, IMPOSSIBLE, NONE_FOUND = "proved optimal", "best found", "proved impossible", "none found"
+OPTIMAL, BEST_FOUND, IMPOSSIBLE, NONE_FOUND = (
+    "proved optimal",
+    "best found",
+    "proved impossible",
+    "none found",
+)
 
 MOST_SPINS, MOST_AUXILIARIES = 12, 5
 _TOLERANCE = 1e-6
@@ -85,7 +90,9 @@ class _Relaxation:
             fractions = [Fraction(weight).limit_denominator(denominator) for weight in weights.tolist()]
             common = math.lcm(*(fraction.denominator for fraction in fractions))
             integers = np.array([int(fraction * common) for fraction in fractions], object)
-            gadget = Gadget.calibrated(self.k, Max2Xor(self.k + self.aux + 1, self.u, self.v, integers, common).merged())
+            gadget = Gadget.calibrated(
+                self.k, Max2Xor(self.k + self.aux + 1, self.u, self.v, integers, common).merged()
+            )
             if np.allclose(np.array(fractions, float), weights, atol=1e-5) and not refute(gadget):
                 return gadget
         raise Sat2IsingError("the search found weights that do not round to a gadget in small fractions")
@@ -114,7 +121,14 @@ class _Search:
             for gadget in (family(self.k) for family in CATALOGUE.values()):
                 terms = gadget.terms.merged()
                 if gadget.aux <= self.aux and all(u == 0 or (u, v) in layout.edges for u, v in zip(terms.u, terms.v)):
-                    padded = Max2Xor(self.k + self.aux + 1, terms.u, terms.v, terms.weights, terms.denominator, terms.offset)
+                    padded = Max2Xor(
+                        self.k + self.aux + 1,
+                        terms.u,
+                        terms.v,
+                        terms.weights,
+                        terms.denominator,
+                        terms.offset,
+                    )
                     self.offer(Gadget(self.k, padded), layout)
 
     def run(self, stage: int) -> bool:
@@ -129,7 +143,9 @@ class _Search:
                     if self.monitor.expired():
                         return False
                     gap = f"ΔE = {self.best.gap}" if self.best else "no gadget yet"
-                    self.monitor.show_progress(f"search for {('ΔE', 'α', 'β')[stage]}: case {number} of {len(cases)}, {gap}")
+                    self.monitor.show_progress(
+                        f"search for {('ΔE', 'α', 'β')[stage]}: case {number} of {len(cases)}, {gap}"
+                    )
                     stack += self.branch(relaxation, stage, stack.pop(), layout)
         return True
 
@@ -162,4 +178,6 @@ def search(k: int, aux: int, layouts: Sequence[Layout] | None, monitor: Monitor)
 
 def check_size(k: int, aux: int) -> None:
     if k + aux > MOST_SPINS or aux > MOST_AUXILIARIES:
-        raise OptionError(f"the search enumerates all states: it takes up to {MOST_SPINS} spins, {MOST_AUXILIARIES} of them auxiliary")
+        raise OptionError(
+            f"the search enumerates all states: it takes up to {MOST_SPINS} spins, {MOST_AUXILIARIES} of them auxiliary"
+        )

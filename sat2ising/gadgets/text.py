@@ -26,5 +26,9 @@ def describe(gadget: Gadget) -> str:
         for spins, value in zip(products, [*ising.linear, *ising.couplers])
         if value
     )
-    lines += ["", "Hamiltonian, with +1 for true; a satisfied clause reaches 0:", f"  H = {ising.offset}{terms}"]
+    lines += [
+        "",
+        "Hamiltonian, with +1 for true; a satisfied clause reaches 0:",
+        f"  H = {ising.offset}{terms}",
+    ]
     return "\n".join(lines) + "\n"

@@ -13,7 +13,12 @@ from sat2ising.formula import Formula
 from sat2ising.max2xor import Max2Xor, codes_of, union
 
 _QUADRATIC_PART = Max2Xor(
-    4, np.array([0, 0, 0, 1, 1, 2]), np.array([1, 2, 3, 2, 3, 3]), np.array([-1, -1, -1, 1, 1, 1]), 4, Fraction(1, 8)
+    4,
+    np.array([0, 0, 0, 1, 1, 2]),
+    np.array([1, 2, 3, 2, 3, 3]),
+    np.array([-1, -1, -1, 1, 1, 1]),
+    4,
+    Fraction(1, 8),
 )
 
 

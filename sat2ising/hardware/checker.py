@@ -16,9 +16,14 @@ def _working_graph(device: Device, qubits: set[int]) -> networkx.Graph:
     return graph
 
 
-def fault(embedding: Embedding, spins: Iterable[int], couplers: Iterable[tuple[int, int]], device: Device) -> str | None:
+def fault(
+    embedding: Embedding, spins: Iterable[int], couplers: Iterable[tuple[int, int]], device: Device
+) -> str | None:
     """What keeps `embedding` from being a minor embedding of the graph of `spins` and `couplers`, or None."""
-    chip, spins = _working_graph(device, {qubit for chain in embedding.values() for qubit in chain}), set(spins)
+    chip, spins = (
+        _working_graph(device, {qubit for chain in embedding.values() for qubit in chain}),
+        set(spins),
+    )
     if strangers := embedding.keys() - spins:
         return f"it has a chain for {min(strangers)}, which is no spin of the model"
     owners: dict[int, int] = {}

@@ -59,29 +59,44 @@ def load_device(target: str) -> Device:
     """The meaning of `--target`."""
     match = re.fullmatch(r"(chimera|pegasus|zephyr)(?::(.*))?", target, re.I)
     if match:
-        return _ideal_device(match[1].lower(), match[2])
+        return ideal_device(match[1].lower(), [_size(match[1].lower(), match[2])])
     if not os.path.exists(target) and not re.search(r"\.(json|gz)$|/", target):
-        raise OptionError(f"unknown target {excerpt(target)}: give chimera:M, pegasus:M, zephyr:M or a solver-properties file")
+        raise OptionError(
+            f"unknown target {excerpt(target)}: give chimera:M, pegasus:M, zephyr:M or a solver-properties file"
+        )
     document = read_json(target)
     return device_from_properties(document.get("properties", document) if isinstance(document, dict) else {}, target)
 
 
-def _ideal_device(family: str, size_text: str | None) -> Device:
-    size, density, ranges = _FAMILIES[family]
+def _size(family: str, size_text: str | None) -> int:
+    size, density, _ = _FAMILIES[family]
     least, most = 2 if family == "pegasus" else 1, int((_MOST_QUBITS / density) ** 0.5)
     if size_text is not None:
         size = int(size_text) if re.fullmatch("[0-9]{1,9}", size_text) else 0
     if not least <= size <= most:
-        raise OptionError(f"the size of a {family} target must be from {least} to {most}, not {excerpt(str(size_text))}")
-    graph, name = topology.ideal_graph(family, [size]), f"{family}:{size}"
-    properties = {"qubits": list(graph), "couplers": list(graph.edges), "topology": {"type": family, "shape": [size]}}
+        raise OptionError(
+            f"the size of a {family} target must be from {least} to {most}, not {excerpt(str(size_text))}"
+        )
+    return size
+
+
+def ideal_device(family: str, shape: list[int]) -> Device:
+    ranges, graph, name = _FAMILIES[family][2], topology.ideal_graph(family, shape), f"{family}:{shape[0]}"
+    properties = {
+        "qubits": list(graph),
+        "couplers": list(graph.edges),
+        "topology": {"type": family, "shape": shape},
+    }
     return device_from_properties(properties | ranges | {"j_range": (-1, 1), "extended_j_range": (-2, 1)}, name)
 
 
 def device_from_properties(properties: Mapping[str, Any], source: str) -> Device:
     """From a solver's `properties`, as Ocean reports them."""
     try:
-        qubits, couplers = np.unique(_indices(properties["qubits"])), _indices(properties["couplers"]).reshape(-1, 2)
+        qubits, couplers = (
+            np.unique(_indices(properties["qubits"])),
+            _indices(properties["couplers"]).reshape(-1, 2),
+        )
         ends, known = find(qubits, couplers)
         if not known.all() or (ends[:, 0] == ends[:, 1]).any():
             raise ValueError("a coupler does not join two of its qubits")
@@ -89,7 +104,10 @@ def device_from_properties(properties: Mapping[str, Any], source: str) -> Device
         described = properties.get("topology") or {}
         family = described.get("type") if described.get("type") in _FAMILIES else None
         shape = tuple(int(size) for size in described["shape"]) if family else ()
-        sums = next((key for key in ("per_group_coupling_range", "per_qubit_coupling_range") if properties.get(key)), None)
+        sums = next(
+            (key for key in ("per_group_coupling_range", "per_qubit_coupling_range") if properties.get(key)),
+            None,
+        )
         extended = "extended_j_range" if properties.get("extended_j_range") else "j_range"
         ranges = [_range(properties, key) for key in ("h_range", "j_range", extended)]
         two_groups = family == "zephyr" and sums == "per_group_coupling_range"

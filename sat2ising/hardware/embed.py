@@ -26,7 +26,9 @@ _MINORMINER_SECONDS, _FALLBACK_SECONDS = 1000.0, 60.0  # without --timeout
 def embed_model(model: Model, device: Device, options: Options, monitor: Monitor, patience: float) -> Model:
     """The embedders stop polishing after the share `patience` of the time left."""
     if model.embedding is not None:
-        raise Sat2IsingError(f"the model is already embedded, on {model.options.get('target')}: start from the one before embedding")
+        raise Sat2IsingError(
+            f"the model is already embedded, on {model.options.get('target')}: start from the one before embedding"
+        )
     h_range, j_range = (getattr(options, name) or model.options[name] for name in ("h_range", "j_range"))
     device = replace(device, h_range=h_range or device.h_range)
     if j_range:
@@ -46,19 +48,43 @@ def embed_model(model: Model, device: Device, options: Options, monitor: Monitor
         embedding = {label: sorted(device.qubits[chain].tolist()) for label, chain in zip(labels.tolist(), chains)}
     else:
         embedding = dict(sorted(given.items()))
-        chains = [find(device.qubits, np.array(given.get(label, []), np.int64))[0].tolist() for label in labels.tolist()]
+        chains = [
+            find(device.qubits, np.array(given.get(label, []), np.int64))[0].tolist() for label in labels.tolist()
+        ]
     contacts = Contacts.of(chains, device)
     terms = shapes.fitting(np.unique(pair_keys(contacts.head + 1, contacts.tail + 1, terms.nodes)))
     ising = max2xor_to_ising(terms, Fraction(model.scale))
-    if problem := fault(embedding, labels.tolist(), zip(labels[ising.head].tolist(), labels[ising.tail].tolist()), device):
-        raise Sat2IsingError(f"{options.embedding or 'the embedder failed'}: not an embedding of this model on {device.name}: {problem}")
+    if problem := fault(
+        embedding, labels.tolist(), zip(labels[ising.head].tolist(), labels[ising.tail].tolist()), device
+    ):
+        raise Sat2IsingError(
+            f"{options.embedding or 'the embedder failed'}: not an embedding of this model on {device.name}: {problem}"
+        )
 
     strength = options.chain_strength or default_strength(ising)
     qubits, physical, in_chain = spread(ising, chains, strength, device)
     physical, factor = fitted(qubits, physical, in_chain, device)
-    recorded = {**model.options, "h_range": h_range, "j_range": j_range, "target": device.name, "embedding_seed": str(seed)}
-    recorded |= {"embedder": None if given else options.embedder, "chain_strength": strength, "logical_scale": model.scale}
-    return replace(model, labels=qubits, ising=physical, scale=model.scale * factor, options=recorded, embedding=embedding)
+    recorded = {
+        **model.options,
+        "h_range": h_range,
+        "j_range": j_range,
+        "target": device.name,
+        "embedding_seed": str(seed),
+    }
+    recorded |= {"topology": {"type": device.family, "shape": list(device.shape)}}
+    recorded |= {
+        "embedder": None if given else options.embedder,
+        "chain_strength": strength,
+        "logical_scale": model.scale,
+    }
+    return replace(
+        model,
+        labels=qubits,
+        ising=physical,
+        scale=model.scale * factor,
+        options=recorded,
+        embedding=embedding,
+    )
 
 
 def read_embedding(path: str) -> Embedding:
@@ -74,7 +100,9 @@ def read_embedding(path: str) -> Embedding:
         raise Sat2IsingError(f"{path}: {error}") from None
 
 
-def _find_chains(shapes: Shapes, device: Device, options: Options, seed: int, monitor: Monitor, patience: float) -> Chains:
+def _find_chains(
+    shapes: Shapes, device: Device, options: Options, seed: int, monitor: Monitor, patience: float
+) -> Chains:
     terms, chains = shapes.terms, None
     if terms.nodes == 1:
         return []
@@ -84,11 +112,11 @@ def _find_chains(shapes: Shapes, device: Device, options: Options, seed: int, mo
     if fewest > len(device.qubits) or degrees.sum() // 2 > len(device.head):
         raise Sat2IsingError(f"{sizes} cannot fit on {device}: it needs at least {fewest} qubits")
     if options.embedder == "route":
-        from sat2ising.hardware.router import route
+        from sat2ising.hardware.router import HOPELESS, route
 
         chains, demand = route(shapes, device, seed, monitor, patience)
-        if chains is None and demand > _HOPELESS * len(device.qubits):
-            raise Sat2IsingError(f"{sizes} cannot fit on {device}: its chains would take {demand} qubits or more")
+        if chains is None and demand > HOPELESS * len(device.qubits) + 50:
+            raise Sat2IsingError(f"{sizes} does not fit on {device}: its chains want some {demand} qubits")
     if chains is None and not monitor.expired():
         from sat2ising.hardware.miner import mine
 
@@ -102,9 +130,6 @@ def _find_chains(shapes: Shapes, device: Device, options: Options, seed: int, mo
         advice = "a longer --timeout, " * bool(options.timeout) + "--presolve or a larger chip"
         raise Sat2IsingError(f"found no embedding of {sizes} on {device}; try {advice}")
     return chains
-
-
-_HOPELESS = 1.2
 
 
 def _degrees(terms: Max2Xor) -> Array:

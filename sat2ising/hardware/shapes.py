@@ -31,10 +31,14 @@ class Shapes:
     @classmethod
     def of(cls, terms: Max2Xor, first_aux: int) -> "Shapes":
         starts, neighbours, numbers = adjacency(terms.nodes, terms.v, terms.u)
-        aux = np.flatnonzero((np.diff(starts) == 4) & (np.arange(terms.nodes) >= first_aux) & (largest(terms.weights) < 2**40))
+        aux = np.flatnonzero(
+            (np.diff(starts) == 4) & (np.arange(terms.nodes) >= first_aux) & (largest(terms.weights) < 2**40)
+        )
         entries = starts[aux, None] + np.arange(4)
         ends, weights = neighbours[entries], terms.weights[numbers[entries]]
-        free = (ends[:, 0] == 0) & (ends < first_aux).all(axis=1) & (np.abs(weights) == np.abs(weights[:, :1])).all(axis=1)
+        free = (
+            (ends[:, 0] == 0) & (ends < first_aux).all(axis=1) & (np.abs(weights) == np.abs(weights[:, :1])).all(axis=1)
+        )
         return cls(terms, aux[free], ends[free], weights[free].astype(np.int64))
 
     def changes(self) -> Array:

@@ -28,7 +28,9 @@ def positions(family: str, shape: Sequence[int], qubits: Array) -> Array:
 def zephyr_sides(shape: Sequence[int], qubits: Array, others: Array) -> Array:
     """Which half of each qubit, 0 or 1, its coupler to the other qubit lies on. Each half is a coupling group."""
     coordinates = dwave_networkx.zephyr_coordinates(*shape)
-    (u, _, _, j, z), (other_u, other_w, _, other_j, other_z) = (coordinates.linear_to_zephyr(q.copy()) for q in (qubits, others))
+    (u, _, _, j, z), (other_u, other_w, _, other_j, other_z) = (
+        coordinates.linear_to_zephyr(q.copy()) for q in (qubits, others)
+    )
     start = 2 * z + j
     sides: Array = np.where(u == other_u, 2 * other_z + other_j < start, other_w <= start).astype(np.int64)
     return sides

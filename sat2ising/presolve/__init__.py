@@ -3,6 +3,8 @@
 Rules work clause by clause on Python sets: unlike the rest of compiling, they do not fit arrays.
 """
 
+import gc
+
 from sat2ising.formula import Formula
 from sat2ising.monitor import Monitor
 from sat2ising.presolve.clauses import Clauses, Conflict, Rule
@@ -26,6 +28,8 @@ _MOST_ROUNDS = 12
 
 def presolve(formula: Formula, monitor: Monitor, rules: tuple[Rule, ...] = RULES) -> tuple[Formula, Formula]:
     """What is left of a normalized formula, and the undo stack. After a conflict, an empty hard clause is left."""
+    collecting = gc.isenabled()
+    gc.disable()  # the sets hold no cycles, and looking for some would take a third of the time
     try:
         clauses = Clauses(formula)
         for number in range(1, _MOST_ROUNDS + 1):
@@ -35,6 +39,9 @@ def presolve(formula: Formula, monitor: Monitor, rules: tuple[Rule, ...] = RULES
                 rule(clauses)
             if clauses.changes == before:
                 break
+        return clauses.remaining(), Formula.from_clauses(clauses.undo)
     except Conflict:
         return Formula.from_clauses([[]]), Formula.from_clauses([])
-    return clauses.remaining(), Formula.from_clauses(clauses.undo)
+    finally:
+        if collecting:
+            gc.enable()

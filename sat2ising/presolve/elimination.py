@@ -12,7 +12,9 @@ _EXTRA_CLAUSES = 4  # a spin saved is worth this many more clauses, and so coupl
 def eliminate_variables(clauses: Clauses) -> None:
     in_hard = clauses.in_hard
     candidates, clauses.touched = clauses.touched - clauses.frozen, set()
-    for variable in sorted(candidates, key=lambda variable: (len(in_hard[variable]) * len(in_hard[-variable]), variable)):
+    for variable in sorted(
+        candidates, key=lambda variable: (len(in_hard[variable]) * len(in_hard[-variable]), variable)
+    ):
         positive, negative = in_hard[variable], in_hard[-variable]
         if clauses.in_soft.get(variable) or clauses.in_soft.get(-variable):
             continue

@@ -12,7 +12,9 @@ def undo_presolve(stack: Formula, variables: Array, values: Array) -> None:
     columns = np.searchsorted(variables, stack.variables)
     packed = np.packbits(values[:, columns].T, axis=1, bitorder="little")
     everyone = (1 << reads) - 1
-    true_in = {variable: int.from_bytes(row.tobytes(), "little") for variable, row in zip(stack.variables.tolist(), packed)}
+    true_in = {
+        variable: int.from_bytes(row.tobytes(), "little") for variable, row in zip(stack.variables.tolist(), packed)
+    }
     for clause in reversed(list(stack.clauses())):
         fails_in = everyone
         for literal in clause:

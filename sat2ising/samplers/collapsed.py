@@ -5,7 +5,6 @@ those barriers, and leaves every least energy as it was. The sampler sees h, J a
 """
 
 import math
-import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -17,7 +16,7 @@ import numpy as np
 from sat2ising import jit
 from sat2ising.arrays import Array, derived_seed
 from sat2ising.model import Model
-from sat2ising.monitor import Monitor
+from sat2ising.monitor import Monitor, cores
 from sat2ising.options import Options
 from sat2ising.quadratic import Quadratic
 from sat2ising.samplers.driver import Driver, Request
@@ -27,6 +26,7 @@ from sat2ising.samplers.replicas import Block
 
 _STRETCH = 2**21  # terms that a block visits between two looks at the clock and the energies: a few milliseconds
 _EFFORT = 2**28  # terms that a block visits in the longest run that is tried without a time limit
+_HOT, _COLD = 6.0, 8.0  # β times a high barrier at the start, and times a low one near the end
 _QUBIT_SWEEPS = 16
 _SINGLE_PRECISION_SPAN = 2**14
 
@@ -53,7 +53,15 @@ class CollapsedSampler(dimod.Sampler):  # type: ignore[misc]
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        names = ("num_reads", "num_sweeps", "seed", "beta_range", "chains", "energy_threshold", "interrupt_function")
+        names = (
+            "num_reads",
+            "num_sweeps",
+            "seed",
+            "beta_range",
+            "chains",
+            "energy_threshold",
+            "interrupt_function",
+        )
         return {name: [] for name in (*names, "num_threads")}
 
     @property
@@ -90,14 +98,16 @@ class CollapsedSampler(dimod.Sampler):  # type: ignore[misc]
         goal = -math.inf if energy_threshold is None else (energy_threshold - offset) / problem.unit - problem.offset
         seed = int(np.random.default_rng().integers(2**62)) if seed is None else seed
         seeds = [derived_seed(seed, number) for number in range(-(-num_reads // LANES))]
-        with ThreadPoolExecutor(num_threads or _cores()) as pool:
+        with ThreadPoolExecutor(num_threads or cores()) as pool:
             blocks = [Block(problem.plan, block_seed) for block_seed in seeds]
             for stretch in _stretches(problem.plan, temperatures, num_sweeps):
                 list(pool.map(Block.run, blocks, [stretch] * len(blocks)))
                 if np.concatenate([block.least for block in blocks])[:num_reads].min() <= goal or interrupt_function():
                     break
             states = np.concatenate(list(pool.map(lambda block: _finish(problem, block, goal), blocks)))[:num_reads]
-        return dimod.SampleSet.from_samples_bqm((states if bqm.vartype is dimod.SPIN else (states + 1) // 2, labels), bqm)
+        return dimod.SampleSet.from_samples_bqm(
+            (states if bqm.vartype is dimod.SPIN else (states + 1) // 2, labels), bqm
+        )
 
     def _prepared(self, ising: Quadratic, groups: Array) -> _Problem:
         key = tuple(array.tobytes() for array in (ising.linear, ising.head, ising.tail, ising.couplers, groups))
@@ -111,11 +121,6 @@ class CollapsedSampler(dimod.Sampler):  # type: ignore[misc]
             qubit_plan = plan_for(ising, dtype, collapse=False)[0] if len(whole) < len(ising) else None
             self._last = _Problem(key, unit, groups, whole.offset, plan, order, qubit_plan, _temperatures(plan))
         return self._last
-
-
-def _cores() -> int:
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return int(os.environ.get("NUMBA_NUM_THREADS") or available)
 
 
 def _groups(variables: Any, chains: Mapping[Any, Iterable[Any]]) -> Array:
@@ -135,10 +140,7 @@ def _temperatures(plan: Plan) -> tuple[float, float, float]:
     if not len(barriers):
         return 1.0, 0.1, 0.01
     least, low, high = np.quantile(barriers, [0, 0.05, 0.75], method="lower").tolist()
-    return high / HOT, low / COLD, least / (2 * COLD)
-
-
-HOT, COLD = 4.0, 6.0
+    return high / _HOT, low / _COLD, least / (2 * _COLD)
 
 
 def _stretches(plan: Plan, temperatures: tuple[float, float, float], sweeps: int) -> Iterable[Array]:
@@ -182,7 +184,10 @@ class CollapsedDriver(Driver):
         return sweeps <= 100 * spins and sweeps * (spins + couplers) <= _EFFORT
 
     def settings(self, request: Request) -> dict[str, Any]:
-        return super().settings(request) | {"chains": request.model.embedding, "energy_threshold": request.good_enough}
+        return super().settings(request) | {
+            "chains": request.model.embedding,
+            "energy_threshold": request.good_enough,
+        }
 
     def draw(self, bqm: Any, settings: dict[str, Any], request: Request, wait_for_it: bool) -> Any:
         return self.sampler.sample(bqm, **settings)

@@ -57,8 +57,8 @@ class Driver:
 
     def settings(self, request: Request) -> dict[str, Any]:
         """The arguments of `sampler.sample`, before the user's own."""
-        common = {"num_reads": request.reads, "num_sweeps": request.sweeps, "seed": request.seed}
-        common |= {"interrupt_function": request.monitor.expired}  # type: ignore[dict-item]
+        common: dict[str, Any] = {"num_reads": request.reads, "num_sweeps": request.sweeps, "seed": request.seed}
+        common["interrupt_function"] = request.monitor.expired
         taken = self.parameters()
         return {name: value for name, value in common.items() if name in taken and value is not None}
 

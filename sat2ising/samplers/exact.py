@@ -3,6 +3,7 @@
 import heapq
 from typing import Any
 
+import dimod
 from dwave.samplers import TreeDecompositionSolver
 
 from sat2ising.errors import Sat2IsingError
@@ -32,8 +33,14 @@ class ExactDriver(Driver):
             )
         self.order = model.labels[order].tolist()
 
-    def settings(self, request: Request) -> dict[str, Any]:
-        return super().settings(request) | {"elimination_order": self.order}
+    def draw(self, bqm: Any, settings: dict[str, Any], request: Request, wait_for_it: bool) -> Any:
+        # The solver miscounts its states if a spin has no term at all, so those are set aside.
+        free = {spin: 1 for spin in bqm.variables if not bqm.degree(spin) and not bqm.get_linear(spin)}
+        bqm = bqm.copy()
+        bqm.fix_variables(free)
+        order = {"elimination_order": [spin for spin in self.order if spin not in free]}
+        sampleset = super().draw(bqm, order | settings, request, wait_for_it)
+        return dimod.append_variables(sampleset, free) if free and sampleset is not None else sampleset
 
 
 def _elimination_order(ising: Quadratic) -> list[int] | None:

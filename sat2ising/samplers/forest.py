@@ -77,7 +77,10 @@ def plan_for(ising: Quadratic, dtype: type, collapse: bool = True) -> tuple[Plan
     """The plan, and the spin of `ising` at each of its positions."""
     size = len(ising)
     roots = _choose_trees(ising) if collapse else np.full(size, -1)
-    u, v = np.append(ising.head, ising.tail).astype(np.int64), np.append(ising.tail, ising.head).astype(np.int64)
+    u, v = (
+        np.append(ising.head, ising.tail).astype(np.int64),
+        np.append(ising.tail, ising.head).astype(np.int64),
+    )
     couplers: Array = np.tile(ising.couplers, 2).astype(dtype)
     # Hang each tree from its root, a level at a time.
     depths, parents = np.where(roots == np.arange(size), 0, -1), np.full(size, -1)
@@ -85,7 +88,11 @@ def plan_for(ising: Quadratic, dtype: type, collapse: bool = True) -> tuple[Plan
     inner = np.flatnonzero((roots[u] >= 0) & (roots[v] >= 0))
     while len(inner):
         down = inner[(depths[u[inner]] >= 0) & (depths[v[inner]] < 0)]
-        depths[v[down]], parents[v[down]], parent_couplers[v[down]] = depths[u[down]] + 1, u[down], couplers[down]
+        depths[v[down]], parents[v[down]], parent_couplers[v[down]] = (
+            depths[u[down]] + 1,
+            u[down],
+            couplers[down],
+        )
         inner = inner[depths[v[inner]] < 0]
     order = np.lexsort([-depths, roots])
     position, kept = np.argsort(order), int((roots < 0).sum())

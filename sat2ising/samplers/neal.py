@@ -33,7 +33,7 @@ class NealDriver(Driver):
 
     def settings(self, request: Request) -> dict[str, Any]:
         # Under Metropolis' rule a free auxiliary flips at every sweep, in step with its neighbours; Gibbs' tosses a coin.
-        settings = super().settings(request) | {"proposal_acceptance_criteria": "Gibbs"}
+        settings: dict[str, Any] = super().settings(request) | {"proposal_acceptance_criteria": "Gibbs"}
         if _OWN_SCHEDULE & self.options.params.keys():
             return settings
         schedule = beta_schedule(request.model, settings.pop("num_sweeps"))

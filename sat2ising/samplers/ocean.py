@@ -11,6 +11,7 @@ from sat2ising.samplers.driver import Driver, Request
 from sat2ising.samplers.neal import beta_schedule
 
 _LARGEST_TABU = 10_000
+_FIRST_TRANSVERSE = 1.0
 
 
 class TabuDriver(Driver):
@@ -40,10 +41,11 @@ class QuantumAnnealingDriver(Driver):
         # The problem's field rises as neal's β does, while the transverse field falls to 0.
         problem = beta_schedule(request.model, request.sweeps or 1)
         transverse = [_FIRST_TRANSVERSE * (1 - (step + 1) / len(problem)) for step in range(len(problem))]
-        return super().settings(request) | {"beta_schedule_type": "custom", "Hp_field": problem, "Hd_field": transverse}
-
-
-_FIRST_TRANSVERSE = 1.0
+        return super().settings(request) | {
+            "beta_schedule_type": "custom",
+            "Hp_field": problem,
+            "Hd_field": transverse,
+        }
 
 
 class SteepestDriver(Driver):

@@ -21,7 +21,14 @@ class Block:
     def __init__(self, plan: Plan, seed: int, start: Array | None = None) -> None:
         self.plan, self.rng = plan, np.random.default_rng(seed)
         spins, dtype = len(plan.biases), plan.biases.dtype
-        sizes = (spins, spins, 2, len(plan.tree_starts), int(np.diff(plan.visit_starts).max(initial=1)), LARGEST_TREE)
+        sizes = (
+            spins,
+            spins,
+            2,
+            len(plan.tree_starts),
+            int(np.diff(plan.visit_starts).max(initial=1)),
+            LARGEST_TREE,
+        )
         self.state = Replicas(*(_rows(max(size, 1), dtype) for size in sizes))
         self.thresholds = self.rng.standard_exponential(THRESHOLDS + LANES, dtype)
         self.state.values[: plan.kept] = self.rng.integers(0, 2, (plan.kept, LANES)) * 2 - 1 if start is None else start

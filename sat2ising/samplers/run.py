@@ -39,7 +39,9 @@ def open_driver(options: Options) -> Driver:
     for spelling, name in asked.items():
         if name not in taken:
             driver.close()
-            raise OptionError(f"the sampler {options.sampler} takes no {spelling}; its parameters are: {', '.join(sorted(taken)) or 'none'}")
+            raise OptionError(
+                f"the sampler {options.sampler} takes no {spelling}; its parameters are: {', '.join(sorted(taken)) or 'none'}"
+            )
     return driver
 
 
@@ -64,15 +66,17 @@ def sample_batches(driver: Driver, model: Model, options: Options, monitor: Moni
         if options.noise:
             bqm = to_bqm(_with_noise(model.ising, options.noise, derived_seed(seed, 2, number)), model.labels.tolist())
         with monitor.stage("sample"):
-            monitor.show_progress(f"sample: {reads_so_far} reads done" + (f", now {sweeps} sweeps each" if sweeps else ""))
+            monitor.show_progress(
+                f"sample: {reads_so_far} reads done" + (f", now {sweeps} sweeps each" if sweeps else "")
+            )
             start = time.perf_counter()
             sampleset = _draw(driver, bqm, request, needed and not number)
             seconds = time.perf_counter() - start
         if sampleset is not None and len(sampleset):
             samples = from_sampleset(sampleset, model, f"the sampler {options.sampler}")
             reads_so_far += int(samples.counts.sum())
-            ground = driver.finds_ground and not options.noise
-            yield replace(samples, ground=ground, sampler=options.sampler, sweeps=sweeps, seconds=seconds)
+            ground = float(model.ising.energies(samples.states).min()) if driver.finds_ground and not options.noise else None
+            yield replace(samples, ground_energy=ground, sampler=options.sampler, sweeps=sweeps, seconds=seconds)
         elif not monitor.expired():
             raise Sat2IsingError(f"the sampler {options.sampler} returned no samples")
         if sweeps and not fixed_sweeps:

@@ -110,8 +110,15 @@ def anneal(plan: Plan, state: Replicas, temperatures: Array, thresholds: Array, 
             if any_less(cost, limit):
                 _move(plan, state, spin, where_less(cost, limit, step, 0.0))
                 for visit in range(plan.visit_starts[spin], plan.visit_starts[spin + 1]):
-                    tree, energy = plan.visit_trees[visit], load(state.proposed, visit - plan.visit_starts[spin])
-                    store(state.tree_energies, tree, where_less(cost, limit, energy, load(state.tree_energies, tree)))
+                    tree, energy = (
+                        plan.visit_trees[visit],
+                        load(state.proposed, visit - plan.visit_starts[spin]),
+                    )
+                    store(
+                        state.tree_energies,
+                        tree,
+                        where_less(cost, limit, energy, load(state.tree_energies, tree)),
+                    )
                 change += where_less(cost, limit, cost, 0.0)
         store(state.energies, NOW, load(state.energies, NOW) + change)
         _keep_best(plan, state)

@@ -16,7 +16,15 @@ from sat2ising.hardware.router.state import OVERLAPS, PIECES, PRESSURE, STRETCH,
 from sat2ising.hardware.shapes import Shapes
 from sat2ising.monitor import Monitor
 
-P = dict(rounds=300, p0=0.2, p1=2.0, t0=0.25, t1=0.15, stretch=0.01, grow=0.4, decay=0.99, idle=0.5, spread=1.0, log=0, pmax=30, pg=1.02, pat=150, over=1.05)
+# The schedule, from its first round to its last. Prices and temperatures are in qubits.
+_FIRST_PRESSURE, _LAST_PRESSURE, _MOST_PRESSURE = 0.2, 2.0, 30.0
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.25, 0.15
+_FEWEST_ROUNDS, _MOST_ROUNDS, _SPIN_ROUNDS = 300, 700, 100_000  # small models can afford more rounds
+_STRETCH = 0.01
+_HISTORY_GROWTH, _BUSY_DECAY, _IDLE_DECAY = 0.4, 0.99, 0.5
+_STALL, _POLISH_STALL = 200, 12  # rounds without gain
+
+HOPELESS = 1.25  # chains that want this many times the chip's qubits will not shrink to fit
 
 
 class Outcome(NamedTuple):
@@ -51,7 +59,7 @@ class _Router:
 
     def sweep(self, pressure: float, temperature: float) -> None:
         """Try to move every spin, and keep the result if it is the best valid one so far."""
-        self.state.knobs[[PRESSURE, TEMPERATURE, STRETCH]] = pressure, temperature, P["stretch"]
+        self.state.knobs[[PRESSURE, TEMPERATURE, STRETCH]] = pressure, temperature, _STRETCH
         moves.sweep(self.graphs, self.state, self.rng.permutation(self.spins))
         self.idle += 1
         if not self.total(OVERLAPS) and self.total(PIECES) < self.least:
@@ -68,40 +76,41 @@ class _Router:
             positions = spring_layout(self.qubits, device.head, device.tail, self.rng)
         for _ in range(2):
             self.state = empty_state(self.graphs, self.weights, self.seed)
-            self.state.knobs[PRESSURE] = P["p0"]
+            self.state.knobs[PRESSURE] = _FIRST_PRESSURE
             if not moves.start(self.graphs, self.state, nearest_qubits(points, positions, share)):
                 return False
             for _ in range(5):
                 if not self.monitor.expired():
-                    self.sweep(P["p0"], P["t0"])
-            share = P["spread"] * self.total(PIECES) / self.qubits
+                    self.sweep(_FIRST_PRESSURE, _FIRST_TEMPERATURE)
+            share = self.total(PIECES) / self.qubits
         return True
 
     def negotiate(self, start: float, allowed: float) -> None:
         """Raise the price of overlaps along the schedule, and past its end for as long as that clears some."""
+        rounds = min(max(_SPIN_ROUNDS // self.spins, _FEWEST_ROUNDS), _MOST_ROUNDS)
         progress, fewest, stalled = 0.0, np.inf, 0
         while not self.monitor.expired():
-            progress = max(progress + 1 / P["rounds"], min(progress + 0.05, 2 * (time.monotonic() - start) / allowed))
-            pressure = min(P["p0"] * (P["p1"] / P["p0"]) ** min(progress, 9), P["pmax"])
-            self.sweep(pressure, P["t0"] * (P["t1"] / P["t0"]) ** min(progress, 1))
+            by_clock = 2 * (time.monotonic() - start) / allowed
+            progress = max(progress + 1 / rounds, min(progress + 0.05, by_clock))
+            pressure = min(_FIRST_PRESSURE * (_LAST_PRESSURE / _FIRST_PRESSURE) ** min(progress, 9), _MOST_PRESSURE)
+            self.sweep(pressure, _FIRST_TEMPERATURE + (_LAST_TEMPERATURE - _FIRST_TEMPERATURE) * min(progress, 1))
             self.remember_conflicts(self.state.cells[USERS, : self.qubits])
-            if P["log"] and round(progress*P["rounds"])%25==0: print(round(progress,2),self.total(PIECES),self.total(OVERLAPS),round(time.monotonic()-start,1))
             stalled = stalled + 1 if progress > 1 and self.total(OVERLAPS) >= fewest else 0
             fewest = min(fewest, self.total(OVERLAPS))
-            if self.best is not None and (progress >= 1 or self.idle > P["pat"] or self.least == self.spins):
+            if self.best is not None and (progress >= 1 or self.idle > _STALL or self.least == self.spins):
                 return
-            # More pressure only lengthens chains, so once they outgrow the chip there is no way back.
-            if stalled > P["pat"] or (progress > 0.1 and self.total(PIECES) > P["over"] * self.qubits + 50):
+            # More pressure only lengthens chains. Small chips get slack, since their counts swing widely.
+            if stalled > _STALL or self.total(PIECES) > (HOPELESS if progress < 0.4 else 1) * self.qubits + 50:
                 return
 
     def remember_conflicts(self, users: Array) -> None:
         """A contested qubit grows dear until a chain gives way. An idle one soon gets cheap again."""
         history = self.state.history
-        history[:] = 1 + (history - 1) * np.where(users == 0, P["idle"], P["decay"]) + P["grow"] * (users > 1)
+        history[:] = 1 + (history - 1) * np.where(users == 0, _IDLE_DECAY, _BUSY_DECAY) + _HISTORY_GROWTH * (users > 1)
 
     def polish(self, deadline: float) -> None:
         """From the best embedding, with overlaps ruled out and every qubit at the same price."""
         if self.best is not None:
             self.state.cells[:], self.state.history[:], self.idle = self.best_cells, 1, 0
-            while self.idle < 12 and time.monotonic() < deadline and not self.monitor.expired():
-                self.sweep(P["pmax"], P["t1"])
+            while self.idle < _POLISH_STALL and time.monotonic() < deadline and not self.monitor.expired():
+                self.sweep(_MOST_PRESSURE, _LAST_TEMPERATURE)

@@ -74,7 +74,11 @@ def _close(graphs: Graphs, state: State, edge: int, limit: float) -> bool:
     if _is_small(graphs, head) != _is_small(graphs, tail):
         taker = tail if _is_small(graphs, head) else head
     else:
-        taker = head if uniform(state) * (state.cells[LENGTH, head] + state.cells[LENGTH, tail]) > state.cells[LENGTH, head] else tail
+        taker = (
+            head
+            if uniform(state) * (state.cells[LENGTH, head] + state.cells[LENGTH, tail]) > state.cells[LENGTH, head]
+            else tail
+        )
     return connect(graphs, state, edge, taker, limit - state.knobs[CHANGE])
 
 
@@ -122,7 +126,12 @@ def _reshape(graphs: Graphs, state: State, spin: int, stamp: int) -> None:
     put(state, SHAPE, spin, best)
     for pair in range(3):
         edge = graphs.shape_edges[spin, pair]
-        bump(state, WEIGHT, edge, graphs.shape_changes[spin, best, pair] - graphs.shape_changes[spin, current, pair])
+        bump(
+            state,
+            WEIGHT,
+            edge,
+            graphs.shape_changes[spin, best, pair] - graphs.shape_changes[spin, current, pair],
+        )
         if state.cells[WEIGHT, edge] == 0:
             drop_contact(state, edge)
 

@@ -70,7 +70,11 @@ def _start_from(state: State, spin: int, layer: int, stamp: int) -> int:
     top, piece = 0, state.cells[FIRST, spin]
     while piece >= 0:
         qubit = state.cells[QUBIT, piece]
-        state.marks[layer, qubit], state.distances[layer, qubit], state.sources[qubit] = stamp, np.inf, -1 - piece
+        state.marks[layer, qubit], state.distances[layer, qubit], state.sources[qubit] = (
+            stamp,
+            np.inf,
+            -1 - piece,
+        )
         top = _push(state, top, 0.0, qubit, 3 * uniform(state))
         piece = state.cells[NEXT, piece]
     return top
@@ -117,7 +121,10 @@ def flood(graphs: Graphs, state: State, spin: int, layer: int, is_last: bool, st
 def mark_goals(state: State, spin: int, stamp: int) -> None:
     piece = state.cells[FIRST, spin]
     while piece >= 0:
-        state.marks[GOAL_LAYER, state.cells[QUBIT, piece]], state.goals[state.cells[QUBIT, piece]] = stamp, piece
+        state.marks[GOAL_LAYER, state.cells[QUBIT, piece]], state.goals[state.cells[QUBIT, piece]] = (
+            stamp,
+            piece,
+        )
         piece = state.cells[NEXT, piece]
 
 

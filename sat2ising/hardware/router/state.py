@@ -12,7 +12,10 @@ from sat2ising.jit import helper, inlined
 
 # Rows of `State.cells`, by piece:
 QUBIT, OWNER, NEXT, PREVIOUS, CONTACTS = 0, 1, 2, 3, 4
-DEGREE, LINKS = 5, 6  # neighbours in the tree: how many, and the xor of their numbers, which for a leaf is the one
+DEGREE, LINKS = (
+    5,
+    6,
+)  # neighbours in the tree: how many, and the xor of their numbers, which for a leaf is the one
 # by spin:
 FIRST, LENGTH, SHAPE = 7, 8, 9
 # by edge: the pieces of its contact, or -1; and its weight, which is 0 if it needs no contact
@@ -65,7 +68,11 @@ class State(NamedTuple):
 @inlined
 def put(state: State, row: int, column: int, value: int) -> None:
     entry = state.counters[JOURNAL]
-    state.journal[entry, 0], state.journal[entry, 1], state.journal[entry, 2] = row, column, state.cells[row, column]
+    state.journal[entry, 0], state.journal[entry, 1], state.journal[entry, 2] = (
+        row,
+        column,
+        state.cells[row, column],
+    )
     state.counters[JOURNAL] = entry + 1
     state.cells[row, column] = value
 
@@ -146,7 +153,12 @@ def add_piece(state: State, spin: int, qubit: int, parent: int) -> int:
 def remove_piece(state: State, piece: int) -> None:
     """Leaves the links of its neighbours to the caller."""
     cells = state.cells
-    spin, qubit, before, after = cells[OWNER, piece], cells[QUBIT, piece], cells[PREVIOUS, piece], cells[NEXT, piece]
+    spin, qubit, before, after = (
+        cells[OWNER, piece],
+        cells[QUBIT, piece],
+        cells[PREVIOUS, piece],
+        cells[NEXT, piece],
+    )
     if before >= 0:
         put(state, NEXT, before, after)
     else:

@@ -1,0 +1,70 @@
+"""The tasks of a run."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
+from typing import Any
+
+from sat2ising.errors import Sat2IsingError
+from sat2ising.gadgets.catalogue import split_choice
+from sat2ising.options import Options
+
+_FORMULA_NAME = re.compile(r"[^.].*\.(w?cnf|dimacs|ising\.json)(\.(gz|bz2|xz))?", re.I | re.S)
+
+
+@dataclass(frozen=True)
+class Task:
+    """`key` changes with the file's name and content, and with every option: a row that has it need not be run again."""
+
+    path: str
+    options: Options
+    key: str
+
+
+def files_named_by(options: Options) -> list[str]:
+    names = [*split_choice(options.gadget).values(), options.target, options.embedding]
+    return [name for name in names if name and os.path.isfile(name)]
+
+
+def find_files(paths: Sequence[str]) -> list[str]:
+    """Files as given; from folders, at any depth, those whose names mark them as formulas or models."""
+    found = [file for path in paths for file in (_walk(path) if os.path.isdir(path) else [path])]
+    if not found:
+        raise Sat2IsingError(f"{paths[0]}: no .cnf, .wcnf or .dimacs files in this folder")
+    return list({os.path.abspath(file): os.path.normpath(file) for file in found}.values())
+
+
+def _walk(top: str) -> Iterator[str]:
+    for folder, subfolders, names in os.walk(top):
+        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+        yield from (os.path.join(folder, name) for name in sorted(names) if _FORMULA_NAME.fullmatch(name))
+
+
+def expand(base: Options, axes: Mapping[str, Sequence[Any]]) -> list[Options]:
+    """Every combination of the axes' values. `--optimize size` goes with `--gadget auto` only."""
+    points = [dict(zip(axes, values)) for values in product(*axes.values())]
+    sensible = [point for point in points if point.get("optimize") != "size" or point.get("gadget", "auto") == "auto"]
+    return [replace(base, **point) for point in sensible or points]
+
+
+def tasks_for(files: Sequence[str], settings: Sequence[Options]) -> list[Task]:
+    @cache
+    def digest(path: str) -> str:
+        try:
+            with open(path, "rb") as stream:
+                return hashlib.file_digest(stream, "sha256").hexdigest()
+        except OSError:
+            return "unreadable"
+
+    tasks = {}
+    for path, options in product(files, settings):
+        # Only what differs from the defaults counts, so that a release with more options resumes an older run.
+        chosen = {name: value for name, value in vars(options).items() if value != getattr(Options, name, {})}
+        identity = [path, sorted(chosen.items()), [digest(file) for file in (path, *files_named_by(options))]]
+        key = "k" + hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
+        tasks[key] = Task(path, options, key)
+    return list(tasks.values())

@@ -1,0 +1,105 @@
+"""The file of rows: appended to a whole line at a time, so that a run can be killed and resumed."""
+
+import csv
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+
+from sat2ising.bench.task import COLUMNS, SETTINGS, Row
+from sat2ising.errors import Sat2IsingError, cause, printable
+from sat2ising.files import STANDARD_STREAM, json_bytes
+
+_TEXT_COLUMNS = {"file", "status", "error", "warnings", "version", "libraries", "key", *SETTINGS}
+# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
+_NOT_TEXT = re.compile(r"\s*[=+\-@'].*|[\d\s.,:/%eE-]+|true|false", re.I)
+
+
+def _csv_line(cells: Iterable[object]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue().encode()
+
+
+def _cell(column: str, value: object) -> object:
+    if not isinstance(value, str) or column == "version":
+        return value
+    # Some spreadsheets split at semicolons, and would run what follows one.
+    text = re.sub(r";(?=\s*[=+\-@])", ";'", printable(value))
+    return "'" + text if _NOT_TEXT.fullmatch(text) else text
+
+
+def _value(column: str, cell: str) -> object:
+    if not cell or column in _TEXT_COLUMNS:
+        return cell.removeprefix("'") or None
+    return cell == "True" if cell in ("True", "False") else json.loads(cell)
+
+
+class RowFile:
+    """`rows` holds what the file had and what was added, by key."""
+
+    def __init__(self, path: str, as_json: bool) -> None:
+        self.path, self.as_json = path, as_json
+        self.rows: dict[str, Row] = {}
+        self.header = b"" if as_json else _csv_line(COLUMNS)
+        self.resumable = path != STANDARD_STREAM and (os.path.isfile(path) or not os.path.exists(path))
+        mode = "a+b" if self.resumable else "ab"
+        self.stream = sys.stdout.buffer if path == STANDARD_STREAM else open(path, mode)  # noqa: SIM115
+        if not self.resumable or not self._resume():
+            self._append(self.header)
+
+    def _resume(self) -> bool:
+        """Read the whole lines, and drop a last one that a kill cut short. Returns whether there were any."""
+        with suppress(ImportError):
+            import fcntl
+
+            try:
+                fcntl.flock(self.stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise Sat2IsingError(f"{self.path}: another run is writing to this file") from None
+        self.stream.seek(0)
+        content = self.stream.read()
+        *lines, torn = content.split(b"\n")
+        opening = b'{"file": ' if self.as_json else self.header[:-1]
+        number = 1
+        try:
+            if content[: len(opening)] != opening[: len(content)]:
+                raise ValueError
+            for number, line in enumerate(lines, 1):
+                if line.strip() and (self.as_json or number > 1):
+                    row = json.loads(line) if self.as_json else self._parsed(line)
+                    self.rows[row["key"]] = row
+        except (ValueError, KeyError, TypeError, csv.Error):
+            raise Sat2IsingError(
+                f"{self.path}:{number}: not a line that bench wrote, so it will not add to this file"
+            ) from None
+        self.stream.truncate(len(content) - len(torn))
+        return bool(lines)
+
+    @staticmethod
+    def _parsed(line: bytes) -> Row:
+        cells = next(csv.reader([line.decode()]))
+        return {column: _value(column, cell) for column, cell in zip(COLUMNS, cells, strict=True)}
+
+    def _append(self, line: bytes) -> None:
+        try:
+            self.stream.write(line)
+            self.stream.flush()
+            if self.resumable:
+                os.fsync(self.stream.fileno())
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise Sat2IsingError(f"{self.path}: cannot write: {cause(error)}") from None
+
+    def add(self, row: Row) -> None:
+        self._append(json_bytes(row) if self.as_json else _csv_line(_cell(column, row[column]) for column in COLUMNS))
+        self.rows[row["key"]] = row
+
+    def close(self) -> None:
+        if self.path != STANDARD_STREAM:
+            with suppress(OSError):  # a failed write was reported when it happened
+                self.stream.close()

@@ -1,0 +1,108 @@
+"""One task, run to one row."""
+
+import json
+import os
+import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from sat2ising.bench.grid import Task
+from sat2ising.decoding import UNKNOWN
+from sat2ising.errors import Sat2IsingError, cause
+from sat2ising.figures import model_figures, run_figures, sample_figures
+from sat2ising.formats.source import read_source
+from sat2ising.gadgets.catalogue import split_choice
+from sat2ising.monitor import Monitor
+from sat2ising.options import Options
+from sat2ising.pipeline import solve
+
+Row = dict[str, Any]
+
+ERROR = "ERROR"
+
+# The columns that say how a row was run, each with its option. The figures use the plain names of some.
+SETTINGS = {name: name for name in ("gadget", "optimize", "presolve", "maxsat", "hard_weight", "h_range", "j_range")}
+SETTINGS |= {name: name for name in ("target", "embedder", "embedding", "sampler", "noise", "params", "timeout")}
+SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "sweeps")}
+
+COLUMNS = (
+    *("file", "status", "error", *SETTINGS, "seed"),
+    *("variables", "clauses", "spins", "couplers", "gap", "scale", "decided_by_presolve"),
+    *("qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains"),
+    *(
+        "falsified",
+        "cost",
+        "reads",
+        "sweeps",
+        "success",
+        "success_low",
+        "success_high",
+        "time_to_solution",
+        "distinct_solutions",
+    ),
+    *(f"seconds_{stage}" for stage in ("read", "compile", "embed", "sample", "decode")),
+    *("warnings", "version", "libraries", "key"),
+)
+
+
+class _Recorder(Monitor):
+    def __init__(self, options: Options) -> None:
+        super().__init__(options.timeout, options.strict)
+        self.warnings: list[str] = []
+
+    def show_warning(self, message: str) -> None:
+        self.warnings.append(message)
+
+
+@cache
+def _libraries() -> str:
+    return " ".join(f"{name}={version(name)}" for name in ("numpy", "numba", "dimod", "dwave-samplers", "minorminer"))
+
+
+def _setting(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return " ".join(f"{key}={json.dumps(item)}" for key, item in value.items()) or None
+    return " ".join(map(str, value)) if isinstance(value, tuple) else value
+
+
+def row_for(task: Task, figures: Row) -> Row:
+    row = {"status": ERROR, "seed": task.options.seed or 0, **figures, "file": task.path, "key": task.key}
+    row |= {column: _setting(getattr(task.options, name)) for column, name in SETTINGS.items()}
+    return {column: row.get(column) for column in COLUMNS}
+
+
+def run_task(task: Task, copies: Mapping[str, str] | None = None) -> Row:
+    """Never raises. `copies` maps the task's paths to where those files are on this machine."""
+    options, monitor, figures = task.options, _Recorder(task.options), {}
+    copies = copies or {}
+    if copies:
+        gadgets = split_choice(options.gadget).items()
+        gadget = ",".join(f"{width}=" * (width is not None) + copies.get(name, name) for width, name in gadgets)
+        moved: dict[str, Any] = {
+            name: copies.get(getattr(options, name), getattr(options, name)) for name in ("target", "embedding")
+        }
+        options = replace(options, gadget=gadget, **moved)
+    try:
+        tally = solve(read_source(copies.get(task.path, task.path), options, monitor, task.path), options, monitor)
+        figures = model_figures(tally.model) | sample_figures(tally)
+        if figures["status"] == UNKNOWN and monitor.expired():
+            figures["error"] = f"timeout: no solution in {options.timeout:g} s"
+    except Sat2IsingError as error:
+        figures["error"] = str(error)
+    except Exception as error:  # one task's fault must not end the run
+        figures["error"] = f"{type(error).__name__}: {cause(error)}"
+    figures |= run_figures(options.seed or 0, monitor)
+    return row_for(task, figures | {"warnings": "; ".join(monitor.warnings) or None, "libraries": _libraries()})
+
+
+def run_shipped_task(task: Task, contents: Mapping[str, bytes]) -> Row:
+    """On a machine that has none of the task's files."""
+    with tempfile.TemporaryDirectory() as folder:
+        copies = {path: os.path.join(folder, f"{number}.json") for number, path in enumerate(contents)}
+        for path, content in contents.items():
+            with open(copies[path], "wb") as stream:
+                stream.write(content)
+        return run_task(task, copies)

@@ -1,0 +1,96 @@
+import os
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from sat2ising.cli.common import input_path, running
+from sat2ising.cli.gadget import WIDTH, named_gadget
+from sat2ising.cli.options import PATH, with_options
+from sat2ising.errors import Sat2IsingError, cause
+
+if TYPE_CHECKING:
+    from sat2ising.monitor import Monitor
+
+
+@click.command("draw")
+@click.argument("what", type=PATH, required=False)
+@click.argument("samples", type=PATH, required=False)
+@click.option("-k", type=WIDTH, help="Literals in the gadget's clause.  [default: 3]")
+@click.option("--format", type=click.Choice(["svg", "png"]), help="[default: by the extension of -o, else svg]")
+@with_options("output", "shape", "target")
+def command(what: str | None, samples: str | None, k: int | None, shape: str | None, **given: Any) -> None:
+    """Draw a gadget, an embedding, or the energies of samples.
+
+    WHAT is a gadget's name or file, an embedded model, or a SampleSet. A model followed by SAMPLES, in any
+    form that `decode` takes, draws their energies. --target shows a real chip's missing qubits.
+
+    \b
+    Examples:
+      sat2ising draw tree -k 7 -o tree.svg
+      sat2ising draw embedded.json -o chip.png
+      sat2ising draw model.json samples.json -o energies.svg
+    """
+    path, output = input_path(what, "WHAT"), given["output"] or "-"
+    if given["output"] is None and sys.stdout.isatty():
+        raise click.UsageError("Missing option '-o': name a .svg or .png file.")
+    with running([path, *([samples] if samples else [])], given) as (_, terminal):
+        from sat2ising.gadgets.catalogue import CATALOGUE
+        from sat2ising.pictures.canvas import picture, picture_format
+        from sat2ising.pictures.gadget import draw_gadget
+
+        is_name = path in CATALOGUE or (path.isalpha() and not os.path.exists(path))
+        with picture(output, picture_format(output, given["format"])) as figure:
+            if not samples and (is_name or k or shape):
+                draw_gadget(figure, named_gadget(path, k, shape))
+            else:
+                _draw_file(figure, path, samples, given["target"], terminal)
+
+
+def _draw_file(figure: Any, path: str, samples_path: str | None, target: str | None, monitor: "Monitor") -> None:
+    from sat2ising.files import display_name, parse_json, read_text
+    from sat2ising.formats.model_json import model_from_json
+    from sat2ising.formats.sample_files import read_samples, sampleset_from_json
+    from sat2ising.formats.sampleset import own_info
+    from sat2ising.gadgets.file import gadget_from_json
+    from sat2ising.hardware.device import ideal_device, load_device
+    from sat2ising.pictures.embedding import draw_embedding
+    from sat2ising.pictures.energies import draw_energies
+    from sat2ising.pictures.gadget import draw_gadget
+
+    name, text = display_name(path), read_text(path)
+    if not text.lstrip().startswith(b"{"):
+        raise Sat2IsingError(
+            f"{name}: not a gadget, a model or a SampleSet; for a formula, `compile --target` comes first"
+        )
+    document = parse_json(text, name)
+    if "constraints" in document:
+        gadget, refutation = gadget_from_json(document, name)
+        if refutation:
+            raise Sat2IsingError(f"{name}: not a gadget: {refutation}")
+        return draw_gadget(figure, gadget)
+    if document.get("type") == "SampleSet":
+        sampleset = sampleset_from_json(document, name)
+        if not len(sampleset):
+            raise Sat2IsingError(f"{name}: there are no samples")
+        return draw_energies(
+            figure,
+            sampleset.record.energy,
+            sampleset.record.num_occurrences,
+            own_info(sampleset).get("sampler"),
+            None,
+        )
+    model = model_from_json(document, name)
+    if samples_path:
+        samples = read_samples(samples_path, model, monitor)
+        return draw_energies(figure, model.ising.energies(samples.states), samples.counts, samples.sampler, model.scale)
+    if model.embedding is None:
+        raise Sat2IsingError(
+            f"{name}: the model is not embedded: embed it first, or give SAMPLES to draw their energies"
+        )
+    try:
+        topology = model.options["topology"]
+        device = load_device(target) if target else ideal_device(topology["type"], topology["shape"])
+    except (KeyError, TypeError, ValueError) as error:
+        raise Sat2IsingError(f"{name}: the model's chip has no known layout ({cause(error)})") from None
+    return draw_embedding(figure, model, device)

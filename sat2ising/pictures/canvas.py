@@ -1,0 +1,55 @@
+"""The figure, its style, and saving it. The only module that imports matplotlib."""
+
+import io
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sat2ising.errors import OptionError, needs_extra
+from sat2ising.files import write
+
+with needs_extra("plot", "drawing"):
+    import matplotlib
+    from matplotlib.collections import LineCollection
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
+
+__all__ = ["BLUE", "RED", "LineCollection", "MaxNLocator", "picture", "picture_format"]
+
+BLUE, RED = "#1f4fd8", "#d62728"
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "text.parse_math": False,  # users' names are text, dollar signs and all
+    "svg.hashsalt": "sat2ising",  # the same picture gives the same bytes
+}
+
+
+def picture_format(path: str, asked: str | None = None) -> str:
+    kind = asked or ("svg" if path == "-" else os.path.splitext(path)[1][1:].lower())
+    if kind not in ("svg", "png"):
+        raise OptionError(f"{path}: a picture's name must end in .svg or .png")
+    return kind
+
+
+@contextmanager
+def picture(path: str, kind: str) -> Iterator[Any]:
+    """A figure that is saved when the block ends."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure, content = Figure(layout="constrained"), io.BytesIO()
+        yield figure
+        figure.savefig(
+            content,
+            format=kind,
+            dpi=200,
+            bbox_inches="tight",
+            metadata={"Date": None} if kind == "svg" else None,
+        )
+    write(path, [content.getvalue()])

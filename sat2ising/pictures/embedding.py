@@ -1,0 +1,86 @@
+"""An embedding on its chip, with a colour for each chain."""
+
+import colorsys
+from typing import Any
+
+import numpy as np
+
+from sat2ising.arrays import Array, find
+from sat2ising.errors import Sat2IsingError, printable
+from sat2ising.figures import model_figures
+from sat2ising.hardware.device import Device
+from sat2ising.model import Model
+from sat2ising.pictures.canvas import LineCollection
+
+_INCHES = 7.0
+_MOST_NAMED = 400  # qubits
+
+
+def draw_embedding(figure: Any, model: Model, device: Device) -> None:
+    """Cropped to the part in use. Variables' qubits are discs, and auxiliaries' are smaller diamonds."""
+    used, known = find(device.qubits, model.labels)
+    if device.positions is None or not known.all() or not len(used):
+        raise Sat2IsingError(
+            f"cannot draw this model on {device.name}: it has no qubits there, or the chip has no known layout"
+        )
+    chip, ising, (spins, _, _) = device.positions, model.ising, model.chains
+    points, owners = chip[used], model.owners
+    pitch = float(np.ptp(chip, axis=0).max()) / len(chip) ** 0.5  # between neighbouring qubits, roughly
+    low, high = points.min(axis=0) - 2 * pitch, points.max(axis=0) + 2 * pitch
+    inches = min(_INCHES / (high - low).max(), 0.45 / pitch)
+    size = 72 * inches * pitch  # the pitch, in points
+    figure.set_size_inches(*((high - low) * inches))
+    figure.set_layout_engine("none")
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    axes.set_axis_off()
+
+    visible = ((chip >= low) & (chip <= high)).all(axis=1)
+    idle = np.stack([chip[device.head], chip[device.tail]], axis=1)[visible[device.head] & visible[device.tail]]
+    axes.add_collection(LineCollection(idle, colors="#ececec", linewidths=size / 60, zorder=0))
+    axes.scatter(*chip[visible].T, s=(size / 5) ** 2, c="#cfcfcf", linewidths=0, zorder=1)
+    colours, inside = _colours(len(spins))[owners], owners[ising.head] == owners[ising.tail]
+    segments = np.stack([points[ising.head], points[ising.tail]], axis=1)
+    axes.add_collection(LineCollection(segments[~inside], colors="#555555", linewidths=size / 45, zorder=2))
+    axes.add_collection(
+        LineCollection(segments[inside], colors=colours[ising.head[inside]], linewidths=size / 7, zorder=3)
+    )
+    is_variable = spins[owners] <= model.formula.num_variables
+    for mask, marker, share, name in (
+        (is_variable, "o", 0.52, "variable"),
+        (~is_variable, "D", 0.3, "auxiliary"),
+    ):
+        axes.scatter(
+            *points[mask].T,
+            s=(size * share) ** 2,
+            c=colours[mask],
+            marker=marker,
+            edgecolors="black",
+            linewidths=size / 60,
+            zorder=4,
+        )
+        axes.plot([], [], marker, color="white", markeredgecolor="black", markersize=14 * share, label=name)
+    if len(points) <= _MOST_NAMED:
+        for point, label in zip(points[is_variable], spins[owners[is_variable]].tolist()):
+            axes.text(
+                *point,
+                str(label),
+                ha="center",
+                va="center_baseline",
+                size=size * 0.6 / max(2, len(str(label))),
+                zorder=5,
+            )
+    axes.plot([], [], color=_colours(1)[0], linewidth=3, label="chain")
+    axes.plot([], [], color="#555555", linewidth=0.7, label="coupler")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4)
+    title = "{spins} spins on {qubits} qubits of {target}, longest chain {longest_chain}"
+    axes.set_title(printable(title.format(**model_figures(model))))
+
+
+def _colours(count: int) -> Array:
+    """Hues a golden angle apart, so that consecutive chains differ most."""
+    return np.array(
+        [
+            colorsys.hls_to_rgb((0.6 + number * 0.618034) % 1, 0.52 + 0.09 * (number % 3), 0.75)
+            for number in range(count)
+        ]
+    )

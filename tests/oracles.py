@@ -1,0 +1,89 @@
+"""Random formulas, and ways to judge them that share nothing with sat2ising."""
+
+import itertools
+import random
+from pathlib import Path
+from typing import NamedTuple
+
+import dimod
+import numpy as np
+from dwave.samplers import TreeDecompositionSolver
+from pysat.solvers import Solver
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "cnf_samples"
+
+
+class Clause(NamedTuple):
+    literals: list
+    weight: int | None = None  # None is hard
+    xor: bool = False
+
+    def holds(self, true):
+        count = sum(literal in true for literal in self.literals)
+        return count % 2 == 1 if self.xor else count > 0
+
+
+def random_clauses(seed, variables=6, count=10, widths=(1, 2, 2, 3, 3, 3, 4, 5, 6), weighted=False, xors=False):
+    """Untidy on purpose: with repeated literals, tautologies and repeated clauses."""
+    rng, clauses = random.Random(seed), []
+    for _ in range(rng.randint(max(1, count // 2), count)):
+        pick = rng.choices if rng.random() < 0.2 else rng.sample
+        chosen = pick(range(1, variables + 1), k=min(rng.choice(widths), variables))
+        weight = rng.choice([None, None, 1, 2, 3, 7]) if weighted else None
+        clauses.append(Clause([v * rng.choice((1, -1)) for v in chosen], weight, xors and rng.random() < 0.3))
+        if rng.random() < 0.1:
+            clauses.append(clauses[-1])
+    return clauses
+
+
+def random_3sat(seed, variables, count):
+    rng = random.Random(seed)
+    return [[v * rng.choice((1, -1)) for v in rng.sample(range(1, variables + 1), 3)] for _ in range(count)]
+
+
+def write_formula(clauses, variables, weighted=False):
+    lines = [] if weighted else [f"p cnf {variables} {len(clauses)}"]
+    for clause in clauses:
+        prefix = f"{'h' if clause.weight is None else clause.weight} " if weighted else "x" * clause.xor
+        lines.append(prefix + " ".join(map(str, [*clause.literals, 0])))
+    path = Path("formula.wcnf" if weighted else "formula.cnf")
+    path.write_text("\n".join(lines) + "\n")
+    return path
+
+
+def all_assignments(variables):
+    return [set(signs) for signs in itertools.product(*((-v, v) for v in range(1, variables + 1)))]
+
+
+def judge(clauses, true):
+    """(hard clauses broken, soft cost)"""
+    failed = [clause for clause in clauses if not clause.holds(true)]
+    return sum(clause.weight is None for clause in failed), sum(clause.weight or 0 for clause in failed)
+
+
+def optimum(clauses, variables):
+    verdicts = [judge(clauses, true) for true in all_assignments(variables)]
+    return min((cost for broken, cost in verdicts if not broken), default=None)
+
+
+def satisfiable(rows):
+    with Solver(bootstrap_with=rows) as solver:
+        return solver.solve()
+
+
+def least_energy(bqm, true, variables):
+    """Over the auxiliaries, with the variables fixed."""
+    rest = bqm.copy()
+    rest.fix_variables({abs(literal): np.sign(literal) for literal in true if abs(literal) in bqm.variables})
+    assert all(label > variables for label in rest.variables)
+    if not rest.num_variables:
+        return rest.offset
+    return (dimod.ExactSolver() if rest.num_variables < 8 else TreeDecompositionSolver()).sample(rest).first.energy
+
+
+def assert_exact(model, clauses, variables):
+    bqm = model.to_bqm()
+    assert all(bqm.quadratic.values())
+    for true in all_assignments(variables):
+        assert abs(least_energy(bqm, true, variables) - model.scale * sum(judge(clauses, true))) < 1e-9

@@ -1,0 +1,141 @@
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from oracles import ROOT, SAMPLES
+
+from sat2ising.bench import local
+
+BENCH = [sys.executable, "-m", "sat2ising", "bench"]
+
+
+def rows_in(path):
+    with open(path, newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+@pytest.fixture
+def formulas(monkeypatch, tmp_path):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT / "tests"))
+    monkeypatch.setenv("SIGNALS", str(tmp_path))
+    Path("in").mkdir()
+    for name in ("petersen.cnf", "pigeons.cnf", "random20.cnf"):
+        shutil.copy(SAMPLES / name, "in")
+    return "in"
+
+
+def wait_for_text(path):
+    deadline = time.monotonic() + 120
+    while not (Path(path).exists() and Path(path).read_text()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return Path(path).read_text()
+
+
+@pytest.mark.parametrize("name", ["rows.csv", "rows.jsonl"])
+def test_grid_and_resume(run, formulas, name):
+    Path("in/bad.cnf").write_text("p cnf 1 1\nword 0\n")
+    command = (
+        "bench",
+        formulas,
+        "--gadget",
+        "tree",
+        "--gadget",
+        "clique",
+        "--seed",
+        1,
+        "--seed",
+        2,
+        "--sampler",
+        "steepest",
+    )
+    summary = run(*command, "--jobs", 2, "-o", name, "--plot", "rows.svg").stdout
+    whole = Path(name).read_bytes()
+    Path(name).write_bytes(whole[: len(whole) // 2])
+    run(*command, "-o", name)
+    rows = rows_in(name) if name.endswith("csv") else [json.loads(line) for line in Path(name).read_text().splitlines()]
+    assert len(rows) == len({(row["file"], row["gadget"], row["seed"]) for row in rows}) == 16
+    assert all(("bad.cnf:2" in (row["error"] or "")) == ("bad" in row["file"]) for row in rows)
+    assert "gadget=clique  8" in summary and "<svg" in Path("rows.svg").read_text()
+
+
+def test_a_killed_run_resumes(formulas):
+    command = [*BENCH, formulas, "--sampler", "misbehaving:WaitsForGo", "-o", "rows.csv"]
+    process = subprocess.Popen(command)
+    wait_for_text("waiting")
+    assert "another run" in subprocess.run(command, capture_output=True, text=True).stderr
+    process.kill()
+    process.wait()
+    assert len(rows_in("rows.csv")) == 1
+    Path("go").touch()
+    subprocess.run(command, check=True)
+    assert [Path(row["file"]).stem for row in rows_in("rows.csv")] == ["petersen", "pigeons", "random20"]
+
+
+def test_dead_workers_and_timeouts_get_rows(run, formulas):
+    samplers = [word for name in ("misbehaving:Dies", "misbehaving:Hangs", "exact") for word in ("--sampler", name)]
+    run("bench", "in/pigeons.cnf", *samplers, "--timeout", 1, "-o", "rows.csv")
+    died, hung, solved = rows_in("rows.csv")
+    assert "worker died" in died["error"] and "timeout" in hung["error"] and solved["status"] == "UNSATISFIABLE"
+
+
+def test_a_stuck_task_is_killed(run, formulas, monkeypatch):
+    monkeypatch.setattr(local, "GRACE_SECONDS", 0)
+    run("bench", "in/pigeons.cnf", "--sampler", "misbehaving:Hangs", "--timeout", 0.01, "-o", "rows.csv")
+    assert "worker was killed" in rows_in("rows.csv")[0]["error"]
+
+
+def test_names_stay_text(run):
+    names = ["=1+1.cnf", "@x.cnf", "1e5", 'a,"b"\n.cnf']
+    for name in names:
+        shutil.copy(SAMPLES / "widths.cnf", name)
+    for _ in range(2):
+        run("bench", *names, "--sampler", "exact", "-o", "rows.csv")
+    assert [row["file"] for row in rows_in("rows.csv")] == ["'=1+1.cnf", "'@x.cnf", "'1e5", 'a,"b"\\n.cnf']
+
+
+def test_other_files_are_left_alone(run, formulas):
+    Path("notes.csv").write_text("a,b")
+    run("bench", formulas, "-o", "notes.csv", code=1)
+    run("bench", formulas, "-o", "rows.csv", "--gadget", "trea", code=2)
+    assert Path("notes.csv").read_text() == "a,b" and not Path("rows.csv").exists()
+
+
+def test_a_dask_cluster_that_loses_a_worker(run, formulas):
+    Path("elsewhere").mkdir()
+    run("gadget", "show", "chancellor", "--json", "-o", "mine.json")
+    dask, quiet = [sys.executable, "-m", "dask"], {"cwd": "elsewhere", "stderr": subprocess.DEVNULL}
+    loopback = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "s.json",
+    ]
+    processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *loopback], **quiet)]
+    try:
+        address = json.loads(wait_for_text("elsewhere/s.json"))["address"]
+        processes += [
+            subprocess.Popen([*dask, "worker", "--no-nanny", "--nthreads", "1", *loopback], **quiet) for _ in range(2)
+        ]
+        options = ["--sampler", "misbehaving:WaitsForGo", "--gadget", "3=mine.json,tree", "--scheduler", address]
+        processes.append(subprocess.Popen([*BENCH, formulas, *options, "-o", "rows.csv"]))
+        os.kill(int(wait_for_text("waiting")), signal.SIGKILL)
+        Path("go").touch()
+        assert processes[-1].wait(120) == 0
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    assert sorted((Path(row["file"]).stem, row["error"]) for row in rows_in("rows.csv")) == [
+        (name, "") for name in ("petersen", "pigeons", "random20")
+    ]
