@@ -58,7 +58,7 @@ def sample(model: Model, **options: Any) -> "dimod.SampleSet":
 
 
 def decode(model: Model, samples: Any) -> Result:
-    """The verified answer in a dimod SampleSet, a file of samples, an array of rows, or mappings from label to value."""
+    """The verified answer in a dimod SampleSet, a file of samples, an array of rows, or dicts by label."""
     tally = Tally(model)
     if isinstance(samples, str | os.PathLike):
         tally.add(read_samples(os.fspath(samples), model, Monitor()))

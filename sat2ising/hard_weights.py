@@ -38,7 +38,7 @@ def weigh_hard_clauses(formula: Formula, override: int | None, monitor: Monitor)
         safe = max(penalties[formula.hard], default=0)
         if override < safe:
             monitor.warn(
-                f"--hard-weight {override} is below {safe}, the least proved safe: a ground state may break a hard clause"
+                f"--hard-weight {override} is below {safe}, the least proved safe: ground states may be infeasible"
             )
         penalties = formula.weights.astype(object) * override
     weights = exact(np.where(formula.hard, penalties, formula.weights))

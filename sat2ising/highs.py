@@ -10,7 +10,7 @@ from sat2ising.errors import Sat2IsingError
 
 
 def program(entries: tuple[Array, Array, Array], row_bounds: tuple[Array, Array], bounds: tuple[Array, Array]) -> Any:
-    """A silent solver with these constraints and no objective yet. `entries` are the matrix's rows, columns and values."""
+    """A silent solver with no objective yet. `entries` are the matrix's rows, columns and values."""
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.addVars(len(bounds[0]), *bounds)

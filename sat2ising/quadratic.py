@@ -109,3 +109,9 @@ def to_bqm(form: Quadratic, labels: Any, vartype: str = "SPIN") -> Any:
 
     couplers = (form.head, form.tail, form.couplers)
     return dimod.BQM.from_numpy_vectors(form.linear, couplers, form.offset, vartype, variable_order=labels)
+
+
+def from_bqm(bqm: Any, labels: Any) -> Quadratic:
+    """A dimod model as an Ising model, with its spins in the order of `labels`."""
+    linear, (head, tail, couplers), offset = bqm.spin.to_numpy_vectors(labels)
+    return Quadratic(linear.astype(float), head, tail, couplers.astype(float), float(offset))

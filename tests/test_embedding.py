@@ -100,7 +100,7 @@ def test_real_chips_bring_their_defects_and_ranges(family, key):
         for group in groups
     ]
     assert 1 - 1e-9 < max(min(sums) / -1.5, max(sums)) <= 1
-    assert -0.5 <= min(bqm.linear.values()) and max(bqm.linear.values()) <= 2
+    assert min(bqm.linear.values()) >= -0.5 and max(bqm.linear.values()) <= 2
 
 
 def test_zephyr_groups_are_oceans():

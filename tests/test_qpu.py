@@ -23,7 +23,13 @@ class StrictMock(MockDWaveSampler):
     """Refuses what a solver would with `auto_scale` off."""
 
     def __init__(self, fail_after=None, **settings):
-        super().__init__(parameter_warnings=False, exact_solver_cutoff=0, substitute_sampler=SimulatedAnnealingSampler(), substitute_kwargs={"seed": 0, "num_sweeps": 50}, **settings)
+        super().__init__(
+            parameter_warnings=False,
+            exact_solver_cutoff=0,
+            substitute_sampler=SimulatedAnnealingSampler(),
+            substitute_kwargs={"seed": 0, "num_sweeps": 50},
+            **settings,
+        )
         self.calls, self.fail_after = [], fail_after
 
     def sample(self, bqm, **settings):

@@ -17,7 +17,7 @@ _CONNECT_SECONDS = 10
 
 
 def run_on_cluster(tasks: Sequence[Task], address: str, monitor: Monitor) -> Generator[Row, None, None]:
-    """Rows as they finish. Dask runs a dead worker's tasks elsewhere, and gives up on one that keeps killing workers."""
+    """Rows as they finish. Dask reruns a dead worker's tasks, and gives up on one that keeps killing workers."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         with distributed.Client(address, timeout=_CONNECT_SECONDS) as client:

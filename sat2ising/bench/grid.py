@@ -18,7 +18,7 @@ _FORMULA_NAME = re.compile(r"[^.].*\.(w?cnf|dimacs|ising\.json)(\.(gz|bz2|xz))?"
 
 @dataclass(frozen=True)
 class Task:
-    """`key` changes with the file's name and content, and with every option: a row that has it need not be run again."""
+    """`key` changes with the file's name and content, and with every option: its row need not be run again."""
 
     path: str
     options: Options

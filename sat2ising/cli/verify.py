@@ -39,9 +39,10 @@ def command(file: str, solution: str | None, **given: Any) -> None:
             )
             if len(broken):
                 literals = formula.literals[formula.offsets[broken[0]] : formula.offsets[broken[0] + 1]].tolist()
+                shown = " ".join(map(str, literals[:12])) + (" ..." if len(literals) > 12 else " 0")
                 raise Sat2IsingError(
-                    f"{display_name(path)}: the assignment falsifies {len(broken)} of the clauses that must hold; the first "
-                    f"is clause {broken[0] + 1} of {display_name(file)}: {' '.join(map(str, literals[:12]))} {'...' if len(literals) > 12 else 0}"
+                    f"{display_name(path)}: the assignment falsifies {len(broken)} of the clauses that must hold; "
+                    f"the first is clause {broken[0] + 1} of {display_name(file)}: {shown}"
                 )
             if formula.weighted and claim.cost not in (None, cost):
                 raise Sat2IsingError(

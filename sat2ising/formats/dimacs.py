@@ -80,6 +80,8 @@ class _Reader:
             )
         formula = Formula.plain(max(used, declared), literals, offsets_of(ends - starts - prefixed))
         if self.weighted:
+            if not self.header and not len(starts):
+                self.monitor.warn(f"{self.at(0)}: the file holds no clauses")
             return self.with_weights(formula, starts, marked_hard)
         if not self.header:
             self.warn_headerless(starts)

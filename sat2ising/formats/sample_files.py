@@ -86,6 +86,12 @@ def _number(cell: str) -> float | None:
         return None
 
 
+def _plain(cell: str) -> str:
+    """numpy writes the label 7 as 7.000e+00."""
+    number = _number(cell)
+    return str(int(number)) if number is not None and float(number).is_integer() else cell
+
+
 def _from_lines(text: str, model: Model, name: str) -> Samples:
     lines = enumerate(text.split("\n"), 1)
     rows = [(number, _cells(line)) for number, line in lines if not re.match(r"[\s,;\"]*$|\s*#|sep=.$", line)]
@@ -95,9 +101,14 @@ def _from_lines(text: str, model: Model, name: str) -> Samples:
         rows = [(n, list(cells[0]) if len(cells) == 1 and not cells[0].strip("01") else cells) for n, cells in rows]
     while all(cells[-1] == "" for _, cells in rows):
         rows = [(number, cells[:-1]) for number, cells in rows]
-    first, width = rows[0][1], len(rows[0][1])
+    first, width = [_plain(cell) for cell in rows[0][1]], len(rows[0][1])
     named = all(cell in _OTHER_COLUMNS or label_number(cell) is not None for cell in first)
-    header = rows.pop(0)[1] if named and not set(first) <= {"0", "1"} else None
+    if not named and None in map(_number, first):
+        odd = [cell for cell in first if cell not in _OTHER_COLUMNS and label_number(cell) is None]
+        cell = next((cell for cell in odd if _number(cell) is None), odd[0])
+        raise Sat2IsingError(f"{name}:{rows[0][0]}: {excerpt(cell)} is neither a spin's value nor a column's name")
+    header = first if named and not set(first) <= {"0", "1"} else None
+    rows = rows[1:] if header else rows
     columns = [column for column in range(width) if not header or header[column] not in _OTHER_COLUMNS]
     counted = [header.index("num_occurrences")] if header and "num_occurrences" in header else []
     table = np.zeros((len(rows), len(columns) + len(counted)))

@@ -38,7 +38,7 @@ def fit_samples(
         values = values[:, _columns(labels, model, name)]
     elif values.shape[1] != len(model.labels):
         raise Sat2IsingError(
-            f"{name}: the samples do not fit the model: each has {values.shape[1]} values, for {len(model.labels)} spins"
+            f"{name}: the samples do not fit the model: {values.shape[1]} values each, for {len(model.labels)} spins"
         )
     if counts is not None and (not np.isfinite(counts).all() or (counts < 1).any() or (counts > 2**53).any()):
         raise Sat2IsingError(f"{name}: num_occurrences must be positive")

@@ -27,6 +27,7 @@ _BUDGET = 2_000_000  # literals visited, beyond the first few sweeps
 _FEWEST_SWEEPS, _COOLING, _PATIENCE = 8, 24, 12
 # Noise below 1 only breaks ties. Above, it also gives up cancelled couplers, which lets an excess move on.
 _TIGHT, _LOOSE = 0.5, 4.0
+_FREE = 1.000001  # 1, with room for rounding
 
 
 class Loads(NamedTuple):
@@ -51,14 +52,14 @@ def cherries(state: Loads, start: int, k: int, option: int) -> tuple[int, int]:
 def excess(state: Loads, term: int, load: float) -> float:
     """0 for a load that the gap can carry, and growing with the fourth power beyond."""
     ratio: float = abs(load) * state.reciprocals[2 * (term >= state.first_coupler) + (load > 0)]
-    return (ratio * ratio) * (ratio * ratio) - 1.0 if ratio > 1.000001 else 0.0
+    return max((ratio * ratio) * (ratio * ratio) - _FREE, 0.0)
 
 
 def price(state: Loads, signed_term: int, weight: float) -> float:
     """What adding this weight would cost. A coupler that appears costs 1, as the tie-break."""
     term = abs(signed_term)
     before = state.loads[term]
-    after = before + (weight if signed_term > 0 else -weight)
+    after = before + weight * (2 * (signed_term > 0) - 1)
     appears = int(after != 0) - int(before != 0) if term >= state.first_coupler else 0
     return excess(state, term, after) - excess(state, term, before) + appears
 
@@ -67,7 +68,7 @@ def shift(state: Loads, signed_term: int, weight: float) -> float:
     """Add the weight, and return the change in excess."""
     term = abs(signed_term)
     before = state.loads[term]
-    state.loads[term] = before + (weight if signed_term > 0 else -weight)
+    state.loads[term] = before + weight * (2 * (signed_term > 0) - 1)
     return excess(state, term, state.loads[term]) - excess(state, term, before)
 
 
@@ -132,13 +133,16 @@ def _initial_loads(formula: Formula, base: Max2Xor, ranges: Ranges) -> Loads:
     following = np.roll(literals, -1)
     following[formula.offsets[1:] - 1] = literals[formula.offsets[:-1]]
     pairs, numbers = number_keys(pair_keys(np.abs(literals), np.abs(following), nodes))
-    numbers += nodes
+    # A pair's load is kept at the place of one of its literals, so that a sweep reads memory in order.
+    places = np.empty_like(numbers, shape=len(pairs))
+    places[numbers] = np.arange(nodes, nodes + len(numbers))
+    numbers = places[numbers]
     couplers = np.where((literals > 0) == (following > 0), numbers, -numbers)
     lightest = float(formula.weights.min())
-    loads, given = np.zeros(nodes + len(pairs)), base.weights.astype(float) * 2 / base.denominator / lightest
+    loads, given = np.zeros(nodes + len(literals)), base.weights.astype(float) * 2 / base.denominator / lightest
     loads[base.v[base.u == 0]] = given[base.u == 0]
     positions, shared = find(pairs, pair_keys(base.u, base.v, nodes))
-    loads[nodes + positions[shared]] = given[shared]
+    loads[places[positions[shared]]] = given[shared]
     ends = np.abs([*ranges.h, *ranges.j])
     weights, options = formula.weights.astype(float) / lightest, np.full(len(formula), -1, np.int32)
     return Loads(formula.offsets, weights, options, -literals, couplers, loads, ends.min() / ends, nodes)
@@ -147,10 +151,9 @@ def _initial_loads(formula: Formula, base: Max2Xor, ranges: Ranges) -> Loads:
 def _search(state: Loads, seed: int, monitor: Monitor) -> Array:
     """Sweep until nothing is in excess or nothing improves, within a budget that is linear in the size."""
     literals, run = len(state.biases), sweep
-    ends = state.reciprocals[2 * (np.arange(len(state.loads)) >= state.first_coupler) + (state.loads > 0)]
-    ratios = np.abs(state.loads) * ends
-    level = float((ratios[ratios > 1.000001] ** 4 - 1).sum())
-    del ends, ratios
+    loaded = np.flatnonzero(state.loads)
+    ratios = state.loads[loaded] * state.reciprocals[2 * (loaded >= state.first_coupler) + (state.loads[loaded] > 0)]
+    level = float(np.maximum(ratios**4 - _FREE, 0).sum())
     if literals < _COMPILE_FROM:
         state = Loads(*(field.tolist() for field in state[:-1]), state.first_coupler)  # type: ignore[call-arg]
         level += run(state, _TIGHT, derived_seed(seed, 0))

@@ -39,8 +39,8 @@ def parse_layouts(graph: str, k: int, aux: int) -> list[Layout]:
             if not re.fullmatch("[0-9]{1,9}", word) or not 1 <= int(word) <= k + aux:
                 raise error(f"{place}{f':{number}' * is_file}: {excerpt(word)} is not a variable from 1 to {k + aux}")
             ends.append(int(word))
-    if len(ends) % 2 or any(u == v for u, v in zip(ends[::2], ends[1::2])):
-        raise error(f"{place}: each edge needs two different variables")
+    if not ends or len(ends) % 2 or any(u == v for u, v in zip(ends[::2], ends[1::2])):
+        raise error(f"{place}: expected edges, each between two different variables")
     return [Layout(frozenset((min(edge), max(edge)) for edge in zip(ends[::2], ends[1::2])))]
 
 

@@ -32,8 +32,9 @@ class Contacts:
 
 
 def default_strength(ising: Quadratic) -> float:
-    """Twice the strongest coupler. Weaker chains break; stronger ones freeze early and cost scale."""
-    return 2 * float(np.abs(ising.couplers).max(initial=0) or np.abs(ising.linear).max(initial=0) or 1)
+    """Twice the typical coupler, and no less than the strongest. Weaker chains break; stronger ones freeze early."""
+    sizes = np.abs(ising.couplers)
+    return float(max(2 * np.sqrt(np.mean(sizes**2)), sizes.max())) if len(sizes) else 1.0
 
 
 def spread(ising: Quadratic, chains: Chains, strength: float, device: Device) -> tuple[Array, Quadratic, Array]:

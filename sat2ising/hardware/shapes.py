@@ -48,7 +48,7 @@ class Shapes:
         return changes
 
     def graph(self) -> tuple[Array, Array, Array]:
-        """Every coupler that some shapes need, as sorted keys with their present weights; and each auxiliary's three."""
+        """Every coupler that some shapes need, as sorted keys with their weights; and each auxiliary's three."""
         terms = self.terms.select(self.terms.u > 0)
         own = pair_keys(self.ends[:, _FIRST[3:]], self.ends[:, _SECOND[3:]], terms.nodes)
         present = pair_keys(terms.u, terms.v, terms.nodes)

@@ -4,6 +4,7 @@ import colorsys
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from sat2ising.arrays import Array, find
 from sat2ising.errors import Sat2IsingError, printable
@@ -12,7 +13,7 @@ from sat2ising.hardware.device import Device
 from sat2ising.model import Model
 from sat2ising.pictures.canvas import LineCollection
 
-_INCHES = 7.0
+_INCHES = 8.0
 _MOST_NAMED = 400  # qubits
 
 
@@ -25,10 +26,10 @@ def draw_embedding(figure: Any, model: Model, device: Device) -> None:
         )
     chip, ising, (spins, _, _) = device.positions, model.ising, model.chains
     points, owners = chip[used], model.owners
-    pitch = float(np.ptp(chip, axis=0).max()) / len(chip) ** 0.5  # between neighbouring qubits, roughly
-    low, high = points.min(axis=0) - 2 * pitch, points.max(axis=0) + 2 * pitch
-    inches = min(_INCHES / (high - low).max(), 0.45 / pitch)
-    size = 72 * inches * pitch  # the pitch, in points
+    pitch = float(np.median(KDTree(chip).query(chip, 2)[0][:, 1]))  # from a qubit to the nearest other
+    low, high = points.min(axis=0) - 3 * pitch, points.max(axis=0) + 3 * pitch
+    inches = min(_INCHES / (high - low).max(), 0.25 / pitch)
+    size = 1.8 * 72 * inches * pitch  # in points: about two discs
     figure.set_size_inches(*((high - low) * inches))
     figure.set_layout_engine("none")
     axes = figure.add_axes((0, 0, 1, 1), xlim=(low[0], high[0]), ylim=(low[1], high[1]))
@@ -79,8 +80,5 @@ def draw_embedding(figure: Any, model: Model, device: Device) -> None:
 def _colours(count: int) -> Array:
     """Hues a golden angle apart, so that consecutive chains differ most."""
     return np.array(
-        [
-            colorsys.hls_to_rgb((0.6 + number * 0.618034) % 1, 0.52 + 0.09 * (number % 3), 0.75)
-            for number in range(count)
-        ]
+        [colorsys.hls_to_rgb((0.6 + number * 0.618034) % 1, 0.58 + 0.08 * (number % 3), 0.7) for number in range(count)]
     )

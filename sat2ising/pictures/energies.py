@@ -27,10 +27,10 @@ def draw_energies(figure: Any, energies: Array, counts: Array, sampler: str | No
         width = step * np.ceil(np.ptp(levels) / step / (_MOST_BARS // 2))
         edges = levels[0] - step / 2 + width * np.arange(_MOST_BARS // 2 + 2)
         axes.hist(energies, edges, weights=counts, color=BLUE, rwidth=0.9)
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     if scale:
         top = axes.secondary_xaxis("top", functions=(lambda energy: energy / scale, lambda weight: weight * scale))
-        top.set_xlabel("Energy / scale (falsified weight, if auxiliaries are at their best)")
+        top.set_xlabel("Energy in falsified clauses of weight 1")
     axes.set_title(
         printable(f"{counts.sum()} reads{f' by {sampler}' if sampler else ''}, least energy {levels[0]:.6g}")
     )

@@ -95,14 +95,33 @@ def _as_tree(graph: Any) -> Array | None:
 
 
 def _on_circle(graph: Any) -> Array:
-    """No edge can pass through a node. The constant is at the bottom, and in a sparse gadget neighbours sit together."""
+    """No edge can pass through a node. The constant is at the bottom."""
     count, order = len(graph), list(graph)
     if len(graph.edges) < count * (count - 1) / 2:
-        order = [0, *networkx.utils.cuthill_mckee_ordering(graph.subgraph(range(1, count)))]
+        order = _untangled([0, *networkx.utils.cuthill_mckee_ordering(graph.subgraph(range(1, count)))], graph)
     angles = -np.pi / 2 - 2 * np.pi * np.argsort(order) / count
-    radius = max(0.9, 0.13 * count, 0.36 * min(len(graph.edges), _MOST_LABELS) ** 0.5)
+    radius = max(0.9, 0.17 * count, 0.42 * min(len(graph.edges), _MOST_LABELS) ** 0.5)
     points: Array = radius * np.column_stack([np.cos(angles), np.sin(angles)])
     return points
+
+
+def _untangled(order: list[int], graph: Any) -> list[int]:
+    """Move one node at a time round the circle, while that removes crossings."""
+    if not 0 < len(graph.edges) <= _MOST_LABELS:
+        return order
+    edges = np.array(list(graph.edges))
+
+    def crossings(candidate: list[int]) -> int:
+        low, high = np.sort(np.argsort(candidate)[edges]).T
+        return int(((low[:, None] < low) & (low < high[:, None]) & (high[:, None] < high)).sum())
+
+    while True:
+        rests = {node: [other for other in order if other != node] for node in order[1:]}
+        moved = ([*rest[:at], node, *rest[at:]] for node, rest in rests.items() for at in range(1, len(order)))
+        best = min(moved, key=crossings)
+        if crossings(best) >= crossings(order):
+            return order
+        order = best
 
 
 def _label_spots(segments: Array, nodes: Array) -> list[Array]:

@@ -18,7 +18,7 @@ from sat2ising.arrays import Array, derived_seed
 from sat2ising.model import Model
 from sat2ising.monitor import Monitor, cores
 from sat2ising.options import Options
-from sat2ising.quadratic import Quadratic
+from sat2ising.quadratic import Quadratic, from_bqm
 from sat2ising.samplers.driver import Driver, Request
 from sat2ising.samplers.forest import Plan, plan_for
 from sat2ising.samplers.lanes import LANES
@@ -88,14 +88,15 @@ class CollapsedSampler(dimod.Sampler):  # type: ignore[misc]
         labels = list(bqm.variables)
         if not labels:
             return dimod.SampleSet.from_samples_bqm((np.zeros((num_reads, 0), np.int8), labels), bqm)
-        linear, (head, tail, couplers), offset = bqm.spin.to_numpy_vectors(labels)
-        ising = Quadratic(linear.astype(float), head, tail, couplers.astype(float), 0.0)
-        problem = self._prepared(ising, _groups(bqm.variables, chains or {}))
+        ising = from_bqm(bqm, labels)
+        problem = self._prepared(replace(ising, offset=0.0), _groups(bqm.variables, chains or {}))
         temperatures = problem.temperatures
         if beta_range is not None:
             hot, cold = (1 / (beta * problem.unit) for beta in beta_range)
             temperatures = (hot, cold, cold)
-        goal = -math.inf if energy_threshold is None else (energy_threshold - offset) / problem.unit - problem.offset
+        goal = (
+            -math.inf if energy_threshold is None else (energy_threshold - ising.offset) / problem.unit - problem.offset
+        )
         seed = int(np.random.default_rng().integers(2**62)) if seed is None else seed
         seeds = [derived_seed(seed, number) for number in range(-(-num_reads // LANES))]
         with ThreadPoolExecutor(num_threads or cores()) as pool:

@@ -4,12 +4,13 @@ import heapq
 from typing import Any
 
 import dimod
+import numpy as np
 from dwave.samplers import TreeDecompositionSolver
 
 from sat2ising.errors import Sat2IsingError
 from sat2ising.model import Model
 from sat2ising.monitor import Monitor
-from sat2ising.quadratic import Quadratic
+from sat2ising.quadratic import Quadratic, from_bqm, to_bqm
 from sat2ising.samplers.driver import Driver, Request
 
 WIDEST = 25  # the solver's own limit
@@ -25,22 +26,30 @@ class ExactDriver(Driver):
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
         with monitor.polling(False):
-            order = _elimination_order(model.ising)
+            order = _elimination_order(model.ising.contracted(model.owners))
         if order is None:
             raise Sat2IsingError(
-                f"the model of {len(model.labels)} spins is too wide for --sampler exact: no tree decomposition "
+                f"the model of {len(model.chains[0])} spins is too wide for --sampler exact: no tree decomposition "
                 f"of width {WIDEST} or less was found that fits in memory; try --presolve, or another sampler"
             )
-        self.order = model.labels[order].tolist()
+        self.order = order
 
     def draw(self, bqm: Any, settings: dict[str, Any], request: Request, wait_for_it: bool) -> Any:
+        """Each chain counts as one spin: only the states with no chain broken speak about the formula."""
+        model = request.model
+        whole = from_bqm(bqm, model.labels.tolist()).contracted(model.owners)
         # The solver miscounts its states if a spin has no term at all, so those are set aside.
-        free = {spin: 1 for spin in bqm.variables if not bqm.degree(spin) and not bqm.get_linear(spin)}
-        bqm = bqm.copy()
-        bqm.fix_variables(free)
-        order = {"elimination_order": [spin for spin in self.order if spin not in free]}
-        sampleset = super().draw(bqm, order | settings, request, wait_for_it)
-        return dimod.append_variables(sampleset, free) if free and sampleset is not None else sampleset
+        bound = (whole.linear != 0) | np.isin(np.arange(len(whole)), [whole.head, whole.tail])
+        core = to_bqm(whole, range(len(whole)))
+        core.remove_variables_from(np.flatnonzero(~bound).tolist())
+        order = {"elimination_order": [spin for spin in self.order if bound[spin]]}
+        found = super().draw(core, order | settings, request, wait_for_it)
+        if found is None:
+            return None
+        states = np.ones((len(found), len(whole)), np.int8)
+        states[:, list(found.variables)] = found.record.sample
+        rows = states[:, model.owners], model.labels.tolist()
+        return dimod.SampleSet.from_samples_bqm(rows, bqm, num_occurrences=found.record.num_occurrences)
 
 
 def _elimination_order(ising: Quadratic) -> list[int] | None:

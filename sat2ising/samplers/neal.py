@@ -32,7 +32,7 @@ class NealDriver(Driver):
     first_sweeps = 1000
 
     def settings(self, request: Request) -> dict[str, Any]:
-        # Under Metropolis' rule a free auxiliary flips at every sweep, in step with its neighbours; Gibbs' tosses a coin.
+        # Under Metropolis' rule a free auxiliary flips at every sweep, like clockwork; Gibbs' tosses a coin.
         settings: dict[str, Any] = super().settings(request) | {"proposal_acceptance_criteria": "Gibbs"}
         if _OWN_SCHEDULE & self.options.params.keys():
             return settings

@@ -39,9 +39,8 @@ def open_driver(options: Options) -> Driver:
     for spelling, name in asked.items():
         if name not in taken:
             driver.close()
-            raise OptionError(
-                f"the sampler {options.sampler} takes no {spelling}; its parameters are: {', '.join(sorted(taken)) or 'none'}"
-            )
+            known = ", ".join(sorted(taken)) or "none"
+            raise OptionError(f"the sampler {options.sampler} takes no {spelling}; its parameters are: {known}")
     return driver
 
 
@@ -75,7 +74,9 @@ def sample_batches(driver: Driver, model: Model, options: Options, monitor: Moni
         if sampleset is not None and len(sampleset):
             samples = from_sampleset(sampleset, model, f"the sampler {options.sampler}")
             reads_so_far += int(samples.counts.sum())
-            ground = float(model.ising.energies(samples.states).min()) if driver.finds_ground and not options.noise else None
+            ground = (
+                float(model.ising.energies(samples.states).min()) if driver.finds_ground and not options.noise else None
+            )
             yield replace(samples, ground_energy=ground, sampler=options.sampler, sweeps=sweeps, seconds=seconds)
         elif not monitor.expired():
             raise Sat2IsingError(f"the sampler {options.sampler} returned no samples")

@@ -1,4 +1,7 @@
-"""The router's moves. Each rips up a little, rebuilds it within a cost limit drawn as in Metropolis' rule, or is undone."""
+"""The router's moves.
+
+Each rips up a little, and rebuilds it within a cost limit drawn as in Metropolis' rule, or else is undone.
+"""
 
 import numpy as np
 
@@ -67,7 +70,7 @@ def _is_open(state: State, edge: int) -> bool:
 
 @helper
 def _close(graphs: Graphs, state: State, edge: int, limit: float) -> bool:
-    """Connect an edge if it is open and both of its chains are there. A large spin takes the path, as it can use it again."""
+    """Connect an open edge if both of its chains are there. A large spin takes the path, as it can reuse it."""
     head, tail = graphs.edge_heads[edge], graphs.edge_tails[edge]
     if not _is_open(state, edge) or state.cells[LENGTH, head] == 0 or state.cells[LENGTH, tail] == 0:
         return True

@@ -1,0 +1,42 @@
+# Every target sets up what it needs in .venv. Only Python 3.11 or later and make are assumed.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo test lint bench bench-quick tables clean
+
+demo: $(VENV)/installed
+	"$(BIN)/sat2ising" solve cnf_samples/random20.cnf --target pegasus:16 -o $(VENV)/answer.txt; test $$? -eq 10
+	@cat $(VENV)/answer.txt
+	"$(BIN)/sat2ising" verify cnf_samples/random20.cnf $(VENV)/answer.txt
+
+test: $(VENV)/installed-dev
+	"$(BIN)/pytest" -q
+
+lint: $(VENV)/installed-dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+# DATA is a folder of real files; without it, formulas are generated. PUBLISH=1 copies the tables into docs/.
+bench: $(VENV)/installed-dev
+	sh benchmarks/all.sh $(DATA)
+
+bench-quick: $(VENV)/installed-dev
+	QUICK=1 sh benchmarks/all.sh $(DATA)
+
+tables: $(VENV)/installed-dev
+	PUBLISH=1 sh benchmarks/gadgets.sh
+
+$(VENV)/installed: pyproject.toml
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check -e '.[dev]'
+	touch $@
+
+clean:
+	rm -rf $(VENV) benchmarks/results

@@ -1,0 +1,23 @@
+# Sourced by every benchmark. The first argument is a folder of real files; without it, formulas are generated.
+# QUICK=1 runs the smallest version of each benchmark. PUBLISH=1 copies its tables into docs/.
+set -eu
+HERE=$(cd "$(dirname "$0")" && pwd)
+RESULTS="$HERE/results${QUICK:+/quick}"
+WORK=$(mktemp -d)
+trap 'rm -rf "$WORK"' EXIT
+mkdir -p "$RESULTS"
+DATA=${1:-$RESULTS/generated}
+[ $# -gt 0 ] || [ -d "$DATA" ] || python "$HERE/generate.py" "$DATA"
+
+# full A B: A, or in quick mode B.
+full() { if [ -z "${QUICK:-}" ]; then echo "$1"; else echo "$2"; fi; }
+
+# table NAME COMMAND...: show the command's output, and keep it as results/NAME.md.
+table() {
+  name=$1
+  shift
+  "$@" > "$WORK/table"
+  printf '\n## %s\n\n' "$name"
+  tee "$RESULTS/$name.md" < "$WORK/table"
+  [ -z "${PUBLISH:-}" ] || python "$HERE/publish.py" "$RESULTS/$name.md"
+}

@@ -1,0 +1,20 @@
+#!/bin/sh
+# Random 3-SAT from file to model, whole process, beside satqubolib.
+. "$(dirname "$0")/common.sh"
+
+measure() { python "$HERE/measure.py" "$@"; }
+rows() {
+  echo '| Command | Clauses | Seconds | Peak MB |'
+  echo '|---|---|---|---|'
+  echo "| \`--help\` | | $(measure 5 sat2ising --help) |"
+  for clauses in $(full '100000 1000000' 3000); do
+    python "$HERE/generate.py" "$WORK/random.cnf" "$clauses"
+    for gadget in tree auto; do
+      figures=$(measure "$(full 3 1)" sat2ising compile "$WORK/random.cnf" --gadget $gadget -o "$WORK/model.json")
+      echo "| \`compile --gadget $gadget\` | $clauses | $figures |"
+    done
+    figures=$(measure "$(full 3 1)" python "$HERE/peers.py" "$WORK/random.cnf")
+    echo "| satqubolib | $clauses | $figures |"
+  done
+}
+table compile rows

@@ -1,0 +1,11 @@
+#!/bin/sh
+# The stages in a pipeline, and the pictures of the docs.
+. "$(dirname "$0")/common.sh"
+formula="$HERE/../cnf_samples/random20.cnf"
+
+sat2ising compile "$formula" | sat2ising embed --target pegasus:16 -o "$WORK/model.json"
+sat2ising sample "$WORK/model.json" | sat2ising decode "$WORK/model.json" | sat2ising verify "$formula"
+
+sat2ising draw "$WORK/model.json" -o "$RESULTS/embedding.png"
+sat2ising draw tree -k 7 -o "$RESULTS/tree.png"
+[ -z "${PUBLISH:-}" ] || cp "$RESULTS/embedding.png" "$RESULTS/tree.png" "$HERE/../docs/"

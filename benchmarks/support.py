@@ -1,0 +1,47 @@
+"""What the benchmark programs share."""
+
+import os
+import warnings
+from pathlib import Path
+
+import numpy as np
+from pysat.solvers import Solver
+
+QUICK = bool(os.environ.get("QUICK"))
+
+warnings.simplefilter("ignore")
+
+
+def files(data, family, count=None):
+    """The first files of a family, or none if the folder lacks it."""
+    return sorted(Path(data, "satlib", family).glob("*.cnf"))[: 1 if QUICK else count]
+
+
+def satisfiable(clauses):
+    with Solver(name="cadical153", bootstrap_with=clauses) as solver:
+        return solver.solve()
+
+
+def success(sampleset, clauses):
+    """The share of reads whose variables satisfy every clause."""
+    true = {label: sampleset.record.sample[:, column] > 0 for column, label in enumerate(sampleset.variables)}
+    absent, good = np.zeros(len(sampleset), bool), np.ones(len(sampleset), bool)
+    for clause in clauses:
+        good &= np.any([true.get(abs(literal), absent) == (literal > 0) for literal in clause], axis=0)
+    return np.average(good, weights=sampleset.record.num_occurrences)
+
+
+def number(value):
+    """Two or three digits, and no exponent."""
+    if value == np.inf:
+        return "none"
+    return f"{value:.0f}" if value >= 10 else np.format_float_positional(value, 2, fractional=False, trim="-")
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells):
+    row(*cells)
+    print("|" + "---|" * len(cells))
