@@ -62,6 +62,29 @@ def assignments_of(model: Model, spins: Array) -> Array:
     return values
 
 
+def mend(model: Model, spins: Array, breaks: Array) -> None:
+    """Overrule the vote of a broken chain, in place, if the other value falsifies less. Each gets one try.
+
+    Breaking a chain often lowers the energy, so the better an annealer is, the less its majority can be trusted.
+    Whole chains are never touched, so this is no search.
+    """
+    doubtful = np.flatnonzero(breaks.any(axis=0) & (model.chains[0] <= model.formula.num_variables))
+    if not len(doubtful):
+        return
+    broken, costs = score(model.formula, assignments_of(model, spins))
+    for chain in doubtful:
+        reads = np.flatnonzero(breaks[:, chain])
+        trial = spins[reads]
+        trial[:, chain] ^= True
+        new_broken, new_costs = score(model.formula, assignments_of(model, trial))
+        better = (new_broken < broken[reads]) | ((new_broken == broken[reads]) & (new_costs < costs[reads]))
+        spins[reads[better]], broken[reads[better]], costs[reads[better]] = (
+            trial[better],
+            new_broken[better],
+            new_costs[better],
+        )
+
+
 class Tally:
     """Takes batches of samples, and keeps the best answer and the counts that a report needs."""
 
@@ -79,6 +102,7 @@ class Tally:
     def add(self, samples: Samples) -> bool:
         """Returns whether the best answer improved."""
         spins, breaks = vote(self.model, samples.states)
+        mend(self.model, spins, breaks)
         values = assignments_of(self.model, spins)
         broken, costs = score(self.model.formula, values)
         best = min(zip(broken.tolist(), costs.tolist()))

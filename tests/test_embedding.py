@@ -171,3 +171,19 @@ def test_broken_chains_are_mended_and_counted(run):
     )
     assert "v 1 -2 0" in run("decode", "m.json", "--report", "r.json", stdin="-1 1 1 -1\n", code=10).stdout
     assert json.loads(Path("r.json").read_text())["broken_chains"] == 0.5
+
+
+def test_a_tied_chain_takes_the_better_value_and_a_whole_one_stays(run):
+    Path("chains.json").write_text(json.dumps({"1": [0, 4], "2": [5]}))
+    run(
+        "compile",
+        "--target",
+        "chimera:1",
+        "--embedding",
+        "chains.json",
+        "-o",
+        "m.json",
+        stdin="p cnf 2 2\n1 2 0\n-2 0\n",
+    )
+    for states, code in (("-1 1 -1", 10), ("1 -1 -1", 10), ("-1 -1 -1", 0)):
+        run("decode", "m.json", stdin=states, code=code)

@@ -35,7 +35,8 @@ class Driver:
 
     sampler: Any
     reads = 100
-    first_sweeps: int | None = None  # if set, runs start this long and lengthen as they fail
+    first_sweeps: int | None = None  # if set, runs start this long
+    growth = 1.5  # and lengthen by this factor as they fail
     repeats = True  # whether a time limit is filled with further batches
     finds_ground = False
     device: "Device | None" = None  # the chip that the sampler needs its models embedded for

@@ -8,6 +8,7 @@ import numpy as np
 
 from sat2ising.arrays import Array
 from sat2ising.model import Model
+from sat2ising.monitor import Monitor
 from sat2ising.samplers.driver import Driver, Request
 
 # Inverse temperatures per falsified clause. Outside them, a run is either all noise or frozen.
@@ -30,6 +31,11 @@ def beta_schedule(model: Model, sweeps: int) -> Array:
 class NealDriver(Driver):
     sampler = neal.SimulatedAnnealingSampler()
     first_sweeps = 1000
+
+    def prepare(self, model: Model, monitor: Monitor) -> None:
+        if model.embedding is not None:
+            # Long runs all end in the same few states with broken chains; many short ones succeed more often.
+            self.reads, self.first_sweeps, self.growth = 400, 250, 1
 
     def settings(self, request: Request) -> dict[str, Any]:
         # Under Metropolis' rule a free auxiliary flips at every sweep, like clockwork; Gibbs' tosses a coin.

@@ -20,7 +20,6 @@ from sat2ising.samplers.driver import Driver, ImportedDriver, Request
 from sat2ising.samplers.table import SAMPLERS
 from sat2ising.samples import Samples
 
-_GROWTH = 1.5
 _LONGEST_RUN = 2**20
 
 
@@ -49,16 +48,16 @@ def sample_batches(driver: Driver, model: Model, options: Options, monitor: Moni
 
     If samples are `needed`, the first batch is awaited even past the time limit.
     """
-    reads = options.reads or driver.reads
     if not len(model.labels):
-        yield Samples(np.zeros((1, 0), np.int8), np.array([reads]))
+        yield Samples(np.zeros((1, 0), np.int8), np.array([options.reads or 1]))
         return
+    driver.prepare(model, monitor)
+    reads = options.reads or driver.reads
     seed = model.seed if options.seed is None else options.seed
     fixed_sweeps = options.params.get("num_sweeps", options.sweeps)
     sweeps = fixed_sweeps or driver.first_sweeps
     stops_early = not (fixed_sweeps or options.all_solutions or options.noise)
     good_enough = model.scale * (model.bounds.floor + 0.25) if stops_early else None
-    driver.prepare(model, monitor)
     bqm, reads_so_far = model.to_bqm(), 0
     for number in count():
         request = Request(model, reads, sweeps, derived_seed(seed, 1, number), monitor, good_enough)
@@ -81,7 +80,7 @@ def sample_batches(driver: Driver, model: Model, options: Options, monitor: Moni
         elif not monitor.expired():
             raise Sat2IsingError(f"the sampler {options.sampler} returned no samples")
         if sweeps and not fixed_sweeps:
-            sweeps = min(int(sweeps * _GROWTH), _LONGEST_RUN)
+            sweeps = min(int(sweeps * driver.growth), _LONGEST_RUN)
         if monitor.expired() or not driver.repeats:
             return
         if options.timeout is None and (fixed_sweeps or not driver.persists(model, sweeps or 0)):
