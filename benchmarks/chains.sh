@@ -7,4 +7,4 @@ for formula in "$DATA"/satlib/uf20-91/*.cnf; do
     $(full '--chain-strength 1 --chain-strength 1.5 --chain-strength 2.5 --chain-strength 3' '') \
     --chain-strength 2 --chain-strength 4 --sampler neal --sweeps 1000 --reads "$(full 400 10)"
 done
-table chains python "$HERE/pivot.py" "$WORK/rows.csv" sampler chain_strength success broken_chains scale
+table chains python "$HERE/pivot.py" "$WORK/rows.csv" sampler chain_strength success success_mended broken_chains scale

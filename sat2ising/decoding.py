@@ -62,27 +62,31 @@ def assignments_of(model: Model, spins: Array) -> Array:
     return values
 
 
-def mend(model: Model, spins: Array, breaks: Array) -> None:
-    """Overrule the vote of a broken chain, in place, if the other value falsifies less. Each gets one try.
+def mend(model: Model, spins: Array, breaks: Array, broken: Array, costs: Array) -> None:
+    """Overrule the vote of a broken chain if the other value falsifies less; each gets one try. Works in place.
 
     Breaking a chain often lowers the energy, so the better an annealer is, the less its majority can be trusted.
-    Whole chains are never touched, so this is no search.
+    This looks at the clauses, so it is no merit of the sampler: `success` is counted before it.
     """
-    doubtful = np.flatnonzero(breaks.any(axis=0) & (model.chains[0] <= model.formula.num_variables))
-    if not len(doubtful):
-        return
-    broken, costs = score(model.formula, assignments_of(model, spins))
-    for chain in doubtful:
+    for chain in np.flatnonzero(breaks.any(axis=0) & (model.chains[0] <= model.formula.num_variables)):
         reads = np.flatnonzero(breaks[:, chain])
         trial = spins[reads]
         trial[:, chain] ^= True
         new_broken, new_costs = score(model.formula, assignments_of(model, trial))
         better = (new_broken < broken[reads]) | ((new_broken == broken[reads]) & (new_costs < costs[reads]))
-        spins[reads[better]], broken[reads[better]], costs[reads[better]] = (
-            trial[better],
-            new_broken[better],
-            new_costs[better],
-        )
+        reads = reads[better]
+        spins[reads], broken[reads], costs[reads] = trial[better], new_broken[better], new_costs[better]
+
+
+@dataclass
+class Trial:
+    """The latest runs of one length. A hit is a read that satisfies the hard clauses at the best cost seen."""
+
+    sweeps: int | None = None
+    reads: int = 0
+    hits: int = 0
+    mended_hits: int = 0
+    seconds: float = 0.0
 
 
 class Tally:
@@ -95,29 +99,29 @@ class Tally:
         self.best_samples: Samples | None = None
         self.solutions: dict[bytes, None] = {}  # packed, in the order found
         self.reads = self.broken_chains = 0
-        # Success is counted over the latest runs of one length: (reads, hits of the best score, seconds).
-        self.sweeps: int | None = None
-        self.trial = (0, 0, 0.0)
+        self.trial = Trial()
 
     def add(self, samples: Samples) -> bool:
         """Returns whether the best answer improved."""
         spins, breaks = vote(self.model, samples.states)
-        mend(self.model, spins, breaks)
         values = assignments_of(self.model, spins)
-        broken, costs = score(self.model.formula, values)
+        voted_broken, voted_costs = score(self.model.formula, values)
+        broken, costs = voted_broken.copy(), voted_costs.copy()
+        if breaks.any():
+            mend(self.model, spins, breaks, broken, costs)
+            values = assignments_of(self.model, spins)
         best = min(zip(broken.tolist(), costs.tolist()))
         improved = self.best is None or best < self.best
-        reads, hits, seconds = self.trial if samples.sweeps == self.sweeps else (0, 0, 0.0)
+        trial = self.trial = self.trial if samples.sweeps == self.trial.sweeps else Trial(samples.sweeps)
         if improved:
-            self.best, self.best_samples, self.solutions, hits = best, samples, {}, 0
+            self.best, self.best_samples, self.solutions, trial.hits, trial.mended_hits = best, samples, {}, 0, 0
         if best == self.best and best[0] == 0:
             winners = (broken == 0) & (costs == best[1])
             self.solutions |= dict.fromkeys(row.tobytes() for row in np.packbits(values[winners], axis=1))
-            hits += int(samples.counts[winners].sum())
-        self.sweeps, self.trial = (
-            samples.sweeps,
-            (reads + int(samples.counts.sum()), hits, seconds + (samples.seconds or 0)),
-        )
+            trial.hits += int(samples.counts[(voted_broken == 0) & (voted_costs == best[1])].sum())
+            trial.mended_hits += int(samples.counts[winners].sum())
+        trial.reads += int(samples.counts.sum())
+        trial.seconds += samples.seconds or 0
         self.reads += int(samples.counts.sum())
         self.broken_chains += int(samples.counts @ breaks.sum(axis=1))
         ground_energy = samples.ground_energy if len(self.model.labels) else self.model.ising.offset

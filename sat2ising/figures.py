@@ -80,16 +80,18 @@ def time_to_solution(success: float, seconds_per_read: float) -> float | None:
 
 
 def sample_figures(tally: Tally) -> Figures:
-    verdict, (reads, hits, seconds) = tally.verdict(), tally.trial
+    verdict, trial = tally.verdict(), tally.trial
+    reads, hits, seconds = trial.reads, trial.hits, trial.seconds
     figures: Figures = {"status": verdict.status, "falsified": verdict.falsified, "reads": tally.reads}
     if verdict.weighted:
         figures["cost"] = verdict.cost
     if reads:
-        figures |= {"sweeps": tally.sweeps, "success": hits / reads}
+        figures |= {"sweeps": trial.sweeps, "success": hits / reads}
         figures["success_low"], figures["success_high"] = wilson_interval(hits, reads)
         figures["time_to_solution"] = time_to_solution(hits / reads, seconds / reads) if seconds else None
         figures["distinct_solutions"] = len(tally.solutions)
         if tally.model.embedding:
+            figures["success_mended"] = trial.mended_hits / reads
             figures["broken_chains"] = tally.broken_chains / (tally.reads * len(tally.model.embedding))
     return figures
 

@@ -5,6 +5,7 @@ import io
 import os
 import stat
 import sys
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
@@ -133,8 +134,14 @@ def _replacing(path: str) -> Iterator[BinaryIO]:
             os.unlink(partial)
 
 
+def _gzipped(chunks: Iterable[bytes | memoryview]) -> Iterator[bytes]:
+    packer = zlib.compressobj(wbits=31)
+    yield from map(packer.compress, chunks)
+    yield packer.flush()
+
+
 def write(path: str, chunks: Iterable[bytes | memoryview]) -> None:
-    """Write a file atomically. Standard output, devices and pipes are written in place."""
+    """Write a file atomically, and gzipped if its name says so. Devices and pipes are written in place."""
     try:
         if path == STANDARD_STREAM:
             sys.stdout.buffer.writelines(chunks)
@@ -142,7 +149,7 @@ def write(path: str, chunks: Iterable[bytes | memoryview]) -> None:
             return
         special = path.startswith("/dev/std") or (os.path.exists(path) and not os.path.isfile(path))
         with open(path, "ab") if special else _replacing(path) as stream:
-            stream.writelines(chunks)
+            stream.writelines(_gzipped(chunks) if path.endswith(".gz") else chunks)
     except BrokenPipeError:
         raise
     except OSError as error:

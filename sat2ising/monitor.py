@@ -13,7 +13,8 @@ from sat2ising.errors import Sat2IsingError
 def cores() -> int:
     """The cores that this process may use. numba's variable for it lowers the number."""
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or available))
+    limit = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(1, int(limit)) if limit.isdecimal() else available
 
 
 class Monitor:

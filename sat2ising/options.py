@@ -16,6 +16,8 @@ CHOICES = {
     "optimize": ("gap", "size"),
     "embedder": ("route", "minorminer"),
 }
+# The options that shape a model, and that its file records.
+COMPILE_OPTIONS = ("gadget", "optimize", "presolve", "hard_weight", "h_range", "j_range")
 _LEAST_INTEGER = {
     "max_variables": 0,
     "max_literals": 0,
@@ -77,11 +79,15 @@ class Options:
             self._require(name, (getattr(self, name) or 0) <= LARGEST_VARIABLE, f"at most {LARGEST_VARIABLE}")
         for name in ("h_range", "j_range"):
             low, high = getattr(self, name) or UNIT_RANGE
-            self._require(name, -1e100 < low < -1e-100 and 1e-100 < high < 1e100, "LO HI with LO < 0 < HI")
+            self._require(name, low < 0 < high, "LO HI with LO < 0 < HI")
+            self._require(name, min(-low, high) >= 1e-50 and max(-low, high) <= 1e50, "from 1e-50 to 1e50 in size")
         for name in ("chain_strength", "timeout"):
             value = getattr(self, name)
             self._require(name, value is None or 0 < value < 1e100, "a number above 0")
         self._require("noise", 0 <= self.noise < math.inf, "a number from 0 up")
+        for name in ("num_reads", "num_sweeps"):
+            if type(value := self.params.get(name, 1)) is not int or not 1 <= value <= LARGEST_VARIABLE:
+                raise OptionError(f"--param {name} must be a whole number from 1 up, not {value}")
         if self.optimize == "size" and self.gadget != "auto":
             raise OptionError("--optimize size chooses the gadgets itself: leave out --gadget")
 

@@ -9,14 +9,13 @@ import numpy as np
 
 from sat2ising.decoding import Tally
 from sat2ising.errors import OptionError
-from sat2ising.formats.model_json import COMPILE_OPTIONS
 from sat2ising.formula import Formula
 from sat2ising.gadgets.choose import encode
 from sat2ising.hard_weights import weigh_hard_clauses
 from sat2ising.model import Bounds, Model
 from sat2ising.monitor import Monitor
 from sat2ising.normalize import normalize
-from sat2ising.options import UNIT_RANGE, Options, flag
+from sat2ising.options import COMPILE_OPTIONS, UNIT_RANGE, Options, flag
 from sat2ising.presolve import presolve
 from sat2ising.presolve.gates import merge_gates
 from sat2ising.scale import Ranges, scaled, warn_if_unresolved
@@ -35,6 +34,8 @@ def compile_formula(source: Formula, options: Options, monitor: Monitor) -> Mode
         variables, formula, bounds, offset = formula.variables, formula.compacted(), Bounds(), 0
         if formula.weighted:
             formula, bounds = weigh_hard_clauses(formula, options.hard_weight, monitor)
+        elif options.hard_weight:
+            monitor.warn("--hard-weight has no effect: the formula is not weighted")
         if options.presolve:
             formula, offset = merge_gates(formula)
         ranges = Ranges(options.h_range or UNIT_RANGE, options.j_range or UNIT_RANGE)

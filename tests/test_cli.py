@@ -134,6 +134,7 @@ def test_verify_checks_the_cost(run):
         "--sampler no.such:Thing",
         "--sampler exact --sweeps 5",
         "--param seed",
+        "--param num_sweeps=1e3",
     ],
 )
 def test_mistakes_in_options_get_one_line(run, mistake):

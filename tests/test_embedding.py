@@ -187,3 +187,30 @@ def test_a_tied_chain_takes_the_better_value_and_a_whole_one_stays(run):
     )
     for states, code in (("-1 1 -1", 10), ("1 -1 -1", 10), ("-1 -1 -1", 0)):
         run("decode", "m.json", stdin=states, code=code)
+
+
+def test_mending_is_no_merit_of_the_sampler(run):
+    run(
+        "solve",
+        SAMPLES / "random20.cnf",
+        "--target",
+        "pegasus:4",
+        "--sampler",
+        "random",
+        "--reads",
+        2000,
+        "--report",
+        "r.json",
+        code=10,
+    )
+    report = json.loads(Path("r.json").read_text())
+    assert report["success"] < 0.002 < report["success_mended"]
+
+
+def test_islands_and_wrong_shapes_in_a_properties_file(run):
+    graph = chip("pegasus:3")
+    graph.remove_edges_from([edge for qubit in list(graph)[::4] for edge in graph.edges(qubit)])
+    properties = {"qubits": list(graph), "couplers": list(graph.edges), "h_range": [-1, 1], "j_range": [-1, 1]}
+    for shape, code in (([3], 0), ([2], 1), ([], 1), ([3, 3], 1)):
+        Path("chip.json").write_text(json.dumps(properties | {"topology": {"type": "pegasus", "shape": shape}}))
+        assert "minorminer" not in run("compile", SAMPLES / "widths.cnf", "--target", "chip.json", code=code).stderr

@@ -153,6 +153,8 @@ def test_samples_come_back_in_every_form(run, model):
         ("1 yes 1\n", ":1: 'yes'"),
         ("1,2,9\n1,1,1\n", "lack spin 3"),
         ("", "no samples"),
+        ("[]", "do not fit"),
+        ("1 2 3\n", "a header and no samples"),
         ('{"type": "SampleSet"}', "damaged"),
     ],
 )
@@ -170,6 +172,11 @@ def test_a_failed_write_leaves_the_old_file():
     with pytest.raises(sat2ising.Sat2IsingError, match="out: cannot write: No space"):
         files.write("out", chunks())
     assert Path("out").read_text() == "old" and os.listdir() == ["out"]
+
+
+def test_a_name_in_gz_compresses(model):
+    sat2ising.save(model, "m.json.gz")
+    assert Path("m.json.gz").read_bytes()[:2] == b"\x1f\x8b" and sat2ising.load("m.json.gz").checksum == model.checksum
 
 
 def test_writing_keeps_links_and_permissions():

@@ -31,7 +31,7 @@ SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "swee
 COLUMNS = (
     *("file", "status", "error", *SETTINGS, "seed"),
     *("variables", "clauses", "spins", "couplers", "gap", "scale", "decided_by_presolve"),
-    *("qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains"),
+    *("qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains", "success_mended"),
     *(
         "falsified",
         "cost",

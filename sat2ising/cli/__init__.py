@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from sat2ising.cli.terminal import Interrupted, Terminal
+from sat2ising.cli.terminal import Terminal
 from sat2ising.errors import OptionError, Sat2IsingError, cause, printable
 from sat2ising.version import __version__
 
@@ -31,8 +31,8 @@ class _Commands(click.Group):
             message, code = str(error), 2 if isinstance(error, OptionError) else 1
         except MemoryError:
             message, code = "out of memory", 1
-        except KeyboardInterrupt as error:
-            message, code = "interrupted", error.exit_code if isinstance(error, Interrupted) else 130
+        except KeyboardInterrupt:
+            message, code = "interrupted", 128 + Terminal.last_signal
         except BrokenPipeError:
             # Python would complain again when it flushes standard output at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

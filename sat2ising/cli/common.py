@@ -42,6 +42,8 @@ def check_paths(inputs: Sequence[str], given: dict[str, Any]) -> None:
         for other, role in taken:
             if same_file(path, other):
                 raise Sat2IsingError(f"{path}: {flag(name)} would overwrite {role}")
+        if os.path.isfile(path) and re.search(r"\.(w?cnf|dimacs)(\.(gz|bz2|xz))?$", path, re.I):
+            raise Sat2IsingError(f"{path}: {flag(name)} would overwrite a formula")
         if os.path.isdir(path or ".") or not os.path.isdir(os.path.dirname(path) or "."):
             raise Sat2IsingError(
                 f"{path}: cannot write: {'it is a folder' if os.path.isdir(path or '.') else 'no such folder'}"

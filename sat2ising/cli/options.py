@@ -9,7 +9,7 @@ import click
 
 from sat2ising.errors import OptionError, excerpt
 from sat2ising.formats.table import FORMATS
-from sat2ising.options import CHOICES, Options, flag
+from sat2ising.options import CHOICES, COMPILE_OPTIONS, Options, flag
 from sat2ising.samplers.table import SAMPLERS
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -80,7 +80,7 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
 
 READ = ("input_format", "maxsat", "strict", "allow_truncated", "max_variables", "max_literals", "max_bytes")
 RANGES = ("h_range", "j_range")
-COMPILE = ("gadget", "optimize", "presolve", "hard_weight", *RANGES)
+COMPILE = COMPILE_OPTIONS
 EMBED = ("target", "embedder", "embedding", "chain_strength")
 SAMPLE = ("sampler", "reads", "sweeps", "noise", "params")
 RUN = ("seed", "timeout", "report", "quiet")

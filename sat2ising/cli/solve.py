@@ -42,5 +42,5 @@ def command(file: str | None, **given: Any) -> None:
         for line in summary(tally.model):
             terminal.show_note(line)
         if tally.reads and len(tally.model.labels):
-            terminal.show_note(f"{tally.reads} reads by the sampler {options.sampler}")
+            terminal.show_note(f"{tally.reads} read{'s' * (tally.reads != 1)} by the sampler {options.sampler}")
         finish_with_answer(tally, given, terminal, cost_shown=live)

@@ -14,14 +14,10 @@ from sat2ising.monitor import Monitor
 _FIRST_DRAW, _REDRAW = 0.5, 0.2
 
 
-class Interrupted(KeyboardInterrupt):
-    def __init__(self, number: int) -> None:
-        self.exit_code = 128 + number
-
-
 class Terminal(Monitor):
     """Use it in a `with` block, which installs the signal handlers and runs the progress line."""
 
+    last_signal: ClassVar[int] = signal.SIGINT
     _lock: ClassVar[threading.RLock] = threading.RLock()
     _drawn: ClassVar[bool] = False
 
@@ -46,8 +42,9 @@ class Terminal(Monitor):
 
     def _stop(self, number: int, _: FrameType | None) -> None:
         again, self.stopped = self.stopped, True
+        Terminal.last_signal = number
         if again or not self.polled:
-            raise Interrupted(number)
+            raise KeyboardInterrupt
 
     def _paint(self) -> None:
         start, pause = time.monotonic(), _FIRST_DRAW

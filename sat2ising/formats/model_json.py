@@ -12,14 +12,11 @@ from sat2ising.errors import Sat2IsingError, cause
 from sat2ising.files import json_bytes, parse_json
 from sat2ising.formula import Formula
 from sat2ising.model import Bounds, Embedding, Model
-from sat2ising.options import Options
+from sat2ising.options import COMPILE_OPTIONS, Options
 from sat2ising.quadratic import Quadratic
 from sat2ising.version import __version__
 
 FORMAT_VERSION = 1
-
-# The options that shape a model, and that its file records.
-COMPILE_OPTIONS = ("gadget", "optimize", "presolve", "hard_weight", "h_range", "j_range")
 
 Chunks = Iterator[bytes | memoryview]
 
@@ -106,6 +103,8 @@ def read_model(text: bytes, name: str) -> Model:
 
 
 def model_from_json(document: Any, name: str) -> Model:
+    if isinstance(document, dict) and document.get("type") == "SampleSet":
+        raise Sat2IsingError(f"{name}: this file holds samples, but a model is expected here")
     try:
         info = document["info"]["sat2ising"]
     except (KeyError, TypeError):

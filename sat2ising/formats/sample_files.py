@@ -37,7 +37,7 @@ def read_samples(path: str, model: Model, monitor: Monitor) -> Samples:
         except Exception as error:  # numpy parses the header as Python, with Python's many errors
             raise Sat2IsingError(f"{name}: not a readable .npy file: {cause(error)}") from None
     text = b"".join(whole_lines(as_utf8(iter([content])), name))
-    if text.lstrip().startswith((b"{", b"[[", b"[\n", b"[{")):
+    if re.match(rb"\s*(\{|\[\s*[\[{\]]|\[\n)", text):
         return _from_json(parse_json(text, name), model, name, monitor)
     return _from_lines(respelled(text).rstrip(b"\x1a\n").decode(errors="replace"), model, name)
 
@@ -94,7 +94,7 @@ def _plain(cell: str) -> str:
 
 def _from_lines(text: str, model: Model, name: str) -> Samples:
     lines = enumerate(text.split("\n"), 1)
-    rows = [(number, _cells(line)) for number, line in lines if not re.match(r"[\s,;\"]*$|\s*#|sep=.$", line)]
+    rows = [(number, _cells(line)) for number, line in lines if not re.match(r"[\s,;\"\[\]]*$|\s*#|sep=.$", line)]
     if not rows:
         raise Sat2IsingError(f"{name}: there are no samples")
     if len(model.labels) > 1:  # a sample may be one word of bits
@@ -108,6 +108,8 @@ def _from_lines(text: str, model: Model, name: str) -> Samples:
         cell = next((cell for cell in odd if _number(cell) is None), odd[0])
         raise Sat2IsingError(f"{name}:{rows[0][0]}: {excerpt(cell)} is neither a spin's value nor a column's name")
     header = first if named and not set(first) <= {"0", "1"} else None
+    if header and len(rows) == 1:
+        raise Sat2IsingError(f"{name}:{rows[0][0]}: a header and no samples; values must be ±1, or 0 and 1")
     rows = rows[1:] if header else rows
     columns = [column for column in range(width) if not header or header[column] not in _OTHER_COLUMNS]
     counted = [header.index("num_occurrences")] if header and "num_occurrences" in header else []

@@ -34,7 +34,10 @@ FORMATS = {
 def choose_format(name: str | None, path: str) -> Format:
     """The format with this name, else the one with the path's extension, else the model file."""
     if name is None:
-        return next((entry for entry in FORMATS.values() if path.lower().endswith(entry.extension)), FORMATS["json"])
+        return next(
+            (entry for entry in FORMATS.values() if path.lower().removesuffix(".gz").endswith(entry.extension)),
+            FORMATS["json"],
+        )
     if name not in FORMATS:
         raise OptionError(f"unknown format {excerpt(name)}: choose one of {', '.join(FORMATS)}")
     return FORMATS[name]

@@ -10,7 +10,7 @@ import numpy as np
 from sat2ising.arrays import Array, largest
 from sat2ising.errors import Sat2IsingError, excerpt
 from sat2ising.monitor import Monitor
-from sat2ising.options import Options
+from sat2ising.options import LARGEST_VARIABLE, Options, flag
 
 LONGEST_LINE = 2**27
 
@@ -150,6 +150,8 @@ class _Scanner:
         if word := _NOT_A_NUMBER.search(text):
             if word[0] in (b"p", b"P"):
                 problem = "a second header" if self.header else "a header below the first clause"
+            elif word[0] in (b"s", b"v", b"o") and not self.header:
+                problem = f"{excerpt(word[0])} starts a line of an answer, but a formula is expected here"
             elif re.fullmatch(rb"-?\d*[1-9]\d*", word[0]):
                 problem = f"the number {excerpt(word[0])} is too large"
             else:
@@ -186,7 +188,8 @@ class _Scanner:
 
 
 def over_limit(options: Options, limit: str) -> str:
-    return f"; the limit is {getattr(options, limit)}, and --{limit.replace('_', '-')} raises it"
+    most = f" up to {LARGEST_VARIABLE}" if limit == "max_variables" else ""
+    return f"; the limit is {getattr(options, limit)}, and {flag(limit)} raises it{most}"
 
 
 def read_tokens(blocks: Iterator[bytes], name: str, options: Options, monitor: Monitor) -> Tokens:

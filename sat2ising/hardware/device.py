@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sat2ising.arrays import Array, find, pair_keys
+from sat2ising.arrays import Array, find, largest, pair_keys
 from sat2ising.errors import OptionError, Sat2IsingError, cause, excerpt
 from sat2ising.files import read_json
 from sat2ising.hardware import topology
@@ -19,7 +19,7 @@ _MOST_QUBITS = 500_000
 
 # family: (the size that a bare name means, qubits per unit of area, the ranges of the machines built on it)
 _FAMILIES: dict[str, tuple[int, int, dict[str, Range]]] = {
-    "chimera": (16, 8, {"h_range": (-2, 2), "per_qubit_coupling_range": (-9, 6)}),
+    "chimera": (16, 8, {"h_range": (-2, 2)}),
     "pegasus": (16, 24, {"h_range": (-4, 4), "per_qubit_coupling_range": (-18, 15)}),
     "zephyr": (12, 32, {"h_range": (-6, 6), "per_group_coupling_range": (-13, 10)}),
 }
@@ -104,9 +104,10 @@ def device_from_properties(properties: Mapping[str, Any], source: str) -> Device
         described = properties.get("topology") or {}
         family = described.get("type") if described.get("type") in _FAMILIES else None
         shape = tuple(int(size) for size in described["shape"]) if family else ()
+        if family and largest(qubits) >= topology.index_count(family, shape):
+            raise ValueError(f"some qubits lie outside its topology, {family} {list(shape)}")
         sums = next(
-            (key for key in ("per_group_coupling_range", "per_qubit_coupling_range") if properties.get(key)),
-            None,
+            (key for key in ("per_group_coupling_range", "per_qubit_coupling_range") if properties.get(key)), None
         )
         extended = "extended_j_range" if properties.get("extended_j_range") else "j_range"
         ranges = [_range(properties, key) for key in ("h_range", "j_range", extended)]

@@ -57,6 +57,7 @@ def embed_model(model: Model, device: Device, options: Options, monitor: Monitor
     if problem := fault(
         embedding, labels.tolist(), zip(labels[ising.head].tolist(), labels[ising.tail].tolist()), device
     ):
+        problem += "; was it made for another model or chip?" * (given is not None)
         raise Sat2IsingError(
             f"{options.embedding or 'the embedder failed'}: not an embedding of this model on {device.name}: {problem}"
         )
@@ -127,7 +128,7 @@ def _find_chains(
     if chains is None:
         if monitor.stopped:
             raise KeyboardInterrupt
-        advice = "a longer --timeout, " * bool(options.timeout) + "--presolve or a larger chip"
+        advice = "a longer --timeout" if monitor.expired() else "--presolve, or a larger chip"
         raise Sat2IsingError(f"found no embedding of {sizes} on {device}; try {advice}")
     return chains
 

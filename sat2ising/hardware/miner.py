@@ -8,6 +8,8 @@ from sat2ising.hardware.device import Device
 from sat2ising.max2xor import Max2Xor
 from sat2ising.monitor import Monitor
 
+_LONGEST = 1e6  # seconds; far more overflows its clock
+
 
 def mine(terms: Max2Xor, device: Device, seed: int, seconds: float, monitor: Monitor) -> Chains | None:
     # Graphs, not edge lists: from a list minorminer would drop isolated spins.
@@ -18,5 +20,7 @@ def mine(terms: Max2Xor, device: Device, seed: int, seconds: float, monitor: Mon
     monitor.show_progress(f"embed: minorminer, {terms.nodes - 1} spins")
     if not len(device.head):
         return [[spin] for spin in source]
-    found = minorminer.find_embedding(source, target, random_seed=seed, timeout=seconds, interactive=False)
+    found = minorminer.find_embedding(
+        source, target, random_seed=seed, timeout=min(seconds, _LONGEST), interactive=False
+    )
     return [found[spin] for spin in source] if found else None  # it returns {} for failure

@@ -1,7 +1,7 @@
 """D-Wave's graph families. The only module that imports dwave-networkx: its successor is dwave-graphs."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,18 @@ with warnings.catch_warnings():
 def ideal_graph(family: str, shape: Sequence[int]) -> Any:
     """The networkx graph with every qubit and coupler working, labelled by linear index."""
     return getattr(dwave_networkx, f"{family}_graph")(*shape)
+
+
+def index_count(family: str, shape: Sequence[int]) -> int:
+    """How many linear indices there are. Raises ValueError or TypeError if the shape is not one of the family's."""
+    if min(shape, default=0) < 1:
+        raise ValueError(f"{list(shape)} is not the shape of a chip")
+    counts: dict[str, Callable[..., int]] = {
+        "chimera": lambda rows, columns=0, tile=4: 2 * rows * (columns or rows) * tile,
+        "pegasus": lambda size: 24 * size * (size - 1),
+        "zephyr": lambda size, tile=4: 4 * tile * size * (2 * size + 1),
+    }
+    return counts[family](*shape)
 
 
 def positions(family: str, shape: Sequence[int], qubits: Array) -> Array:

@@ -27,6 +27,7 @@ from sat2ising.samplers.replicas import Block
 _STRETCH = 2**21  # terms that a block visits between two looks at the clock and the energies: a few milliseconds
 _EFFORT = 2**28  # terms that a block visits in the longest run that is tried without a time limit
 _HOT, _COLD = 6.0, 8.0  # β times a high barrier at the start, and times a low one near the end
+_WAVE = 64  # blocks that run together
 _QUBIT_SWEEPS = 16
 _SINGLE_PRECISION_SPAN = 2**14
 
@@ -81,7 +82,7 @@ class CollapsedSampler(dimod.Sampler):  # type: ignore[misc]
         num_threads: int | None = None,
         **unknown: Any,
     ) -> Any:
-        """Anneal. `chains` is an embedding; all reads end once one reaches `energy_threshold`."""
+        """Anneal. `chains` is an embedding; the reads in progress end once one reaches `energy_threshold`."""
         self.remove_unknown_kwargs(**unknown)
         if num_reads < 1 or num_sweeps < 1 or (beta_range is not None and min(beta_range) <= 0):
             raise ValueError("num_reads, num_sweeps and beta_range must be positive")
@@ -99,13 +100,20 @@ class CollapsedSampler(dimod.Sampler):  # type: ignore[misc]
         )
         seed = int(np.random.default_rng().integers(2**62)) if seed is None else seed
         seeds = [derived_seed(seed, number) for number in range(-(-num_reads // LANES))]
+        waves: list[Array] = []
         with ThreadPoolExecutor(num_threads or cores()) as pool:
-            blocks = [Block(problem.plan, block_seed) for block_seed in seeds]
-            for stretch in _stretches(problem.plan, temperatures, num_sweeps):
-                list(pool.map(Block.run, blocks, [stretch] * len(blocks)))
-                if np.concatenate([block.least for block in blocks])[:num_reads].min() <= goal or interrupt_function():
+            # In waves, so that memory and the wait for an interrupt do not grow with the number of reads.
+            for first in range(0, len(seeds), _WAVE):
+                blocks = [Block(problem.plan, block_seed) for block_seed in seeds[first : first + _WAVE]]
+                wanted = num_reads - first * LANES
+                for stretch in _stretches(problem.plan, temperatures, num_sweeps):
+                    list(pool.map(Block.run, blocks, [stretch] * len(blocks)))
+                    if np.concatenate([block.least for block in blocks])[:wanted].min() <= goal or interrupt_function():
+                        break
+                waves += pool.map(lambda block: _finish(problem, block, goal), blocks)
+                if interrupt_function():
                     break
-            states = np.concatenate(list(pool.map(lambda block: _finish(problem, block, goal), blocks)))[:num_reads]
+        states = np.concatenate(waves)[:num_reads]
         return dimod.SampleSet.from_samples_bqm(
             (states if bqm.vartype is dimod.SPIN else (states + 1) // 2, labels), bqm
         )

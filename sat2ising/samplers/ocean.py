@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import dimod
 from dwave import samplers
 
+from sat2ising.arrays import derived_seed
 from sat2ising.errors import Sat2IsingError
 from sat2ising.model import Model
 from sat2ising.monitor import Monitor
@@ -26,6 +28,18 @@ class TabuDriver(Driver):
         # Its default is a time limit, under which a seed does not fix the result.
         counted = {} if "timeout" in self.options.params else {"timeout": None, "num_restarts": 10}
         return super().settings(request) | counted
+
+    def draw(self, bqm: Any, settings: dict[str, Any], request: Request, wait_for_it: bool) -> Any:
+        """A read at a time, since tabu cannot be interrupted and would lose the reads that it has finished."""
+        if "initial_states" in settings:
+            return super().draw(bqm, settings, request, wait_for_it)
+        reads: list[Any] = []
+        while len(reads) < settings["num_reads"] and not (reads and request.monitor.expired()):
+            one = {"num_reads": 1, "seed": derived_seed(settings["seed"] or 0, len(reads))}
+            if (read := super().draw(bqm, settings | one, request, wait_for_it and not reads)) is None:
+                break
+            reads.append(read)
+        return dimod.concatenate(reads) if reads else None
 
 
 class QuantumAnnealingDriver(Driver):

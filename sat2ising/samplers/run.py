@@ -88,13 +88,15 @@ def sample_batches(driver: Driver, model: Model, options: Options, monitor: Moni
 
 
 def _draw(driver: Driver, bqm: Any, request: Request, wait_for_it: bool) -> Any:
-    settings = driver.settings(request) | dict(driver.options.params)
+    params = driver.options.params
     try:
-        return driver.draw(bqm, settings, request, wait_for_it)
+        return driver.draw(bqm, driver.settings(request) | dict(params), request, wait_for_it)
     except (Sat2IsingError, MemoryError):
         raise
     except Exception as error:  # other people's samplers raise what they like
-        raise Sat2IsingError(f"the sampler {driver.options.sampler} failed: {cause(error)}") from None
+        given = "".join(f" {key}={value!r}" for key, value in params.items())
+        hint = f" (check --param{given}; a list is written [1,10])" * bool(params)
+        raise Sat2IsingError(f"the sampler {driver.options.sampler} failed: {cause(error)}{hint}") from None
 
 
 def _with_noise(ising: Quadratic, sigma: float, seed: int) -> Quadratic:

@@ -11,7 +11,7 @@ from sat2ising.hardware.chains import Chains
 from sat2ising.hardware.device import Device
 from sat2ising.hardware.router import moves
 from sat2ising.hardware.router.arrays import chains_in, empty_state, graphs_of
-from sat2ising.hardware.router.layout import nearest_qubits, spring_layout
+from sat2ising.hardware.router.layout import largest_component, nearest_qubits, spring_layout
 from sat2ising.hardware.router.state import OVERLAPS, PIECES, PRESSURE, STRETCH, TEMPERATURE, TOTAL, USERS
 from sat2ising.hardware.shapes import Shapes
 from sat2ising.monitor import Monitor
@@ -74,10 +74,11 @@ class _Router:
         positions = device.positions
         if positions is None:
             positions = spring_layout(self.qubits, device.head, device.tail, self.rng)
+        mainland = largest_component(self.qubits, device.head, device.tail)  # no path leads off an island
         for _ in range(2):
             self.state = empty_state(self.graphs, self.weights, self.seed)
             self.state.knobs[PRESSURE] = _FIRST_PRESSURE
-            if not moves.start(self.graphs, self.state, nearest_qubits(points, positions, share)):
+            if not moves.start(self.graphs, self.state, mainland[nearest_qubits(points, positions[mainland], share)]):
                 return False
             for _ in range(5):
                 if not self.monitor.expired():

@@ -38,3 +38,13 @@ def nearest_qubits(points: Array, positions: Array, share: float) -> Array:
     spots = (low + high) / 2 + (points - 0.5) * (high - low) * np.sqrt(min(share, 1.0))
     x, y = np.ascontiguousarray(positions.T)
     return np.array([np.argmin((x - spot_x) ** 2 + (y - spot_y) ** 2) for spot_x, spot_y in spots.tolist()], np.int64)
+
+
+def largest_component(size: int, head: Array, tail: Array) -> Array:
+    """The nodes of a graph's largest connected part. Each node follows ever lower neighbours to a common leader."""
+    leaders = np.arange(size)
+    while (leaders[head] != leaders[tail]).any():
+        np.minimum.at(leaders, np.maximum(leaders[head], leaders[tail]), np.minimum(leaders[head], leaders[tail]))
+        while (leaders[leaders] != leaders).any():
+            leaders = leaders[leaders]
+    return np.flatnonzero(leaders == np.bincount(leaders).argmax())

@@ -260,6 +260,9 @@ def _move_chain(graphs: Graphs, state: State, spin: int) -> None:
     for _ in range(below(state, state.cells[LENGTH, spin])):
         piece = state.cells[NEXT, piece]
     qubit = state.cells[QUBIT, piece]
+    if state.cells[USERS, qubit] > 1:  # or two chains of one piece could never part
+        first, last = np.int64(graphs.qubit_starts[qubit]), np.int64(graphs.qubit_starts[qubit + 1])
+        qubit = np.int64(graphs.qubit_neighbours[first + below(state, int(last - first))]) if last > first else qubit
     _rip(graphs, state, spin)
     root = add_piece(state, spin, qubit, -1)
     fits = _regrow(graphs, state, spin, limit + 1.0)  # the root may yet be pruned
