@@ -157,36 +157,21 @@ def test_wrong_embeddings_are_refused(run, chains, message):
     )
 
 
-def test_broken_chains_are_mended_and_counted(run):
-    Path("chains.json").write_text(json.dumps({"1": [0, 4, 1], "2": [5]}))
-    run(
-        "compile",
-        "--target",
-        "chimera:1",
-        "--embedding",
-        "chains.json",
-        "-o",
-        "m.json",
-        stdin="p cnf 2 2\n1 2 0\n-2 0\n",
-    )
-    assert "v 1 -2 0" in run("decode", "m.json", "--report", "r.json", stdin="-1 1 1 -1\n", code=10).stdout
-    assert json.loads(Path("r.json").read_text())["broken_chains"] == 0.5
-
-
-def test_a_tied_chain_takes_the_better_value_and_a_whole_one_stays(run):
-    Path("chains.json").write_text(json.dumps({"1": [0, 4], "2": [5]}))
-    run(
-        "compile",
-        "--target",
-        "chimera:1",
-        "--embedding",
-        "chains.json",
-        "-o",
-        "m.json",
-        stdin="p cnf 2 2\n1 2 0\n-2 0\n",
-    )
-    for states, code in (("-1 1 -1", 10), ("1 -1 -1", 10), ("-1 -1 -1", 0)):
-        run("decode", "m.json", stdin=states, code=code)
+@pytest.mark.parametrize(
+    ("chain", "states", "code", "share"),
+    [
+        ([0, 4, 1], "-1 1 1 -1", 10, 0.5),  # by the majority
+        ([0, 4], "-1 1 -1", 10, 0.5),  # a tie, by the clauses
+        ([0, 4], "1 -1 -1", 10, 0.5),
+        ([0, 4], "-1 -1 -1", 0, 0),  # a whole chain stays as it is
+    ],
+)
+def test_broken_chains_are_mended_and_counted(run, chain, states, code, share):
+    Path("chains.json").write_text(json.dumps({"1": chain, "2": [5]}))
+    formula = "p cnf 2 2\n1 2 0\n-2 0\n"
+    run("compile", "--target", "chimera:1", "--embedding", "chains.json", "-o", "m.json", stdin=formula)
+    assert ("v 1 -2 0" in run("decode", "m.json", "--report", "r.json", stdin=states, code=code).stdout) == bool(code)
+    assert json.loads(Path("r.json").read_text())["broken_chains"] == share
 
 
 def test_mending_is_no_merit_of_the_sampler(run):

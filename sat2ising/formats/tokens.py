@@ -48,10 +48,11 @@ class Tokens:
     values: Array
     x_marks: Array  # positions in `values`
     h_marks: Array
-    line_ends: Array  # for each line, how many words the file holds up to its end
+    lines: Array  # the numbers of the lines that hold words
+    line_ends: Array  # for each of those, how many words the file holds up to its end
 
     def line_of(self, position: int) -> int:
-        return int(np.searchsorted(self.line_ends, position, side="right")) + 1
+        return int(self.lines[np.searchsorted(self.line_ends, position, side="right")])
 
 
 def whole_lines(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
@@ -158,8 +159,10 @@ class _Scanner:
                 problem = f"{excerpt(word[0])} is not a literal or a whole-number weight"
             raise self.error(text, word.start(), problem)
 
-    def scan(self, text: bytes) -> tuple[Array, Array, Array, Array]:
-        """The values, x marks, h marks and line ends of one clean block."""
+    def scan(self, text: bytes) -> tuple[Array, ...]:
+        """The arrays of `Tokens`, for one clean block."""
+        if text.isspace():
+            self.lines, text = self.lines + text.count(b"\n"), b""
         chars = np.frombuffer(text, np.uint8)
         blank = chars <= ord(" ")
         first = ~blank
@@ -182,9 +185,11 @@ class _Scanner:
         self.literals += int(np.count_nonzero(values))
         if max(self.literals, self.words + len(values) - self.literals) > self.options.max_literals:
             raise self.error(text, len(text) - 1, f"too many literals{over_limit(self.options, 'max_literals')}")
+        filled = np.flatnonzero(np.diff(line_ends, prepend=self.words))
+        lines = self.lines + 1 + filled
         self.lines += len(line_ends)
         self.words += len(values)
-        return values, x_marks, h_marks, line_ends
+        return values, x_marks, h_marks, lines, line_ends[filled]
 
 
 def over_limit(options: Options, limit: str) -> str:
@@ -195,5 +200,4 @@ def over_limit(options: Options, limit: str) -> str:
 def read_tokens(blocks: Iterator[bytes], name: str, options: Options, monitor: Monitor) -> Tokens:
     scanner = _Scanner(name, options, monitor)
     parts = [scanner.scan(scanner.clean(text)) for text in chain([b""], whole_lines(blocks, name))]
-    values, x_marks, h_marks, line_ends = (np.concatenate(column) for column in zip(*parts))
-    return Tokens(scanner.header, values, x_marks, h_marks, line_ends)
+    return Tokens(scanner.header, *(np.concatenate(column) for column in zip(*parts)))
