@@ -44,7 +44,7 @@ def pegasus(data):
     header("Formulas", "route", "minorminer")
     ratios = []
     for family in ("uf20-91", "uf50-218", "uf100-430"):
-        if paths := files(data, family, 3):
+        if paths := files(data, family, 2):
             pairs = [(ours(path, "pegasus:16"), theirs(path, "pegasus:16")) for path in paths]
             row(f"{family}, {len(paths)} files", *map(cell, zip(*pairs)))
             ratios += [np.divide(*pair) for pair in pairs if all(pair)]
@@ -69,7 +69,7 @@ def chips(data):
     structured = ("flat30-60/*", "hole/hole6.cnf", "ais/ais6.cnf", "ii/ii8a1.cnf", "parity/par8-1-c.cnf")
     cases += [(path, "pegasus:16") for name in structured for path in sorted(Path(data, "satlib").glob(name))[:1]]
     for path, target in cases[: 1 if QUICK else None]:
-        row(path.stem, load_device(target).name, cell([ours(path, target)]), cell([theirs(path, target, 30)]))
+        row(path.stem, load_device(target).name, cell([ours(path, target)]), cell([theirs(path, target, 15)]))
 
 
 ours([[1, 2, 3]], "pegasus:2")  # numba's compile is not the embedder's time

@@ -13,7 +13,7 @@ from sat2ising.figures import time_to_solution
 from sat2ising.samplers.collapsed import CollapsedSampler
 from sat2ising.samplers.neal import beta_schedule
 
-SECONDS = 0.01 if QUICK else 1.5  # for each file and setting
+SECONDS = 0.01 if QUICK else 1.0  # for each file and setting
 COLLAPSED = CollapsedSampler()
 
 

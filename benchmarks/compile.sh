@@ -10,10 +10,10 @@ rows() {
   for clauses in $(full '100000 1000000' 3000); do
     python "$HERE/generate.py" "$WORK/random.cnf" "$clauses"
     for gadget in tree auto; do
-      figures=$(measure "$(full 3 1)" sat2ising compile "$WORK/random.cnf" --gadget $gadget -o "$WORK/model.json")
+      figures=$(measure "$(full 2 1)" sat2ising compile "$WORK/random.cnf" --gadget $gadget -o "$WORK/model.json")
       echo "| \`compile --gadget $gadget\` | $clauses | $figures |"
     done
-    figures=$(measure "$(full 3 1)" python "$HERE/peers.py" "$WORK/random.cnf")
+    figures=$(measure "$(full 2 1)" python "$HERE/peers.py" "$WORK/random.cnf")
     echo "| satqubolib | $clauses | $figures |"
   done
 }

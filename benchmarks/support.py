@@ -18,8 +18,10 @@ def files(data, family, count=None):
 
 
 def satisfiable(clauses):
+    """None if CaDiCaL gives up: some small crafted formulas would take it hours."""
     with Solver(name="cadical153", bootstrap_with=clauses) as solver:
-        return solver.solve()
+        solver.conf_budget(500_000)
+        return solver.solve_limited()
 
 
 def success(sampleset, clauses):
