@@ -28,7 +28,8 @@ def neal(model, bqm, sweeps, seed):
 
 
 def tabu(model, bqm, milliseconds, seed):
-    return TabuSampler().sample(bqm, timeout=milliseconds, seed=seed, energy_threshold=model.scale / 2)
+    threshold = model.scale / 2 - bqm.binary.offset  # tabu compares it with the QUBO's energy, less the offset
+    return TabuSampler().sample(bqm, timeout=milliseconds, seed=seed, energy_threshold=threshold)
 
 
 SETTINGS = {
