@@ -71,9 +71,7 @@ def embed_model(model: Model, device: Device, options: Options, monitor: Monitor
         "j_range": j_range,
         "target": device.name,
         "embedding_seed": str(seed),
-    }
-    recorded |= {"topology": {"type": device.family, "shape": list(device.shape)}}
-    recorded |= {
+        "topology": {"type": device.family, "shape": list(device.shape)},
         "embedder": None if given else options.embedder,
         "chain_strength": strength,
         "logical_scale": model.scale,
@@ -113,10 +111,10 @@ def _find_chains(
     if fewest > len(device.qubits) or degrees.sum() // 2 > len(device.head):
         raise Sat2IsingError(f"{sizes} cannot fit on {device}: it needs at least {fewest} qubits")
     if options.embedder == "route":
-        from sat2ising.hardware.router import HOPELESS, route
+        from sat2ising.hardware.router import outgrows, route
 
         chains, demand = route(shapes, device, seed, monitor, patience)
-        if chains is None and demand > HOPELESS * len(device.qubits) + 50:
+        if chains is None and outgrows(demand, len(device.qubits)):
             raise Sat2IsingError(f"{sizes} does not fit on {device}: its chains want some {demand} qubits")
     if chains is None and not monitor.expired():
         from sat2ising.hardware.miner import mine

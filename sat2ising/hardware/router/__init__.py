@@ -24,12 +24,17 @@ _STRETCH = 0.01
 _HISTORY_GROWTH, _BUSY_DECAY, _IDLE_DECAY = 0.4, 0.99, 0.5
 _STALL, _POLISH_STALL = 200, 12  # rounds without gain
 
-HOPELESS = 1.25  # chains that want this many times the chip's qubits will not shrink to fit
+_HOPELESS = 1.25  # chains that want this many times the chip's qubits will not shrink to fit
 
 
 class Outcome(NamedTuple):
     chains: Chains | None
     demand: int  # the qubits that the chains took at the end, overlaps included
+
+
+def outgrows(demand: int, qubits: int, factor: float = _HOPELESS) -> bool:
+    """Whether chains want too many qubits for the chip. Small chips get slack, since their counts swing widely."""
+    return demand > factor * qubits + 50
 
 
 def route(shapes: Shapes, device: Device, seed: int, monitor: Monitor, patience: float) -> Outcome:
@@ -100,8 +105,8 @@ class _Router:
             fewest = min(fewest, self.total(OVERLAPS))
             if self.best is not None and (progress >= 1 or self.idle > _STALL or self.least == self.spins):
                 return
-            # More pressure only lengthens chains. Small chips get slack, since their counts swing widely.
-            if stalled > _STALL or self.total(PIECES) > (HOPELESS if progress < 0.4 else 1) * self.qubits + 50:
+            # More pressure only lengthens chains.
+            if stalled > _STALL or outgrows(self.total(PIECES), self.qubits, _HOPELESS if progress < 0.4 else 1):
                 return
 
     def remember_conflicts(self, users: Array) -> None:
