@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from sat2ising import pipeline
 from sat2ising.decoding import Result, Tally
 from sat2ising.errors import Sat2IsingError
-from sat2ising.formats.dimacs import as_maxsat
+from sat2ising.formats.objects import formula_from_object
 from sat2ising.formats.sample_files import from_array, read_samples
 from sat2ising.formats.sampleset import read_sampleset, to_sampleset
 from sat2ising.formats.source import read_model_file, read_source
@@ -35,8 +35,8 @@ def _start(source: Source, keywords: dict[str, Any]) -> tuple[Formula | Model, O
         return source, options, monitor
     if isinstance(source, str | os.PathLike):
         return read_source(os.fspath(source), options, monitor), options, monitor
-    formula = Formula.from_clauses(source)
-    return as_maxsat(formula) if options.maxsat else formula, options, monitor
+    formula = formula_from_object(source)
+    return formula.as_maxsat() if options.maxsat else formula, options, monitor
 
 
 def compile(source: Source, **options: Any) -> Model:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sat2ising.arrays import Array, find
+from sat2ising.decimals import Cost
 from sat2ising.model import Model
 from sat2ising.presolve.undo import undo_presolve
 from sat2ising.samples import Samples
@@ -22,7 +23,7 @@ class Result:
     num_variables: int
     weighted: bool
     falsified: int | None = None  # hard clauses that the best assignment breaks; None if there was no read
-    cost: int | None = None  # its falsified soft weight, if it breaks no hard clause
+    cost: Cost | None = None  # its falsified soft weight, if it breaks no hard clause
     proof: str | None = None
     # The distinct assignments of that cost that break no hard clause, each as its true variables.
     true_variables: tuple[Array, ...] = field(default=(), repr=False)
@@ -145,9 +146,9 @@ class Tally:
             if not formula.weighted:
                 return replace(result, status=SATISFIABLE, cost=0)
             if self.best[1] > self.floor:
-                return replace(result, status=SATISFIABLE, cost=self.best[1])
+                return replace(result, status=SATISFIABLE, cost=formula.cost(self.best[1]))
             proof = by_sampler if self.floor > bounds.floor else "no assignment can cost less"
-            return replace(result, status=OPTIMUM, cost=self.best[1], proof=proof)
+            return replace(result, status=OPTIMUM, cost=formula.cost(self.best[1]), proof=proof)
         if bounds.refuted or self.floor > bounds.ceiling:
             return replace(result, status=UNSATISFIABLE, falsified=None, proof=bounds.refuted or by_sampler)
         return result
@@ -162,4 +163,4 @@ def _least_cost(model: Model, ground_energy: float) -> int:
     """A lower bound on the falsified weight, from the ground energy less all that rounding could have added."""
     ising = model.ising
     rounding = (len(ising) + len(ising.couplers) + 8) * 2.0**-50 * ising.magnitude()
-    return math.ceil((ground_energy - rounding) / model.scale)
+    return math.ceil((ground_energy - rounding) / model.unit_energy)

@@ -1,5 +1,6 @@
 """The errors that users see. Each message is one line that names the place and the cause."""
 
+import reprlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -23,6 +24,11 @@ def excerpt(text: str | bytes) -> str:
         text = text[:200].decode(errors="replace")
     text = text.strip()
     return f"'{printable(text[:40])}{'...' if len(text) > 40 else ''}'"
+
+
+def brief(value: object) -> str:
+    """A Python object that a user gave, on part of a line."""
+    return printable(" ".join(reprlib.repr(value).split())[:60])
 
 
 def cause(error: BaseException) -> str:

@@ -1,11 +1,13 @@
 """The figures of a model and of a run, under the names that `stats`, `--report` and `bench` share."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from sat2ising.arrays import largest
+from sat2ising.decimals import cost_for_json
 from sat2ising.decoding import Tally
 from sat2ising.model import Model
 from sat2ising.monitor import Monitor
@@ -54,7 +56,7 @@ def theory_figures(model: Model) -> Figures:
         return {}
     terms, ising, labels = model.max2xor(), model.ising, model.labels
     figures: Figures = {"max2xor_constraints": len(terms.weights), "max2xor_weight": str(terms.weight)}
-    figures["unsatisfiable_from_cost"] = str(terms.baseline + model.bounds.ceiling + 1)
+    figures["unsatisfiable_from_cost"] = str(terms.baseline + Fraction(model.formula.cost(model.bounds.ceiling + 1)))
     biases, couplers = (
         np.flatnonzero((values <= low * (1 - 1e-9)) | (values >= high * (1 - 1e-9)))
         for values, name in ((ising.linear, "h_range"), (ising.couplers, "j_range"))
@@ -84,7 +86,7 @@ def sample_figures(tally: Tally) -> Figures:
     reads, hits, seconds = trial.reads, trial.hits, trial.seconds
     figures: Figures = {"status": verdict.status, "falsified": verdict.falsified, "reads": tally.reads}
     if verdict.weighted:
-        figures["cost"] = verdict.cost
+        figures["cost"] = cost_for_json(verdict.cost)
     if reads:
         figures |= {"sweeps": trial.sweeps, "success": hits / reads}
         figures["success_low"], figures["success_high"] = wilson_interval(hits, reads)

@@ -7,10 +7,10 @@ import stat
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from importlib import import_module
 from itertools import chain
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Protocol, runtime_checkable
 
 import orjson
 
@@ -30,40 +30,70 @@ _WIDE_ENCODINGS = {
 }
 
 
-def display_name(path: str) -> str:
-    return "<stdin>" if path == STANDARD_STREAM else path
+@runtime_checkable
+class OpenFile(Protocol):
+    """In text or in binary mode."""
+
+    def read(self, size: int, /) -> str | bytes: ...
 
 
-class _Replay(io.RawIOBase):
-    """A stream whose first bytes were already taken, to recognise it. Pipes cannot seek back."""
+# A path, `-` for standard input, or a file that the caller opened and will close.
+Input = str | OpenFile
 
-    def __init__(self, head: bytes, rest: BinaryIO) -> None:
-        self.head, self.rest = io.BytesIO(head), rest
+
+def display_name(source: Input) -> str:
+    if isinstance(source, str):
+        return "<stdin>" if source == STANDARD_STREAM else source
+    name = getattr(source, "name", None)
+    return os.fsdecode(name) if name and isinstance(name, str | bytes | os.PathLike) else "<file>"
+
+
+class _Bytes(io.RawIOBase):
+    """Any open file as bytes. Its `head` is read at once, to recognise it, and given again: pipes cannot seek."""
+
+    def __init__(self, file: OpenFile) -> None:
+        self.file = file
+        self.unread = b""
+        self.head = self.read(8)
+        self.unread = self.head + self.unread
 
     def read(self, size: int = -1) -> bytes:
-        return self.head.read(size) or self.rest.read(size)
+        """Fewer than `size` bytes only at the end."""
+        while len(self.unread) < size and (more := self.file.read(size - len(self.unread))):
+            self.unread += more.encode(errors="replace") if isinstance(more, str) else more
+        block = self.unread[:size]
+        self.unread = self.unread[size:]
+        return block
 
 
-def read_blocks(path: str, max_bytes: int = Options.max_bytes) -> Iterator[bytes]:
+def _opened(source: Input) -> AbstractContextManager[OpenFile]:
+    if not isinstance(source, str):
+        return nullcontext(source)
+    return nullcontext(sys.stdin.buffer) if source == STANDARD_STREAM else open(source, "rb")
+
+
+def read_blocks(source: Input, max_bytes: int = Options.max_bytes) -> Iterator[bytes]:
     """A file's content, decompressed, a block at a time."""
-    name, size, compression = display_name(path), 0, None
+    name = display_name(source)
+    size = 0
+    compression = None
     try:
-        with nullcontext(sys.stdin.buffer) if path == STANDARD_STREAM else open(path, "rb") as raw:
-            head = raw.read(8)
+        with _opened(source) as file:
+            raw = _Bytes(file)
             for magic, kind in _UNREADABLE.items():
-                if head.startswith(magic):
+                if raw.head.startswith(magic):
                     raise Sat2IsingError(f"{name}: this file is {kind}; unpack it first (gzip, bzip2 and xz are read)")
-            compression = next((module for magic, module in _COMPRESSIONS.items() if head.startswith(magic)), None)
-            stream = import_module(compression).open(_Replay(head, raw)) if compression else raw
-            block = stream.read(BLOCK) if compression else head + raw.read(BLOCK - len(head))
-            while block:
+            compression = next((module for magic, module in _COMPRESSIONS.items() if raw.head.startswith(magic)), None)
+            stream = import_module(compression).open(raw) if compression else raw
+            while block := stream.read(BLOCK):
                 size += len(block)
                 if size > max_bytes:
                     raise Sat2IsingError(f"{name}: more than {max_bytes} bytes unpacked; --max-bytes raises the limit")
                 yield block
-                block = stream.read(BLOCK)
     except (Sat2IsingError, MemoryError):
         raise
+    except UnicodeDecodeError as error:
+        raise Sat2IsingError(f"{name}: not {error.encoding} text: open it with mode 'rb', or give its path") from None
     except Exception as error:  # each decompressor has its own kinds of error
         damage = f"the compressed data is damaged or cut off after {size} bytes: " if compression else ""
         raise Sat2IsingError(f"{name}: {damage}{cause(error)}") from None

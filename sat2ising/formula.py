@@ -8,8 +8,13 @@ from itertools import chain, pairwise
 import numpy as np
 
 from sat2ising.arrays import Array, exact, largest, offsets_of, run_starts
-from sat2ising.errors import Sat2IsingError
-from sat2ising.options import LARGEST_VARIABLE
+from sat2ising.decimals import Cost, cost_of
+
+HEAVIEST = 2**63
+NEGATIVE_WEIGHT = (
+    "the weight {} is negative; give its size to the clause's negation, and take that off every cost "
+    "(for '-3 1 0' write '3 -1 0'; a longer clause needs a new variable that each of its literals implies)"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +24,7 @@ class Formula:
     `weights`, `hard` and `xor` have one entry per clause. A SAT formula is not `weighted`, and all
     its clauses are hard. A hard clause's weight counts its repeats, until `weigh_hard_clauses`
     sets its penalty. An `xor` clause holds when an odd number of its literals do.
+    Weights are whole: with `decimals` places, a weight of 1 in the user's terms is held as 10^decimals.
     """
 
     num_variables: int
@@ -28,6 +34,7 @@ class Formula:
     hard: Array
     xor: Array
     weighted: bool = False
+    decimals: int = 0
 
     @classmethod
     def plain(cls, num_variables: int, literals: Array, offsets: Array) -> "Formula":
@@ -38,18 +45,26 @@ class Formula:
 
     @classmethod
     def from_clauses(cls, clauses: Iterable[Iterable[int]], weights: Sequence[int] | None = None) -> "Formula":
-        try:
-            rows = [list(clause) for clause in clauses]
-        except TypeError:
-            raise Sat2IsingError("a formula must be a path or a list of clauses, as in [[1, -2], [2]]") from None
-        for number, row in enumerate(rows, 1):
-            for literal in row:
-                is_integer = isinstance(literal, int | np.integer) and not isinstance(literal, bool)
-                if not is_integer or not 0 < abs(int(literal)) <= LARGEST_VARIABLE:
-                    raise Sat2IsingError(f"clause {number}: {literal!r} is not a literal")
+        rows = [list(clause) for clause in clauses]
         literals = np.fromiter(chain.from_iterable(rows), np.int32)
         formula = cls.plain(largest(literals), literals, offsets_of(np.array([len(row) for row in rows], int)))
         return formula if weights is None else replace(formula, weights=exact(np.array(weights, object)))
+
+    def with_weights(self, weights: Array, hard: Array, decimals: int) -> "Formula":
+        """As MaxSAT. The weights of `hard` clauses are ignored, and places that no other needs are dropped."""
+        weights = np.where(hard, 0, weights)
+        while decimals and not (weights % 10).any():
+            weights //= 10
+            decimals -= 1
+        return replace(self, weights=exact(np.where(hard, 1, weights)), hard=hard, weighted=True, decimals=decimals)
+
+    def as_maxsat(self) -> "Formula":
+        """A SAT formula's clauses all become soft, with weight 1."""
+        return self if self.weighted else replace(self, hard=~self.hard, weighted=True)
+
+    def cost(self, weight: int) -> Cost:
+        """A sum of weights, in the user's terms."""
+        return cost_of(weight, self.decimals)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -115,6 +130,7 @@ class Formula:
             np.concatenate([self.hard, other.hard]),
             np.concatenate([self.xor, other.xor]),
             self.weighted,
+            self.decimals,
         )
 
     def compacted(self) -> "Formula":

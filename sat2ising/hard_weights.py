@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sat2ising.arrays import Array, exact, sum_by, total
+from sat2ising.decimals import cost_text
 from sat2ising.formula import Formula
 from sat2ising.max2xor import codes_of
 from sat2ising.model import Bounds
@@ -36,11 +37,11 @@ def weigh_hard_clauses(formula: Formula, override: int | None, monitor: Monitor)
         penalties[filled] = np.minimum.reduceat(exact(repair)[codes_of(formula.literals)], formula.offsets[:-1][filled])
     if override is not None:
         safe = max(penalties[formula.hard], default=0)
-        if override < safe:
-            monitor.warn(
-                f"--hard-weight {override} is below {safe}, the least proved safe: ground states may be infeasible"
-            )
-        penalties = formula.weights.astype(object) * override
+        penalty = override * 10**formula.decimals
+        if penalty < safe:
+            least = f"{cost_text(formula.cost(safe))}, the least proved safe"
+            monitor.warn(f"--hard-weight {override} is below {least}: ground states may be infeasible")
+        penalties = formula.weights.astype(object) * penalty
     weights = exact(np.where(formula.hard, penalties, formula.weights))
     return replace(formula, weights=weights), Bounds(floor, ceiling)
 

@@ -60,10 +60,15 @@ class Model:
         return to_bqm(self.ising, self.labels.tolist())
 
     @property
-    def lightest(self) -> int:
-        """The least weight that a falsified clause can cost."""
+    def unit_energy(self) -> float:
+        """The energy of 1 in `formula.weights` and in `bounds`. It is `scale`, unless weights have decimals."""
+        return float(self.scale / 10**self.formula.decimals)
+
+    @property
+    def lightest_energy(self) -> float:
+        """The least that a falsified clause can cost."""
         weights = self.formula.weights[~self.formula.hard & (self.formula.weights != 0)]
-        return int(weights.min()) if len(weights) else 1
+        return self.unit_energy * (int(weights.min()) if len(weights) else 1)
 
     @property
     def decided_by_presolve(self) -> bool:
@@ -100,8 +105,11 @@ class Model:
         parts += [array.astype("<f8", copy=False) for array in (ising.linear, ising.couplers)]
         parts += [formula.hard, formula.xor, np.array([ising.offset + 0.0, self.scale], "<f8")]
         weights = formula.weights.tolist() if formula.weighted else None
-        facts = [formula.num_variables, self.denominator, weights, self.bounds.floor, self.bounds.ceiling]
-        crc = zlib.crc32(repr([*facts, self.bounds.refuted]).encode())
+        facts: list[object] = [formula.num_variables, self.denominator, weights, self.bounds.floor, self.bounds.ceiling]
+        facts.append(self.bounds.refuted)
+        if formula.decimals:
+            facts.append(formula.decimals)
+        crc = zlib.crc32(repr(facts).encode())
         for part in parts:
             crc = zlib.crc32(np.ascontiguousarray(part).data, crc)
         return f"{crc:08x}"

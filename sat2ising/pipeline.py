@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -40,13 +41,15 @@ def compile_formula(source: Formula, options: Options, monitor: Monitor) -> Mode
             formula, offset = merge_gates(formula)
         ranges = Ranges(options.h_range or UNIT_RANGE, options.j_range or UNIT_RANGE)
         terms = encode(formula, offset, options, ranges, monitor)
+        if source.decimals:
+            terms = terms.times(Fraction(1, 10**source.decimals))
         ising, scale = scaled(terms, ranges)
         labels = np.append(variables, source.num_variables + 1 + np.arange(len(ising) - len(variables)))
         recorded = {name: getattr(options, name) for name in COMPILE_OPTIONS}
         bounds, seed = replace(bounds, refuted=refuted), int(options.seed or 0)
         model = Model(labels, ising, scale, terms.denominator, source, undo, bounds, recorded, seed)
     if source.weighted and len(labels):
-        warn_if_unresolved(ising, scale * model.lightest, monitor)
+        warn_if_unresolved(ising, model.lightest_energy, monitor)
     return model
 
 

@@ -27,6 +27,10 @@ SILENT = {
     "capitals": CLEAN.upper(),
     "unicode": CLEAN.replace(" ", "\u00a0").replace("-", "\u2212"),
     "plus": CLEAN.replace("-2 3", "-2 +3"),
+    "header twice": CLEAN.replace("p cnf 4 3\n", "p cnf 4 3\nc again\np  cnf 4 3\n"),
+    "header again below": CLEAN.replace("-1 4", "p cnf 4 3\n-1 4"),
+    "pysat's header": CLEAN.replace("cnf", "cnf+"),
+    "comments in clauses": "p cnf 4 3 c sizes\n1 -2 c goes on 0\n3 0\n-1 4 0c tight\n2c\n3 -4 0\n",
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 without a mark": CLEAN.encode("utf-16-be"),
@@ -41,6 +45,12 @@ WARNED = {
     "no last zero": CLEAN[:-3],
     "no header": CLEAN.replace("p cnf 4 3\n", ""),
     "few clauses": CLEAN.replace("4 3\n", "4 2\n"),
+    "counting weights": "w 3 1e-2\n" + CLEAN.replace("4 3\n", "4 3\nw 1 0.25\nw -2 0.6 0\n"),
+    "padded": CLEAN.replace("-1 4 0", "-1 4 0 0").replace("-4 0", "-4 0 0 0"),
+    "padded, on one line": "p cnf 4 3\n1 -2 3 0 0 -1 4 0 0 2 3 -4 0 0\n",
+    "zeros between clauses": CLEAN.replace(" 0\n", " 0\n0\n"),
+    "no zeros": CLEAN.replace(" 0\n", "\n"),
+    "no zeros, no header": "1 -2 3\n-1 4\n2 3 -4\n",
     "few variables": CLEAN.replace("4 3\n", "2 3\n"),
 }
 
@@ -73,7 +83,12 @@ def test_respellings_give_the_same_model(run, kind):
         ("p cnf 2 1\n1 - 2 0\n", ":2: '-'"),
         ("p cnf 2 1\n1 -0\n", ":2: '-0'"),
         ("p cnf 2 1\n1.5 0\n", ":2: '1.5'"),
-        ("p cnf 2 1\n1 c 2 0\n", ":2: 'c'"),
+        ("p cnf 2 1\n1 2 <= 1\n", ":2: '<=' makes this a cardinality"),
+        ("p cnf 2 1\np cnf 2 2\n1 0\n", ":2: a second header, which differs"),
+        ("p wcnf 2 1\n1.5 1.0 0\n", ":2: '1.0' is not a literal"),
+        ("p wcnf 2 1\n-0.5 1 0\n", ":2: the weight -0.5 is negative.*write '3 -1 0'"),
+        ("p wcnf 2 1\n1e-99 1 0\n", ":2: the weight 1e-99 has over 40 decimal places"),
+        ("p wcnf 2 1\n1e99 1 0\n", ":2: the weight 1e99 is above"),
         ("p cnf 2 3\n1 0\n2 0\n", ":3: the header declares 3 clauses, but the file holds 2.*--allow-truncated"),
         ("p cnf 2 1\n1 0\np cnf 2 1\n2 0\n", ":3: a second header"),
         ("1 0\np cnf 2 1\n2 0\n", ":1: '1 0' stands above the header"),
@@ -190,7 +205,7 @@ def test_any_mutation_gives_a_model_or_a_clean_error(kind):
 def test_damaged_and_newer_models(run):
     text = run("compile", stdin=CLEAN).stdout
     assert "cut off" in run("solve", stdin=text[:-40], code=1).stderr
-    assert "upgrade" in run("solve", stdin=text.replace('"format_version":1', '"format_version":2'), code=1).stderr
+    assert "upgrade" in run("solve", stdin=text.replace('"format_version":1', '"format_version":99'), code=1).stderr
     assert "not a sat2ising model" in run("solve", stdin="{}", code=1).stderr
     document = json.loads(text)
     run("solve", stdin=json.dumps(document, indent=1, sort_keys=True), code=10)

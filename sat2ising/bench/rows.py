@@ -33,7 +33,7 @@ def _cell(column: str, value: object) -> object:
 
 
 def _value(column: str, cell: str) -> object:
-    if not cell or column in _TEXT_COLUMNS:
+    if not cell or column in _TEXT_COLUMNS or cell.startswith("'"):
         return cell.removeprefix("'") or None
     return cell == "True" if cell in ("True", "False") else json.loads(cell)
 

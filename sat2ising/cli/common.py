@@ -150,12 +150,13 @@ def finish_with_answer(tally: "Tally", given: dict[str, Any], terminal: Terminal
     """Print the answer of `solve` or `decode`, and exit with its code."""
     from itertools import chain
 
+    from sat2ising.decimals import cost_text
     from sat2ising.formats.answer import EXIT_CODES, write_answer
 
     result = tally.result()
     lines = ["c presolve alone decided the formula: no sampler ran\n"] * tally.model.decided_by_presolve
     if result.weighted and result.cost is not None and not cost_shown:
-        lines.insert(0, f"o {result.cost}\n")
+        lines.insert(0, f"o {cost_text(result.cost)}\n")
     emit(chain(map(str.encode, lines), write_answer(result, given["all_solutions"])), given, terminal)
     write_extras(tally.model, tally, given, terminal)
     click.get_current_context().exit(EXIT_CODES[result.status])

@@ -4,6 +4,7 @@ import click
 
 from sat2ising.cli.common import emit, finish_with_answer, input_path, running, summary
 from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, RUN, SAMPLE, with_options
+from sat2ising.decimals import cost_text
 
 if TYPE_CHECKING:
     from sat2ising.decoding import Tally
@@ -29,7 +30,7 @@ def command(file: str | None, **given: Any) -> None:
         def improved(tally: "Tally") -> None:
             verdict = tally.verdict()
             if live and verdict.weighted and verdict.cost is not None:
-                terminal.say(f"o {verdict.cost}", to_stdout=True)
+                terminal.say(f"o {cost_text(verdict.cost)}", to_stdout=True)
 
         try:
             from sat2ising.formats.source import read_source

@@ -23,20 +23,19 @@ def command(file: str, solution: str | None, **given: Any) -> None:
     path = input_path(solution, "SOLUTION")
     with running([file, path], given) as (options, terminal):
         from sat2ising.arrays import total
+        from sat2ising.decimals import cost_text
         from sat2ising.files import display_name
-        from sat2ising.formats.answer import read_answer
+        from sat2ising.formats.claims import read_claims
         from sat2ising.formats.source import read_source
         from sat2ising.model import Model
         from sat2ising.verify import failing_clauses
 
         source = read_source(file, options, terminal)
         formula = source.formula if isinstance(source, Model) else source
-        for claim in read_answer(path, formula):
+        for claim in read_claims(path, formula):
             failing = failing_clauses(formula, claim.literals)
-            broken, cost = (
-                (failing & formula.hard).nonzero()[0],
-                total(formula.weights[failing & ~formula.hard]),
-            )
+            broken = (failing & formula.hard).nonzero()[0]
+            cost = formula.cost(total(formula.weights[failing & ~formula.hard]))
             if len(broken):
                 literals = formula.literals[formula.offsets[broken[0]] : formula.offsets[broken[0] + 1]].tolist()
                 shown = " ".join(map(str, literals[:12])) + (" ..." if len(literals) > 12 else " 0")
@@ -46,11 +45,11 @@ def command(file: str, solution: str | None, **given: Any) -> None:
                 )
             if formula.weighted and claim.cost not in (None, cost):
                 raise Sat2IsingError(
-                    f"{display_name(path)}: the 'o' line says {claim.cost}, but the assignment costs {cost}"
+                    f"{display_name(path)}: the 'o' line says {claim.cost}, but the assignment costs {cost_text(cost)}"
                 )
             if not given["quiet"]:
                 outcome = (
-                    f"every hard clause holds, and the cost is {cost}"
+                    f"every hard clause holds, and the cost is {cost_text(cost)}"
                     if formula.weighted
                     else f"all {len(formula)} clauses hold"
                 )

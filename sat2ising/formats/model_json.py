@@ -16,7 +16,7 @@ from sat2ising.options import COMPILE_OPTIONS, Options
 from sat2ising.quadratic import Quadratic
 from sat2ising.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest
 
 Chunks = Iterator[bytes | memoryview]
 
@@ -65,7 +65,7 @@ def bqm_json(form: Quadratic, labels: Array, vartype: str, info: dict[str, Any])
 
 def write_model(model: Model) -> Chunks:
     info: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
+        "format_version": _format_version(model),
         "version": __version__,
         "scale": model.scale,
         "denominator": str(model.denominator),
@@ -83,6 +83,11 @@ def write_model(model: Model) -> Chunks:
     return bqm_json(model.ising, model.labels, "SPIN", {"sat2ising": info})
 
 
+def _format_version(model: Model) -> int:
+    """The oldest that can hold the model: an earlier release opens what it can, and refuses what it would misread."""
+    return 2 if model.formula.decimals else 1
+
+
 def _formula_json(formula: Formula) -> dict[str, Any]:
     document: dict[str, Any] = {
         "num_variables": formula.num_variables,
@@ -95,6 +100,8 @@ def _formula_json(formula: Formula) -> dict[str, Any]:
         document["hard"] = np.flatnonzero(formula.hard)
         weights = formula.weights
         document["weights"] = weights if largest(weights) < 2**53 else [str(weight) for weight in weights.tolist()]
+    if formula.decimals:
+        document["decimals"] = formula.decimals
     return document
 
 
@@ -116,7 +123,7 @@ def model_from_json(document: Any, name: str) -> Model:
                 f"{name}: the model has format version {version}, and sat2ising {__version__} reads up to "
                 f"{FORMAT_VERSION}; upgrade sat2ising"
             )
-        if version != FORMAT_VERSION or document["variable_type"] != "SPIN":
+        if version not in range(1, FORMAT_VERSION + 1) or document["variable_type"] != "SPIN":
             raise ValueError("its format_version or variable_type is wrong")
         model = _model(document, info)
         if model.checksum != info["checksum"]:
@@ -185,5 +192,6 @@ def _formula(document: dict[str, Any]) -> Formula:
             weights=weights,
             hard=np.isin(numbers, _vector(document, "hard", np.int64)),
             weighted=True,
+            decimals=int(document.get("decimals", 0)),
         )
     return formula

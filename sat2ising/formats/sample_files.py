@@ -9,7 +9,7 @@ import numpy as np
 from sat2ising.errors import Sat2IsingError, cause, excerpt
 from sat2ising.files import as_utf8, display_name, parse_json, read_blocks
 from sat2ising.formats.sampleset import fit_samples, label_number, read_sampleset
-from sat2ising.formats.tokens import respelled, whole_lines
+from sat2ising.formats.text import respelled, whole_lines
 from sat2ising.model import Model
 from sat2ising.monitor import Monitor
 from sat2ising.samples import Samples

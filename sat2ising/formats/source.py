@@ -3,7 +3,7 @@
 from itertools import chain
 
 from sat2ising.errors import Sat2IsingError
-from sat2ising.files import as_utf8, display_name, read_blocks
+from sat2ising.files import Input, as_utf8, display_name, read_blocks
 from sat2ising.formats.dimacs import read_dimacs
 from sat2ising.formats.model_json import read_model
 from sat2ising.formula import Formula
@@ -12,19 +12,20 @@ from sat2ising.monitor import Monitor
 from sat2ising.options import Options
 
 
-def read_source(path: str, options: Options, monitor: Monitor, name: str | None = None) -> Formula | Model:
-    name = name or display_name(path)
+def read_source(source: Input, options: Options, monitor: Monitor, name: str | None = None) -> Formula | Model:
+    name = name or display_name(source)
     with monitor.stage("read"):
-        blocks = as_utf8(read_blocks(path, options.max_bytes))
+        blocks = as_utf8(read_blocks(source, options.max_bytes))
         first = next(blocks, b"")
         if first.lstrip().startswith(b"{"):
             return read_model(b"".join(chain([first], blocks)), name)
-        return read_dimacs(chain([first], blocks), name, options, monitor)
+        formula = read_dimacs(chain([first], blocks), name, options, monitor)
+    return formula.as_maxsat() if options.maxsat else formula
 
 
-def read_model_file(path: str) -> Model:
-    blocks = as_utf8(read_blocks(path))
+def read_model_file(source: Input) -> Model:
+    blocks = as_utf8(read_blocks(source))
     first = next(blocks, b"")
     if first.strip() and not first.lstrip().startswith(b"{"):
-        raise Sat2IsingError(f"{display_name(path)}: not a model; `sat2ising compile` makes one from a formula")
-    return read_model(b"".join(chain([first], blocks)), display_name(path))
+        raise Sat2IsingError(f"{display_name(source)}: not a model; `sat2ising compile` makes one from a formula")
+    return read_model(b"".join(chain([first], blocks)), display_name(source))

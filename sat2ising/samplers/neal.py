@@ -19,7 +19,7 @@ _OWN_SCHEDULE = {"beta_range", "beta_schedule_type", "num_sweeps_per_beta"}
 
 def beta_schedule(model: Model, sweeps: int) -> Array:
     """Linear from HOT to COLD for the lightest clause, after a geometric ramp that melts the heaviest coupler."""
-    unit = model.scale * model.lightest
+    unit = model.lightest_energy
     # A lone clause's couplers are a quarter of its cost, and chains or a few clauses may double that.
     heaviest = max(unit, 2 * float(np.abs(model.ising.couplers).max(initial=0)))
     span = math.log(heaviest / unit)

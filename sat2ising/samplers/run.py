@@ -57,7 +57,7 @@ def sample_batches(driver: Driver, model: Model, options: Options, monitor: Moni
     fixed_sweeps = options.params.get("num_sweeps", options.sweeps)
     sweeps = fixed_sweeps or driver.first_sweeps
     stops_early = not (fixed_sweeps or options.all_solutions or options.noise)
-    good_enough = model.scale * (model.bounds.floor + 0.25) if stops_early else None
+    good_enough = model.unit_energy * (model.bounds.floor + 0.25) if stops_early else None
     bqm, reads_so_far = model.to_bqm(), 0
     for number in count():
         request = Request(model, reads, sweeps, derived_seed(seed, 1, number), monitor, good_enough)

@@ -1,0 +1,43 @@
+"""Text as editors and word processors leave it: any line ends, and look-alikes for the space and the minus."""
+
+from collections.abc import Iterator
+
+from sat2ising.errors import Sat2IsingError
+
+LONGEST_LINE = 2**27
+
+_RESPELLINGS = [
+    *[(minus.encode(), b"-") for minus in "\u2212\u2013"],
+    *[(space.encode(), b" ") for space in "\u00a0\u2007\u2009\u202f\u3000\ufeff\f\v"],
+    (b"\xa0", b" "),  # the non-breaking space of the legacy encodings
+]
+
+
+def whole_lines(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """The same text in blocks that end with a newline, whichever line ends it came with."""
+    pending: list[bytes] = []
+    after_cr = False
+    for block in blocks:
+        if after_cr:
+            block = block.removeprefix(b"\n")
+        after_cr = block.endswith(b"\r")
+        if b"\r" in block:
+            block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if b"\0" in block:
+            raise Sat2IsingError(f"{name}: not a text file: it holds NUL bytes")
+        cut = block.rfind(b"\n") + 1
+        if cut:
+            yield b"".join([*pending, block[:cut]])
+            pending = []
+        pending.append(block[cut:])
+        if sum(map(len, pending)) > LONGEST_LINE:
+            raise Sat2IsingError(f"{name}: a line is longer than {LONGEST_LINE} bytes; break it between literals")
+    if any(pending):
+        yield b"".join([*pending, b"\n"])
+
+
+def respelled(text: bytes) -> bytes:
+    if not text.isascii() or b"\f" in text or b"\v" in text:
+        for spelling, plain in _RESPELLINGS:
+            text = text.replace(spelling, plain)
+    return text
