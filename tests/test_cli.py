@@ -94,6 +94,13 @@ def test_maxsat_answers(run):
     [
         ("c hello\ns SATISFIABLE\nv 1 -2\nv 3 0\n", 0),
         ("v 101\n", 0),
+        ("v 1 0 1\n", 0),
+        ("v 0\nc between\nv 1 1\n", 0),
+        ("v 10\nv 1\n", 0),
+        ("v 101\nv 011\n", 0),
+        ("v 101\nv 100\n", 1),
+        ("v 1 0 0\n", 1),
+        ("v 1 0 1 1\n", 1),
         ("SAT\n1 -2 3 0\n", 0),
         ("v 1 3 0\n", 0),
         ("v 1 2 -3 0\n", 1),
@@ -111,6 +118,9 @@ def test_verify(run, answer, code):
 
 def test_verify_checks_the_cost(run):
     run("verify", SAMPLES / "cover.wcnf", stdin="o 9\no 5\nv 11010\n")
+    for bits in ("v 1 1 0 1 0\n", "v 110\nv 10\n", "v 1\nv 1\nv 0\nv 1\nv 0\n"):
+        assert run("verify", SAMPLES / "cover.wcnf", stdin="o 5\ns OPTIMUM FOUND\n" + bits).stdout.count("is 5\n") == 1
+    assert "costs 5" in run("verify", SAMPLES / "cover.wcnf", stdin="v 11010\no 4\n", code=1).stderr
     assert "costs 5" in run("verify", SAMPLES / "cover.wcnf", stdin="o 4\nv 1 2 -3 4 -5\n", code=1).stderr
 
 
