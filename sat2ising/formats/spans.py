@@ -71,9 +71,8 @@ class _Splitter:
         elif self.declared is not None or self.is_empty(spans).any() or not self.follows_lines(spans):
             spans = self.mended(spans)
         weightless = self.zero_weights(spans)
-        self.warn_at(
-            weightless[~self.starts_line(weightless)], "read a 0 after a closing 0 as the next clause's weight"
-        )
+        if len(weightless) and not self.follows_lines(spans):
+            self.warn_at(weightless, "read a 0 as a clause's weight, though it could be a 0 too many")
         return self.with_last_clause_checked(spans)
 
     def mended(self, spans: Spans) -> Spans:
