@@ -7,13 +7,14 @@ import stat
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 from itertools import chain
-from typing import Any, BinaryIO, Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import orjson
 
+from sat2ising.atomic import replacing
 from sat2ising.errors import Sat2IsingError, cause
 from sat2ising.options import Options
 
@@ -146,24 +147,6 @@ def same_file(one: str, other: str) -> bool:
     return stat.S_ISREG(first.st_mode) and os.path.samestat(first, second)
 
 
-@contextmanager
-def _replacing(path: str) -> Iterator[BinaryIO]:
-    """A new file that takes the place of `path` only once it is whole."""
-    path = os.path.realpath(path)
-    partial = os.path.join(os.path.dirname(path), f".sat2ising-{os.urandom(6).hex()}.partial")
-    try:
-        with open(partial, "xb") as stream:
-            with suppress(FileNotFoundError):
-                os.chmod(partial, stat.S_IMODE(os.stat(path).st_mode))
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        os.replace(partial, path)
-    finally:
-        with suppress(OSError):
-            os.unlink(partial)
-
-
 def _gzipped(chunks: Iterable[bytes | memoryview]) -> Iterator[bytes]:
     packer = zlib.compressobj(wbits=31)
     yield from map(packer.compress, chunks)
@@ -178,7 +161,7 @@ def write(path: str, chunks: Iterable[bytes | memoryview]) -> None:
             sys.stdout.buffer.flush()
             return
         special = path.startswith("/dev/std") or (os.path.exists(path) and not os.path.isfile(path))
-        with open(path, "ab") if special else _replacing(path) as stream:
+        with open(path, "ab") if special else replacing(path) as stream:
             stream.writelines(_gzipped(chunks) if path.endswith(".gz") else chunks)
     except BrokenPipeError:
         raise

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterable
 from contextlib import suppress
 
+from sat2ising.atomic import locked
 from sat2ising.bench.task import COLUMNS, SETTINGS, Row
 from sat2ising.errors import Sat2IsingError, cause, printable
 from sat2ising.files import STANDARD_STREAM, json_bytes
@@ -53,13 +54,8 @@ class RowFile:
 
     def _resume(self) -> bool:
         """Read the whole lines, and drop a last one that a kill cut short. Returns whether there were any."""
-        with suppress(ImportError):
-            import fcntl
-
-            try:
-                fcntl.flock(self.stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise Sat2IsingError(f"{self.path}: another run is writing to this file") from None
+        if not locked(self.stream):
+            raise Sat2IsingError(f"{self.path}: another run is writing to this file")
         self.stream.seek(0)
         content = self.stream.read()
         *lines, torn = content.split(b"\n")
