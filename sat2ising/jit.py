@@ -1,25 +1,48 @@
 """numba, loaded only by the stages that need it."""
 
-import functools
+import pickle
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 from sat2ising.monitor import Monitor
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-@functools.cache
-def _compiled(function: Any) -> Any:
-    import numba
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder to keep the cache in
-        return numba.njit(**options)(function)
+
+class _Kernel:
+    """A compiled function that does without its cache where that cannot be written or read."""
+
+    cache_failed: ClassVar[bool] = False
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        import numba
+
+        self.function = function
+        try:
+            self.dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+        except RuntimeError:  # no folder to keep the cache in
+            self.drop_cache()
+
+    def drop_cache(self) -> None:
+        import numba
+
+        _Kernel.cache_failed = True
+        self.dispatcher = numba.njit(**_OPTIONS)(self.function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        known = len(self.dispatcher.overloads)
+        try:
+            return self.dispatcher(*arguments)
+        except (OSError, EOFError, pickle.UnpicklingError):  # kernels raise nothing, so this is the cache
+            _Kernel.cache_failed = True
+            if len(self.dispatcher.overloads) == known:  # else it was compiled, and only saving it failed
+                self.drop_cache()
+        return self.dispatcher(*arguments)
 
 
 def kernel(function: F) -> F:
@@ -27,7 +50,7 @@ def kernel(function: F) -> F:
 
     That lets numba drop reference counting, which otherwise costs more than a small function's work.
     """
-    return cast(F, _compiled(function))
+    return cast(F, _Kernel(function))
 
 
 def helper(function: F, inline: bool = False) -> F:
@@ -53,7 +76,7 @@ def compiling(what: str, monitor: Monitor) -> Iterator[None]:
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
             if not started:
-                monitor.show_note(f"compiling {what} for this machine; later runs skip this")
+                monitor.show_note(f"compiling {what} for this machine")
                 started.append(time.monotonic())
 
         def on_end(self, _: object) -> None:
@@ -63,3 +86,9 @@ def compiling(what: str, monitor: Monitor) -> Iterator[None]:
         yield
     if started:
         monitor.deadline += time.monotonic() - started[0]
+        if _Kernel.cache_failed:
+            monitor.show_note(
+                "numba cannot keep it, so each run will compile: set NUMBA_CACHE_DIR to a folder that it can write"
+            )
+        else:
+            monitor.show_note(f"later runs skip compiling {what}")

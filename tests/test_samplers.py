@@ -68,8 +68,8 @@ def test_the_kernel_is_vectorised():
     import numba
 
     CollapsedSampler().sample_ising({}, {(0, 1): 1})
-    fresh = numba.njit(_nrt=False)(sweeps.anneal.py_func)  # cached code cannot be inspected
-    fresh.compile(sweeps.anneal.signatures[0])
+    fresh = numba.njit(_nrt=False)(sweeps.anneal.function)  # cached code cannot be inspected
+    fresh.compile(sweeps.anneal.dispatcher.signatures[0])
     assert "fadd <32 x " in fresh.inspect_llvm(fresh.signatures[0])
 
 
