@@ -25,6 +25,7 @@ class Monitor:
         self.strict = strict
         self.stopped = False
         self.polled = False
+        self.holds_answer = False
         self.seconds: dict[str, float] = {}
 
     def remaining(self) -> float:
@@ -56,6 +57,10 @@ class Monitor:
             yield
         finally:
             self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - start
+
+    def hold_answer(self) -> None:
+        """From here to the end there is an answer to deliver, so no signal raises anything."""
+        self.holds_answer = True
 
     @contextmanager
     def polling(self, polled: bool = True) -> Iterator[None]:

@@ -100,9 +100,11 @@ def solve(
     with closing(open_driver(options)) as driver:
         tally = Tally(build(source, options, monitor, patience=0.5, device=driver.device))
         if tally.decided and not always_sample:
+            monitor.hold_answer()
             return tally
         with monitor.polling():
             for samples in sample_batches(driver, tally.model, options, monitor, always_sample):
+                monitor.hold_answer()
                 with monitor.stage("decode"):
                     if tally.add(samples):
                         improved(tally)

@@ -59,6 +59,7 @@ def cli() -> None:
 def main() -> None:
     # No stage gains from BLAS threads, and starting them slows every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    Terminal.owns_process = True
     try:
         cli(prog_name="sat2ising")
     except SystemExit as done:

@@ -38,6 +38,7 @@ def command(file: str | None, **given: Any) -> None:
 
             tally = solve(read_source(path, options, terminal), options, terminal, improved)
         except KeyboardInterrupt:
+            terminal.hold_answer()
             emit([b"c stopped before the first read\ns UNKNOWN\n"], given, terminal)
             return
         for line in summary(tally.model):

@@ -1,5 +1,6 @@
 """Standard error and signals: notes, warnings, one line of progress, and the request to stop."""
 
+import math
 import shutil
 import signal
 import sys
@@ -12,12 +13,14 @@ from sat2ising.errors import printable
 from sat2ising.monitor import Monitor
 
 _FIRST_DRAW, _REDRAW = 0.5, 0.2
+_ECHO = 1.0  # seconds in which further signals are the same request: GNU timeout sends two
 
 
 class Terminal(Monitor):
     """Use it in a `with` block, which installs the signal handlers and runs the progress line."""
 
     last_signal: ClassVar[int] = signal.SIGINT
+    owns_process: ClassVar[bool] = False  # false when commands run inside another program
     _lock: ClassVar[threading.RLock] = threading.RLock()
     _drawn: ClassVar[bool] = False
 
@@ -27,6 +30,7 @@ class Terminal(Monitor):
         self._done = threading.Event()
         self._painter = threading.Thread(target=self._paint, daemon=True)
         self._handlers: dict[int, Any] = {}
+        self._interrupted = -math.inf
 
     def __enter__(self) -> "Terminal":
         if threading.current_thread() is threading.main_thread():
@@ -37,13 +41,16 @@ class Terminal(Monitor):
 
     def __exit__(self, *_: object) -> None:
         self.end_progress()
+        # A late signal must not replace the exit code of a program that has all but ended.
+        ending = self.owns_process and (self.stopped or self.holds_answer)
         for number, handler in self._handlers.items():
-            signal.signal(number, handler)
+            signal.signal(number, signal.SIG_IGN if ending else handler)
 
     def _stop(self, number: int, _: FrameType | None) -> None:
-        again, self.stopped = self.stopped, True
+        self.stopped = True
         Terminal.last_signal = number
-        if again or not self.polled:
+        if not (self.polled or self.holds_answer) and time.monotonic() > self._interrupted + _ECHO:
+            self._interrupted = time.monotonic()
             raise KeyboardInterrupt
 
     def _paint(self) -> None:
