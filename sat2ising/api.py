@@ -1,15 +1,21 @@
 """The Python API. Keyword options are those of the command line, with `_` for `-`."""
 
+import io
 import os
-from collections.abc import Iterable
+import re
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from sat2ising import pipeline
 from sat2ising.decoding import Result, Tally
-from sat2ising.errors import Sat2IsingError
+from sat2ising.errors import OptionError, Sat2IsingError, brief
+from sat2ising.files import Input, OpenFile
 from sat2ising.formats.objects import formula_from_object
-from sat2ising.formats.sample_files import from_array, read_samples
-from sat2ising.formats.sampleset import read_sampleset, to_sampleset
+from sat2ising.formats.sample_files import read_samples
+from sat2ising.formats.sample_objects import from_object
+from sat2ising.formats.sampleset import to_sampleset
 from sat2ising.formats.source import read_model_file, read_source
 from sat2ising.formats.table import save_model
 from sat2ising.formula import Formula
@@ -23,24 +29,13 @@ if TYPE_CHECKING:
 __all__ = ["Model", "Result", "compile", "decode", "embed", "load", "sample", "save", "solve"]
 
 Path = str | os.PathLike[str]
-Source = Path | Iterable[Iterable[int]] | Model
+
+# What no path looks like: several lines, a header, or a clause.
+_DIMACS_TEXT = re.compile(r".*[\r\n]|\s*p\s+w?cnf|[-\shx\d]*\s0\s*$")
 
 
-def _start(source: Source, keywords: dict[str, Any]) -> tuple[Formula | Model, Options, Monitor]:
-    options = Options(
-        **{name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in keywords.items()}
-    )
-    monitor = Monitor(options.timeout, options.strict)
-    if isinstance(source, Model):
-        return source, options, monitor
-    if isinstance(source, str | os.PathLike):
-        return read_source(os.fspath(source), options, monitor), options, monitor
-    formula = formula_from_object(source)
-    return formula.as_maxsat() if options.maxsat else formula, options, monitor
-
-
-def compile(source: Source, **options: Any) -> Model:
-    """Compile a file, or clauses of DIMACS literals. With `target`, embed too. `Model.to_bqm` gives dimod's form."""
+def compile(source: Any, **options: Any) -> Model:
+    """Compile a formula, in any form of docs/api.md. With `target`, embed too. `Model.to_bqm` gives dimod's form."""
     return pipeline.build(*_start(source, options))
 
 
@@ -57,28 +52,87 @@ def sample(model: Model, **options: Any) -> "dimod.SampleSet":
     return to_sampleset(tally.best_samples, tally.model)
 
 
-def decode(model: Model, samples: Any) -> Result:
+def decode(model: Model, samples: Any, **unknown: Any) -> Result:
     """The verified answer in a dimod SampleSet, a file of samples, an array of rows, or dicts by label."""
-    tally = Tally(model)
-    if isinstance(samples, str | os.PathLike):
-        tally.add(read_samples(os.fspath(samples), model, Monitor()))
-    elif hasattr(samples, "record"):
-        tally.add(read_sampleset(samples, model, "samples", Monitor()))
+    _reject_keywords(unknown, ["model", "samples"])
+    tally = Tally(_model(model))
+    file = _as_input(samples)
+    if file is None:
+        tally.add(from_object(samples, model, "samples", Monitor()))
     else:
-        tally.add(from_array(samples, model, "samples"))
+        tally.add(read_samples(file, model, Monitor()))
     return tally.result()
 
 
-def solve(source: Source, **options: Any) -> Result:
+def solve(source: Any, **options: Any) -> Result:
     """Compile, embed if there is a `target`, sample, decode and verify."""
     return pipeline.solve(*_start(source, options)).result()
 
 
-def load(path: Path) -> Model:
+def load(path: Path | OpenFile, **unknown: Any) -> Model:
     """Read a model file."""
-    return read_model_file(os.fspath(path))
+    _reject_keywords(unknown, ["path"])
+    file = _as_input(path)
+    if file is None:
+        raise Sat2IsingError(f"load takes a path or an open file, not {brief(path)}")
+    return read_model_file(file)
 
 
-def save(model: Model, path: Path, format: str | None = None) -> None:
+def save(model: Model, path: Path, format: str | None = None, **unknown: Any) -> None:
     """Write a model atomically, in the named format or else the one that the extension implies."""
-    save_model(model, os.fspath(path), format, Monitor())
+    _reject_keywords(unknown, ["model", "path", "format"])
+    if not isinstance(path, str | os.PathLike):
+        raise Sat2IsingError(f"save takes a path, since it replaces a file atomically, not {brief(path)}")
+    save_model(_model(model), os.fsdecode(path), format, Monitor())
+
+
+def _start(source: Any, keywords: dict[str, Any]) -> tuple[Formula | Model, Options, Monitor]:
+    _reject_keywords(keywords, [*(field.name for field in fields(Options)), "weights"])
+    weights = keywords.pop("weights", None)
+    options = Options(**{name: _plain(value) for name, value in keywords.items() if value is not None})
+    monitor = Monitor(options.timeout, options.strict)
+    file = _as_input(source)
+    if weights is not None and (file is not None or isinstance(source, Model)):
+        raise OptionError("weights= goes with a list or an array of clauses: a file or a model has its own")
+    if isinstance(source, Model):
+        return source, options, monitor
+    if file is not None:
+        return read_source(file, options, monitor), options, monitor
+    formula = formula_from_object(source, weights)
+    return formula.as_maxsat() if options.maxsat else formula, options, monitor
+
+
+def _reject_keywords(given: dict[str, Any], accepted: list[str]) -> None:
+    for name in given:
+        if name not in accepted:
+            raise OptionError(f"unknown keyword {brief(name)}: the keywords are {', '.join(accepted)}")
+
+
+def _plain(value: Any) -> Any:
+    """An option's value, in the type that the command line would give it."""
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Model) and value.embedding is not None:
+        return value.embedding
+    if isinstance(value, tuple | list):
+        return tuple(map(_plain, value))
+    return _plain(value.tolist()) if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _model(value: Any) -> Model:
+    if not isinstance(value, Model):
+        raise Sat2IsingError(f"{brief(value)} is not a Model: sat2ising.compile and sat2ising.load give one")
+    return value
+
+
+def _as_input(source: Any) -> Input | None:
+    """A path, an open file, or a file's content; else None."""
+    if isinstance(source, str) and _DIMACS_TEXT.match(source) and not os.path.exists(source):
+        source = source.encode(errors="replace")
+    if isinstance(source, bytes | bytearray | memoryview):
+        content = io.BytesIO(source)
+        content.name = "<text>"
+        return content
+    if isinstance(source, str | os.PathLike):
+        return os.fsdecode(source)
+    return source if isinstance(source, OpenFile) else None

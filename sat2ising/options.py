@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Integral, Real
 from typing import Any
 
-from sat2ising.errors import OptionError
+from sat2ising.errors import OptionError, brief
 
 Range = tuple[float, float]
 
@@ -26,6 +27,19 @@ _LEAST_INTEGER = {
     "reads": 1,
     "sweeps": 1,
     "seed": 0,
+}
+_SWITCHES = ("maxsat", "strict", "allow_truncated", "presolve", "all_solutions")
+_TYPES: dict[str, tuple[Any, str]] = {
+    **{name: (str | None, f"one of {', '.join(choices)}") for name, choices in CHOICES.items()},
+    "gadget": (str, "a gadget's name or a path"),
+    "h_range": (tuple | list | None, "two numbers"),
+    "j_range": (tuple | list | None, "two numbers"),
+    "target": (str | None, "a chip's name, such as 'pegasus:16', or a path"),
+    "embedding": (str | Mapping | None, "a path, an embedded model, or a dict of spin to qubits"),
+    "chain_strength": (Real | None, "a number"),
+    "timeout": (Real | None, "a number"),
+    "noise": (Real, "a number"),
+    "params": (Mapping, "a dict"),
 }
 
 
@@ -55,10 +69,10 @@ class Options:
     # embed
     target: str | None = None
     embedder: str = "route"
-    embedding: str | None = None
+    embedding: str | Mapping[Any, Any] | None = None
     chain_strength: float | None = None
     # sample
-    sampler: str = "collapsed"
+    sampler: Any = "collapsed"  # a name, or a dimod sampler
     reads: int | None = None
     sweeps: int | None = None
     noise: float = 0.0
@@ -69,11 +83,12 @@ class Options:
     timeout: float | None = None
 
     def __post_init__(self) -> None:
+        self._check_types()
         for name, choices in CHOICES.items():
             self._require(name, getattr(self, name) in (None, *choices), f"one of {', '.join(choices)}")
         for name, least in _LEAST_INTEGER.items():
             value = getattr(self, name)
-            valid = value is None or (hasattr(value, "__index__") and value >= least)
+            valid = value is None or (isinstance(value, Integral) and int(value) >= least)
             self._require(name, valid, f"a whole number from {least} up")
         for name in ("reads", "sweeps", "max_variables"):
             self._require(name, (getattr(self, name) or 0) <= LARGEST_VARIABLE, f"at most {LARGEST_VARIABLE}")
@@ -91,6 +106,25 @@ class Options:
         if self.optimize == "size" and self.gadget != "auto":
             raise OptionError("--optimize size chooses the gadgets itself: leave out --gadget")
 
+    def _check_types(self) -> None:
+        """Python callers can pass anything."""
+        for name, (kind, expected) in _TYPES.items():
+            self._require(name, isinstance(getattr(self, name), kind), expected)
+        for name in _SWITCHES:
+            value = getattr(self, name)
+            self._require(name, not hasattr(value, "__len__") and value in (True, False), "True or False")
+        for name in ("h_range", "j_range"):
+            ends = getattr(self, name) or UNIT_RANGE
+            self._require(name, len(ends) == 2 and all(isinstance(end, Real) for end in ends), "two numbers")
+        is_sampler = isinstance(self.sampler, str) or callable(getattr(self.sampler, "sample", None))
+        self._require("sampler", is_sampler, "a sampler's name, 'module:Class', or a dimod sampler")
+
+    @property
+    def sampler_name(self) -> str:
+        if isinstance(self.sampler, str):
+            return self.sampler
+        return self.sampler.__name__ if isinstance(self.sampler, type) else type(self.sampler).__name__
+
     def _require(self, name: str, valid: bool, expected: str) -> None:
         if not valid:
-            raise OptionError(f"{flag(name)} must be {expected}, not {getattr(self, name)}")
+            raise OptionError(f"{flag(name)} must be {expected}, not {brief(getattr(self, name))}")

@@ -4,6 +4,7 @@ import pty
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -208,3 +209,21 @@ def test_the_public_names():
     assert all(hasattr(sat2ising, name) for name in sat2ising.__all__)
     with pytest.raises(sat2ising.Sat2IsingError, match="clause 2: 0 is not a literal"):
         sat2ising.compile([[1], [2, 0]])
+
+
+@pytest.mark.parametrize("signals", [2, 500])
+def test_no_number_of_signals_loses_the_answer(signals):
+    write_formula([Clause(row, 1) for row in random_3sat(0, 300, 3000)], 300, weighted=True)
+    command = [*PROGRAM, "solve", "formula.wcnf", "--timeout", "100"]
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    assert process.stdout.readline().startswith(b"o ")
+    for _ in range(signals):
+        process.send_signal(signal.SIGTERM)
+        time.sleep(0.001)
+    assert b"s SATISFIABLE\nv " in process.stdout.read() and process.wait() == 10
+
+
+def test_dead_ends_name_presolve_unless_it_was_used(run):
+    for arguments, code in ((["solve"], 0), (["compile", "--target", "chimera:1"], 1)):
+        assert "--presolve" in run(*arguments, SAMPLES / "pigeons.cnf", code=code).stderr
+        assert "--presolve" not in run(*arguments, SAMPLES / "random20.cnf", "--presolve", code=None).stderr

@@ -3,6 +3,8 @@
 import json
 import os
 import stat
+import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -63,6 +65,10 @@ def read_coo(path, _):
 
 def read_lp(path, _):
     objective = dimod.lp.load(path).objective
+    assert objective.lower_bound("Constant") == objective.upper_bound("Constant") == 1
+    objective, view = dimod.QM(), objective
+    objective.update(view)
+    objective.fix_variable("Constant", 1)
     quadratic = {(int(u[1:]), int(v[1:])): bias for (u, v), bias in objective.quadratic.items()}
     return dimod.BQM({int(v[1:]): bias for v, bias in objective.linear.items()}, quadratic, objective.offset, "BINARY")
 
@@ -106,9 +112,9 @@ def test_highs_reads_the_lp(model):
     assert solver.readModel("m.lp") == highspy.HighsStatus.kOk
     program, hessian = solver.getLp(), solver.getModel().hessian_
     assert dict(zip(program.col_names_, program.col_cost_)) == pytest.approx(
-        {f"x{v}": h for v, h in qubo.linear.items()}
+        {f"x{v}": h for v, h in qubo.linear.items()} | {"Constant": qubo.offset}
     )
-    assert (program.offset_, sum(hessian.value_)) == pytest.approx((qubo.offset, sum(qubo.quadratic.values())))
+    assert (program.offset_, sum(hessian.value_)) == pytest.approx((0, sum(qubo.quadratic.values())))
 
 
 def test_formats_without_an_offset_say_so(run):
@@ -201,3 +207,19 @@ def test_outputs_never_overwrite_inputs(run, arguments):
 @pytest.mark.parametrize("path", sorted((ROOT / "tests" / "released").glob("*.ising.json")), ids=lambda path: path.name)
 def test_released_model_files_still_open(path):
     assert sat2ising.solve(path, sampler="exact").status in ("SATISFIABLE", "OPTIMUM FOUND")
+
+
+def test_a_write_clears_what_a_killed_one_left_but_not_a_living_one():
+    script = "import os; from sat2ising import files; files.write('out', map(os._exit, [1]))"
+    subprocess.run([sys.executable, "-c", script])
+    (leftover,) = os.listdir()
+
+    def chunks():
+        assert leftover not in os.listdir()
+        files.write("out", [b"meanwhile"])
+        yield b"last"
+
+    files.write("other", [b""])
+    assert leftover in os.listdir()
+    files.write("out", chunks())
+    assert sorted(os.listdir()) == ["other", "out"] and Path("out").read_text() == "last"

@@ -27,7 +27,7 @@ class Task:
 
 def files_named_by(options: Options) -> list[str]:
     names = [*split_choice(options.gadget).values(), options.target, options.embedding]
-    return [name for name in names if name and os.path.isfile(name)]
+    return [name for name in names if isinstance(name, str) and os.path.isfile(name)]
 
 
 def find_files(paths: Sequence[str]) -> list[str]:

@@ -151,6 +151,7 @@ def finish_with_answer(tally: "Tally", given: dict[str, Any], terminal: Terminal
     from itertools import chain
 
     from sat2ising.decimals import cost_text
+    from sat2ising.decoding import UNKNOWN
     from sat2ising.formats.answer import EXIT_CODES, write_answer
 
     result = tally.result()
@@ -159,4 +160,6 @@ def finish_with_answer(tally: "Tally", given: dict[str, Any], terminal: Terminal
         lines.insert(0, f"o {cost_text(result.cost)}\n")
     emit(chain(map(str.encode, lines), write_answer(result, given["all_solutions"])), given, terminal)
     write_extras(tally.model, tally, given, terminal)
+    if result.status == UNKNOWN and not tally.model.options["presolve"]:
+        terminal.show_note("no solution was found; compiling with --presolve often helps")
     click.get_current_context().exit(EXIT_CODES[result.status])

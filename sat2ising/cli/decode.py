@@ -13,7 +13,8 @@ from sat2ising.cli.options import PATH, with_options
 def command(model: str, samples: str | None, **given: Any) -> None:
     """Turn samples, from any sampler, into a verified answer.
 
-    SAMPLES is a dimod SampleSet as JSON, CSV, .npy, or lines of -1/+1 or 0/1. Exit codes are those of `solve`.
+    SAMPLES is a dimod SampleSet as JSON, CSV, .npy, lines of -1/+1 or 0/1, D-Wave's raw rows, or the output of
+    qbsolv, MQLib, Gurobi, SCIP, CPLEX or HiGHS. Exit codes are those of `solve`.
 
     \b
     Example:

@@ -50,8 +50,8 @@ def command(what: str | None, samples: str | None, k: int | None, shape: str | N
 def _draw_file(figure: Any, path: str, samples_path: str | None, target: str | None, monitor: "Monitor") -> None:
     from sat2ising.files import display_name, parse_json, read_text
     from sat2ising.formats.model_json import model_from_json
-    from sat2ising.formats.sample_files import read_samples, sampleset_from_json
-    from sat2ising.formats.sampleset import own_info
+    from sat2ising.formats.sample_files import read_samples
+    from sat2ising.formats.sampleset import own_info, sampleset_from_json
     from sat2ising.gadgets.file import gadget_from_json
     from sat2ising.hardware.device import ideal_device, load_device
     from sat2ising.pictures.embedding import draw_embedding

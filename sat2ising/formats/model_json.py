@@ -1,6 +1,6 @@
 """The model file: dimod's serializable JSON, with the way back to the formula under `info.sat2ising`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -168,15 +168,18 @@ def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
 
 
 def embedding_from_json(document: Any) -> Embedding:
-    """minorminer's plain form, after a trip through JSON. Raises ValueError for anything else."""
-    if not isinstance(document, dict) or not all(
-        label.isdigit()
-        and isinstance(chain, list)
-        and all(type(qubit) is int and 0 <= qubit < 2**31 for qubit in chain)
-        for label, chain in document.items()
+    """minorminer's plain form, before or after a trip through JSON. Raises ValueError for anything else."""
+    if not isinstance(document, Mapping) or not all(
+        str(label).isdecimal() and _is_chain(chain) for label, chain in document.items()
     ):
         raise ValueError('an embedding maps spin labels to lists of qubits, as in {"1": [30, 31]}')
-    return {int(label): chain for label, chain in document.items()}
+    return {int(label): [int(qubit) for qubit in chain] for label, chain in document.items()}
+
+
+def _is_chain(chain: object) -> bool:
+    return isinstance(chain, list | tuple | set | frozenset | np.ndarray) and all(
+        (type(qubit) is int or isinstance(qubit, np.integer)) and 0 <= qubit < 2**31 for qubit in chain
+    )
 
 
 def _formula(document: dict[str, Any]) -> Formula:

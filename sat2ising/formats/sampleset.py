@@ -7,13 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from sat2ising.arrays import Array, find
+from sat2ising.arrays import Array, find, largest
 from sat2ising.decoding import vote
 from sat2ising.errors import Sat2IsingError, cause, excerpt
 from sat2ising.formats.model_json import embedding_from_json
 from sat2ising.model import Model
 from sat2ising.monitor import Monitor
 from sat2ising.samples import Samples
+
+IDLE = 3  # what a D-Wave solver's raw answer gives for a qubit that the problem did not use
+# Columns that dimod and pandas write beside the spins. The unnamed one is a row index.
+OTHER_COLUMNS = {"", "index", "energy", "num_occurrences", "chain_break_fraction", "num_steps", "num_restarts"}
 
 
 def label_number(label: object) -> int | None:
@@ -28,22 +32,31 @@ def fit_samples(
     """Rows of ±1 or of 0 and 1, with a label for each column or else in the order of the model's labels."""
     if not len(values):
         raise Sat2IsingError(f"{name}: there are no samples")
-    wrong = (values != 1) & (values != (-1 if (values == -1).any() else 0))
-    if wrong.any():
-        row, column = np.argwhere(wrong)[0]
-        raise Sat2IsingError(
-            f"{name}: sample {row + 1} holds {values[row, column]:g}; values must be all ±1, or all 0 and 1"
-        )
     if labels is not None:
         values = values[:, _columns(labels, model, name)]
+    elif _covers_the_chip(values, model):
+        values = values[:, model.labels]
     elif values.shape[1] != len(model.labels):
         raise Sat2IsingError(
             f"{name}: the samples do not fit the model: {values.shape[1]} values each, for {len(model.labels)} spins"
+        )
+    wrong = (values != 1) & (values != (-1 if (values == -1).any() else 0))
+    if wrong.any():
+        row, column = np.argwhere(wrong)[0]
+        if values[row, column] == IDLE and model.embedding is not None:
+            raise Sat2IsingError(f"{name}: the samples do not fit the model: its qubit {model.labels[column]} was idle")
+        raise Sat2IsingError(
+            f"{name}: sample {row + 1} holds {values[row, column]:g}; values must be all ±1, or all 0 and 1"
         )
     if counts is not None and (not np.isfinite(counts).all() or (counts < 1).any() or (counts > 2**53).any()):
         raise Sat2IsingError(f"{name}: num_occurrences must be positive")
     counts = np.ones(len(values), np.int64) if counts is None else counts.astype(np.int64)
     return Samples(np.where(values > 0, np.int8(1), np.int8(-1)), counts)
+
+
+def _covers_the_chip(values: Array, model: Model) -> bool:
+    """Whether these are raw rows, with a value for each of a chip's qubits by its index."""
+    return model.embedding is not None and values.shape[1] > largest(model.labels) and bool((values == IDLE).any())
 
 
 def _columns(labels: Sequence[object], model: Model, name: str) -> Array:
@@ -65,6 +78,15 @@ def _columns(labels: Sequence[object], model: Model, name: str) -> Array:
         return order
     lacking = "" if present.all() else f", and lack spin {model.labels[np.argmin(present)]}"
     raise Sat2IsingError(f"{misfit}: they have {len(ordered)} variables for its {spins} spins{lacking}")
+
+
+def sampleset_from_json(document: Any, name: str) -> Any:
+    import dimod
+
+    try:
+        return dimod.SampleSet.from_serializable(document)
+    except Exception as error:  # dimod checks nothing, and fails wherever the damage leads it
+        raise Sat2IsingError(f"{name}: the SampleSet is damaged: {cause(error)}") from None
 
 
 def from_sampleset(sampleset: Any, model: Model, name: str) -> Samples:

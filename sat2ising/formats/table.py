@@ -38,8 +38,8 @@ def choose_format(name: str | None, path: str) -> Format:
             (entry for entry in FORMATS.values() if path.lower().removesuffix(".gz").endswith(entry.extension)),
             FORMATS["json"],
         )
-    if name not in FORMATS:
-        raise OptionError(f"unknown format {excerpt(name)}: choose one of {', '.join(FORMATS)}")
+    if not isinstance(name, str) or name not in FORMATS:
+        raise OptionError(f"unknown format {excerpt(str(name))}: choose one of {', '.join(FORMATS)}")
     return FORMATS[name]
 
 

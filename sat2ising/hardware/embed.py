@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def embed_model(model: Model, device: Device, options: Options, monitor: Monitor
     if j_range:
         device = replace(device, j_range=j_range, extended_j_range=j_range)
     seed = model.seed if options.seed is None else int(options.seed)
-    given = read_embedding(options.embedding) if options.embedding else None
+    given = None if options.embedding in (None, "") else read_embedding(options.embedding)
 
     terms, labels = model.max2xor(), model.labels
     is_auto = model.options["gadget"] == "auto"
@@ -44,7 +45,8 @@ def embed_model(model: Model, device: Device, options: Options, monitor: Monitor
         labels = labels[nodes[1:] - 1]
     shapes = Shapes.of(terms, first_aux)
     if given is None:
-        chains = _find_chains(shapes, device, options, derived_seed(seed, 3), monitor, patience)
+        advice = "a larger chip" if model.options["presolve"] else "compiling with --presolve, or a larger chip"
+        chains = _find_chains(shapes, device, options, derived_seed(seed, 3), monitor, patience, advice)
         embedding = {label: sorted(device.qubits[chain].tolist()) for label, chain in zip(labels.tolist(), chains)}
     else:
         embedding = dict(sorted(given.items()))
@@ -57,9 +59,12 @@ def embed_model(model: Model, device: Device, options: Options, monitor: Monitor
     if problem := fault(
         embedding, labels.tolist(), zip(labels[ising.head].tolist(), labels[ising.tail].tolist()), device
     ):
-        problem += "; was it made for another model or chip?" * (given is not None)
+        if given is None:
+            raise Sat2IsingError(f"the embedder failed on {device.name}: {problem}")
+        source = options.embedding if isinstance(options.embedding, str) else "embedding"
         raise Sat2IsingError(
-            f"{options.embedding or 'the embedder failed'}: not an embedding of this model on {device.name}: {problem}"
+            f"{source}: not an embedding of this model on {device.name}: {problem}; "
+            "was it made for another model or chip?"
         )
 
     strength = options.chain_strength or default_strength(ising)
@@ -86,8 +91,10 @@ def embed_model(model: Model, device: Device, options: Options, monitor: Monitor
     )
 
 
-def read_embedding(path: str) -> Embedding:
-    document = read_json(path)
+def read_embedding(source: Any) -> Embedding:
+    """From a file's path, or a dict."""
+    path = source if isinstance(source, str) else "embedding"
+    document = read_json(source) if isinstance(source, str) else source
     if isinstance(document, dict) and "info" in document:
         embedding = model_from_json(document, path).embedding
         if embedding is None:
@@ -100,7 +107,7 @@ def read_embedding(path: str) -> Embedding:
 
 
 def _find_chains(
-    shapes: Shapes, device: Device, options: Options, seed: int, monitor: Monitor, patience: float
+    shapes: Shapes, device: Device, options: Options, seed: int, monitor: Monitor, patience: float, advice: str
 ) -> Chains:
     terms, chains = shapes.terms, None
     if terms.nodes == 1:
@@ -109,13 +116,15 @@ def _find_chains(
     sizes = f"the model ({terms.nodes - 1} spins, {degrees.sum() // 2} couplers)"
     fewest = _fewest_qubits(degrees, device)
     if fewest > len(device.qubits) or degrees.sum() // 2 > len(device.head):
-        raise Sat2IsingError(f"{sizes} cannot fit on {device}: it needs at least {fewest} qubits")
+        raise Sat2IsingError(f"{sizes} cannot fit on {device}: it needs at least {fewest} qubits; try {advice}")
     if options.embedder == "route":
         from sat2ising.hardware.router import outgrows, route
 
         chains, demand = route(shapes, device, seed, monitor, patience)
         if chains is None and outgrows(demand, len(device.qubits)):
-            raise Sat2IsingError(f"{sizes} does not fit on {device}: its chains want some {demand} qubits")
+            raise Sat2IsingError(
+                f"{sizes} does not fit on {device}: its chains want some {demand} qubits; try {advice}"
+            )
     if chains is None and not monitor.expired():
         from sat2ising.hardware.miner import mine
 
@@ -126,7 +135,8 @@ def _find_chains(
     if chains is None:
         if monitor.stopped:
             raise KeyboardInterrupt
-        advice = "a longer --timeout" if monitor.expired() else "--presolve, or a larger chip"
+        if monitor.expired():
+            advice = f"a longer --timeout, {advice}"
         raise Sat2IsingError(f"found no embedding of {sizes} on {device}; try {advice}")
     return chains
 

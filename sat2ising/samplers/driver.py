@@ -91,16 +91,21 @@ class Driver:
 
 
 class ImportedDriver(Driver):
-    """`--sampler module:Class`."""
+    """`--sampler module:Class`, or a sampler object, which stays its owner's to close."""
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
-        module, _, name = options.sampler.partition(":")
+        shown = excerpt(options.sampler_name)
+        self.sampler = options.sampler
         try:
-            self.sampler = getattr(import_module(module), name)()
+            if isinstance(options.sampler, str):
+                module, _, name = options.sampler.partition(":")
+                self.sampler = getattr(import_module(module), name)()
+            elif isinstance(options.sampler, type):
+                self.sampler = options.sampler()
         except (ImportError, AttributeError) as error:
-            raise OptionError(f"cannot load the sampler {excerpt(options.sampler)}: {cause(error)}") from None
+            raise OptionError(f"cannot load the sampler {shown}: {cause(error)}") from None
         except Exception as error:
-            raise Sat2IsingError(f"cannot start the sampler {excerpt(options.sampler)}: {cause(error)}") from None
+            raise Sat2IsingError(f"cannot start the sampler {shown}: {cause(error)}") from None
         if not callable(getattr(self.sampler, "sample", None)):
-            raise OptionError(f"{excerpt(options.sampler)} is not a dimod sampler: it has no sample method")
+            raise OptionError(f"{shown} is not a dimod sampler: it has no sample method")

@@ -25,9 +25,11 @@ _LONGEST_RUN = 2**20
 
 def open_driver(options: Options) -> Driver:
     """The sampler that the options name, once it is clear that it takes them all."""
-    if options.sampler in SAMPLERS:
+    if not isinstance(options.sampler, str):
+        driver: Driver = ImportedDriver(options)
+    elif options.sampler in SAMPLERS:
         module, name = SAMPLERS[options.sampler].split(".")
-        driver: Driver = getattr(import_module(f"sat2ising.samplers.{module}"), name)(options)
+        driver = getattr(import_module(f"sat2ising.samplers.{module}"), name)(options)
     elif ":" in options.sampler:
         driver = ImportedDriver(options)
     else:
@@ -39,7 +41,7 @@ def open_driver(options: Options) -> Driver:
         if name not in taken:
             driver.close()
             known = ", ".join(sorted(taken)) or "none"
-            raise OptionError(f"the sampler {options.sampler} takes no {spelling}; its parameters are: {known}")
+            raise OptionError(f"the sampler {options.sampler_name} takes no {spelling}; its parameters are: {known}")
     return driver
 
 
@@ -71,14 +73,14 @@ def sample_batches(driver: Driver, model: Model, options: Options, monitor: Moni
             sampleset = _draw(driver, bqm, request, needed and not number)
             seconds = time.perf_counter() - start
         if sampleset is not None and len(sampleset):
-            samples = from_sampleset(sampleset, model, f"the sampler {options.sampler}")
+            samples = from_sampleset(sampleset, model, f"the sampler {options.sampler_name}")
             reads_so_far += int(samples.counts.sum())
             ground = (
                 float(model.ising.energies(samples.states).min()) if driver.finds_ground and not options.noise else None
             )
-            yield replace(samples, ground_energy=ground, sampler=options.sampler, sweeps=sweeps, seconds=seconds)
+            yield replace(samples, ground_energy=ground, sampler=options.sampler_name, sweeps=sweeps, seconds=seconds)
         elif not monitor.expired():
-            raise Sat2IsingError(f"the sampler {options.sampler} returned no samples")
+            raise Sat2IsingError(f"the sampler {options.sampler_name} returned no samples")
         if sweeps and not fixed_sweeps:
             sweeps = min(int(sweeps * driver.growth), _LONGEST_RUN)
         if monitor.expired() or not driver.repeats:
@@ -96,7 +98,7 @@ def _draw(driver: Driver, bqm: Any, request: Request, wait_for_it: bool) -> Any:
     except Exception as error:  # other people's samplers raise what they like
         given = "".join(f" {key}={value!r}" for key, value in params.items())
         hint = f" (check --param{given}; a list is written [1,10])" * bool(params)
-        raise Sat2IsingError(f"the sampler {driver.options.sampler} failed: {cause(error)}{hint}") from None
+        raise Sat2IsingError(f"the sampler {driver.options.sampler_name} failed: {cause(error)}{hint}") from None
 
 
 def _with_noise(ising: Quadratic, sigma: float, seed: int) -> Quadratic:
