@@ -18,6 +18,7 @@ lint: $(VENV)/installed-dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-cache
 
 # DATA is a folder of real files; without it, formulas are generated. PUBLISH=1 copies the tables into docs/.
 bench: $(VENV)/installed-dev

@@ -12,7 +12,7 @@ from generate import random_3sat
 from support import QUICK, files, header, number, row
 
 import sat2ising
-from sat2ising.hardware.device import load_device
+from sat2ising.hardware.targets import load_device
 
 
 def figures(embed):

@@ -82,7 +82,7 @@ def anneal(bqm, cold, model, clauses):
         return 1.0
     settings = {"beta_schedule_type": "linear", "proposal_acceptance_criteria": "Gibbs", "seed": 1}
     sampleset = SimulatedAnnealingSampler().sample(bqm, (cold / 4, cold), 4 if QUICK else 50, 1000, **settings)
-    if model and model.options["presolve"]:
+    if model and model.options.presolve:
         return fmean(sat2ising.decode(model, [dict(read)]).status == "SATISFIABLE" for read in sampleset.samples())
     return success(sampleset, clauses)
 

@@ -9,7 +9,7 @@ from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
 from support import QUICK, files, header, number, row, satisfiable, success
 
 import sat2ising
-from sat2ising.figures import time_to_solution
+from sat2ising.answers.figures import time_to_solution
 from sat2ising.samplers.collapsed import CollapsedSampler
 from sat2ising.samplers.neal import beta_schedule
 

@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from sat2ising.errors import Sat2IsingError
-from sat2ising.version import __version__
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.version import __version__
 
 if TYPE_CHECKING:
     from sat2ising.api import Model, Result, compile, decode, embed, load, sample, save, solve

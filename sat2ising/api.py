@@ -3,25 +3,25 @@
 import io
 import os
 import re
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sat2ising import pipeline
-from sat2ising.decoding import Result, Tally
-from sat2ising.errors import OptionError, Sat2IsingError, brief
-from sat2ising.files import Input, OpenFile
-from sat2ising.formats.objects import formula_from_object
-from sat2ising.formats.sample_files import read_samples
-from sat2ising.formats.sample_objects import from_object
-from sat2ising.formats.sampleset import to_sampleset
+from sat2ising.answers.result import Result
+from sat2ising.answers.tally import Tally
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Model
+from sat2ising.formats.formulas.objects import formula_from_object
+from sat2ising.formats.models.table import save_model
+from sat2ising.formats.samples.objects import from_object
+from sat2ising.formats.samples.sampleset import to_sampleset
+from sat2ising.formats.samples.table import read_samples
 from sat2ising.formats.source import read_model_file, read_source
-from sat2ising.formats.table import save_model
-from sat2ising.formula import Formula
-from sat2ising.model import Model
-from sat2ising.monitor import Monitor
-from sat2ising.options import Options
+from sat2ising.options import Options, ReadOptions, names_of
+from sat2ising.support.errors import OptionError, Sat2IsingError, brief
+from sat2ising.support.files import Input, OpenFile
+from sat2ising.support.monitor import Monitor
 
 if TYPE_CHECKING:
     import dimod
@@ -87,7 +87,7 @@ def save(model: Model, path: Path, format: str | None = None, **unknown: Any) ->
 
 
 def _start(source: Any, keywords: dict[str, Any]) -> tuple[Formula | Model, Options, Monitor]:
-    _reject_keywords(keywords, [*(field.name for field in fields(Options)), "weights"])
+    _reject_keywords(keywords, [*names_of(Options), "weights"])
     weights = keywords.pop("weights", None)
     options = Options(**{name: _plain(value) for name, value in keywords.items() if value is not None})
     monitor = Monitor(options.timeout, options.strict)
@@ -97,7 +97,7 @@ def _start(source: Any, keywords: dict[str, Any]) -> tuple[Formula | Model, Opti
     if isinstance(source, Model):
         return source, options, monitor
     if file is not None:
-        return read_source(file, options, monitor), options, monitor
+        return read_source(file, options.only(ReadOptions), monitor), options, monitor
     formula = formula_from_object(source, weights)
     return formula.as_maxsat() if options.maxsat else formula, options, monitor
 

@@ -1,24 +1,83 @@
-"""Every option of the pipeline, its default and its valid values. Imports nothing heavy."""
+"""Every option, with its default and its valid values, grouped by the stage that takes it. Imports nothing heavy.
+
+Options are named as on the command line. None leaves the choice to the model, the target or the sampler.
+"""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
-from sat2ising.errors import OptionError, brief
+from sat2ising.support.errors import OptionError, brief
+from sat2ising.support.limits import LARGEST_VARIABLE, MOST_BYTES
 
 Range = tuple[float, float]
 
 UNIT_RANGE: Range = (-1.0, 1.0)
-LARGEST_VARIABLE = 2**31 - 1
 CHOICES = {
     "input_format": ("cnf", "wcnf"),
     "optimize": ("gap", "size"),
     "embedder": ("route", "minorminer"),
 }
-# The options that shape a model, and that its file records.
-COMPILE_OPTIONS = ("gadget", "optimize", "presolve", "hard_weight", "h_range", "j_range")
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def names_of(group: type[Any]) -> tuple[str, ...]:
+    return tuple(option.name for option in fields(group))
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    input_format: str | None = None
+    maxsat: bool = False
+    allow_truncated: bool = False
+    max_variables: int = 500_000_000
+    max_literals: int = 1_000_000_000
+    max_bytes: int = MOST_BYTES
+
+
+@dataclass(frozen=True)
+class CompileOptions:
+    """Those that shape a model. Its file records them."""
+
+    gadget: str = "auto"
+    optimize: str = "gap"
+    presolve: bool = False
+    hard_weight: int | None = None
+    h_range: Range | None = None
+    j_range: Range | None = None
+
+
+@dataclass(frozen=True)
+class EmbedOptions:
+    target: str | None = None
+    embedder: str = "route"
+    embedding: str | Mapping[Any, Any] | None = None
+    chain_strength: float | None = None
+
+
+@dataclass(frozen=True)
+class SampleOptions:
+    sampler: Any = "collapsed"  # a name, or a dimod sampler
+    reads: int | None = None
+    sweeps: int | None = None
+    noise: float = 0.0
+    params: Mapping[str, Any] = field(default_factory=dict)
+    all_solutions: bool = False
+
+    @property
+    def sampler_name(self) -> str:
+        if isinstance(self.sampler, str):
+            return self.sampler
+        return self.sampler.__name__ if isinstance(self.sampler, type) else type(self.sampler).__name__
+
+
+Group = TypeVar("Group", ReadOptions, CompileOptions, EmbedOptions, SampleOptions)
+
 _LEAST_INTEGER = {
     "max_variables": 0,
     "max_literals": 0,
@@ -43,44 +102,21 @@ _TYPES: dict[str, tuple[Any, str]] = {
 }
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 @dataclass(frozen=True)
-class Options:
-    """Named as on the command line. None leaves the choice to the model, the target or the sampler."""
+class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
+    """All that a user gave, checked. The pipeline hands each stage its own group."""
 
-    # read
-    input_format: str | None = None
-    maxsat: bool = False
-    strict: bool = False
-    allow_truncated: bool = False
-    max_variables: int = 500_000_000
-    max_literals: int = 1_000_000_000
-    max_bytes: int = 16 * 2**30
-    # compile
-    gadget: str = "auto"
-    optimize: str = "gap"
-    presolve: bool = False
-    hard_weight: int | None = None
-    h_range: Range | None = None
-    j_range: Range | None = None
-    # embed
-    target: str | None = None
-    embedder: str = "route"
-    embedding: str | Mapping[Any, Any] | None = None
-    chain_strength: float | None = None
-    # sample
-    sampler: Any = "collapsed"  # a name, or a dimod sampler
-    reads: int | None = None
-    sweeps: int | None = None
-    noise: float = 0.0
-    params: Mapping[str, Any] = field(default_factory=dict)
-    all_solutions: bool = False
-    # every stage
     seed: int | None = None
     timeout: float | None = None
+    strict: bool = False
+
+    def only(self, group: type[Group]) -> Group:
+        return group(**{name: getattr(self, name) for name in names_of(group)})
+
+    def given(self) -> dict[str, Any]:
+        """Those that differ from their defaults."""
+        defaults = vars(Options())
+        return {name: value for name, value in vars(self).items() if value != defaults[name]}
 
     def __post_init__(self) -> None:
         self._check_types()
@@ -118,12 +154,6 @@ class Options:
             self._require(name, len(ends) == 2 and all(isinstance(end, Real) for end in ends), "two numbers")
         is_sampler = isinstance(self.sampler, str) or callable(getattr(self.sampler, "sample", None))
         self._require("sampler", is_sampler, "a sampler's name, 'module:Class', or a dimod sampler")
-
-    @property
-    def sampler_name(self) -> str:
-        if isinstance(self.sampler, str):
-            return self.sampler
-        return self.sampler.__name__ if isinstance(self.sampler, type) else type(self.sampler).__name__
 
     def _require(self, name: str, valid: bool, expected: str) -> None:
         if not valid:

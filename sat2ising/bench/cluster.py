@@ -5,10 +5,11 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sat2ising.bench.grid import Task, files_named_by
+from sat2ising.bench.grid import Task
 from sat2ising.bench.task import Row, row_for, run_shipped_task
-from sat2ising.errors import Sat2IsingError, cause, needs_extra
-from sat2ising.monitor import Monitor
+from sat2ising.support.errors import Sat2IsingError, cause, needs_extra
+from sat2ising.support.monitor import Monitor
+from sat2ising.support.named_files import files_named_by
 
 with needs_extra("dask", "--scheduler"):
     import distributed
@@ -40,13 +41,14 @@ def _run(client: Any, waiting: list[Task], monitor: Monitor) -> Generator[Row, N
         while waiting and len(running) < 2 * max(threads, 1):
             task = waiting.pop()
             try:
-                contents = {path: Path(path).read_bytes() for path in (task.path, *files_named_by(task.options))}
+                contents = {path: Path(path).read_bytes() for path in (task.path, *files_named_by(vars(task.options)))}
             except OSError as error:
                 yield row_for(task, {"error": f"{error.filename}: {cause(error)}"})
                 continue
             running[client.submit(run_shipped_task, task, contents, pure=False)] = task
         try:
-            distributed.wait(list(running), timeout=0.5, return_when="FIRST_COMPLETED") if running else None
+            if running:
+                distributed.wait(list(running), timeout=0.5, return_when="FIRST_COMPLETED")
         except TimeoutError:
             continue
         for future in [future for future in running if future.done()]:

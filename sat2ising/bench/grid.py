@@ -2,18 +2,16 @@
 
 import hashlib
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
 from typing import Any
 
-from sat2ising.errors import Sat2IsingError
-from sat2ising.gadgets.catalogue import split_choice
+from sat2ising.formats.formulas.names import is_formula, is_model
 from sat2ising.options import Options
-
-_FORMULA_NAME = re.compile(r"[^.].*\.(w?cnf|dimacs|ising\.json)(\.(gz|bz2|xz))?", re.I | re.S)
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.named_files import files_named_by
 
 
 @dataclass(frozen=True)
@@ -23,11 +21,6 @@ class Task:
     path: str
     options: Options
     key: str
-
-
-def files_named_by(options: Options) -> list[str]:
-    names = [*split_choice(options.gadget).values(), options.target, options.embedding]
-    return [name for name in names if isinstance(name, str) and os.path.isfile(name)]
 
 
 def find_files(paths: Sequence[str]) -> list[str]:
@@ -41,7 +34,9 @@ def find_files(paths: Sequence[str]) -> list[str]:
 def _walk(top: str) -> Iterator[str]:
     for folder, subfolders, names in os.walk(top):
         subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
-        yield from (os.path.join(folder, name) for name in sorted(names) if _FORMULA_NAME.fullmatch(name))
+        for name in sorted(names):
+            if not name.startswith(".") and (is_formula(name) or is_model(name)):
+                yield os.path.join(folder, name)
 
 
 def expand(base: Options, axes: Mapping[str, Sequence[Any]]) -> list[Options]:
@@ -63,8 +58,8 @@ def tasks_for(files: Sequence[str], settings: Sequence[Options]) -> list[Task]:
     tasks = {}
     for path, options in product(files, settings):
         # Only what differs from the defaults counts, so that a release with more options resumes an older run.
-        chosen = {name: value for name, value in vars(options).items() if value != getattr(Options, name, {})}
-        identity = [path, sorted(chosen.items()), [digest(file) for file in (path, *files_named_by(options))]]
+        chosen = options.given()
+        identity = [path, sorted(chosen.items()), [digest(file) for file in (path, *files_named_by(vars(options)))]]
         key = "k" + hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
         tasks[key] = Task(path, options, key)
     return list(tasks.values())

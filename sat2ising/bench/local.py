@@ -12,7 +12,7 @@ from typing import Any
 
 from sat2ising.bench.grid import Task
 from sat2ising.bench.task import Row, row_for, run_task
-from sat2ising.monitor import Monitor, cores
+from sat2ising.support.monitor import Monitor, cores
 
 # Past its --timeout, a task has this long to return. It covers starting up, and numba's first compile.
 GRACE_SECONDS = 60.0

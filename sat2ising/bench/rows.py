@@ -9,10 +9,10 @@ import sys
 from collections.abc import Iterable
 from contextlib import suppress
 
-from sat2ising.atomic import locked
 from sat2ising.bench.task import COLUMNS, SETTINGS, Row
-from sat2ising.errors import Sat2IsingError, cause, printable
-from sat2ising.files import STANDARD_STREAM, json_bytes
+from sat2ising.support.atomic import locked
+from sat2ising.support.errors import Sat2IsingError, cause, printable
+from sat2ising.support.files import STANDARD_STREAM, json_bytes
 
 _TEXT_COLUMNS = {"file", "status", "error", "warnings", "version", "libraries", "key", *SETTINGS}
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.

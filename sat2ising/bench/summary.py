@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 
+from sat2ising.answers.result import UNKNOWN
 from sat2ising.bench.grid import Task
 from sat2ising.bench.task import ERROR, Row
-from sat2ising.decoding import UNKNOWN
 
 
 @dataclass(frozen=True)

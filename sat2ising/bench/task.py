@@ -9,15 +9,15 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+from sat2ising.answers.figures import model_figures, run_figures, sample_figures
+from sat2ising.answers.result import UNKNOWN
 from sat2ising.bench.grid import Task
-from sat2ising.decoding import UNKNOWN
-from sat2ising.errors import Sat2IsingError, cause
-from sat2ising.figures import model_figures, run_figures, sample_figures
 from sat2ising.formats.source import read_source
-from sat2ising.gadgets.catalogue import split_choice
-from sat2ising.monitor import Monitor
-from sat2ising.options import Options
+from sat2ising.options import Options, ReadOptions
 from sat2ising.pipeline import solve
+from sat2ising.support.errors import Sat2IsingError, cause
+from sat2ising.support.monitor import Monitor
+from sat2ising.support.named_files import with_files_moved
 
 Row = dict[str, Any]
 
@@ -76,17 +76,15 @@ def row_for(task: Task, figures: Row) -> Row:
 
 def run_task(task: Task, copies: Mapping[str, str] | None = None) -> Row:
     """Never raises. `copies` maps the task's paths to where those files are on this machine."""
-    options, monitor, figures = task.options, _Recorder(task.options), {}
-    copies = copies or {}
+    options = task.options
+    monitor = _Recorder(options)
+    figures: Row = {}
+    path = task.path
     if copies:
-        gadgets = split_choice(options.gadget).items()
-        gadget = ",".join(f"{width}=" * (width is not None) + copies.get(name, name) for width, name in gadgets)
-        moved: dict[str, Any] = {
-            name: copies.get(getattr(options, name), getattr(options, name)) for name in ("target", "embedding")
-        }
-        options = replace(options, gadget=gadget, **moved)
+        path = copies[task.path]
+        options = replace(options, **with_files_moved(vars(options), copies))
     try:
-        tally = solve(read_source(copies.get(task.path, task.path), options, monitor, task.path), options, monitor)
+        tally = solve(read_source(path, options.only(ReadOptions), monitor, task.path), options, monitor)
         figures = model_figures(tally.model) | sample_figures(tally)
         if figures["status"] == UNKNOWN and monitor.expired():
             figures["error"] = f"timeout: no solution in {options.timeout:g} s"

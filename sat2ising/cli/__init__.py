@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from sat2ising.cli.terminal import Terminal
-from sat2ising.errors import OptionError, Sat2IsingError, cause, printable
-from sat2ising.version import __version__
+from sat2ising.support.errors import OptionError, Sat2IsingError, cause, printable
+from sat2ising.support.version import __version__
 
 COMMANDS = ("compile", "embed", "sample", "decode", "solve", "verify", "stats", "gadget", "draw", "bench")
 

@@ -1,15 +1,14 @@
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from sat2ising.cli.common import check_paths, table
 from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, SAMPLE, options_from, with_options
+from sat2ising.cli.running import check_paths
 from sat2ising.cli.terminal import Terminal
-from sat2ising.errors import OptionError
-
-if TYPE_CHECKING:
-    from sat2ising.options import Options
+from sat2ising.cli.text import table
+from sat2ising.options import Options, SampleOptions
+from sat2ising.support.errors import OptionError
 
 _AXES = tuple(name for name in (*COMPILE, *EMBED, *SAMPLE, "seed", "timeout") if name not in ("presolve", "params"))
 _BAR = 24
@@ -88,7 +87,7 @@ def _bar(done: int, total: int) -> str:
     return f"[{'#' * (_BAR * done // total):.<{_BAR}}] {done} of {total} rows"
 
 
-def _check_settings(settings: "list[Options]") -> None:
+def _check_settings(settings: list[Options]) -> None:
     """A misspelt name should stop the run at once, not fill the file with errors."""
     from sat2ising.gadgets.catalogue import parse_choice
     from sat2ising.samplers.run import open_driver
@@ -96,8 +95,8 @@ def _check_settings(settings: "list[Options]") -> None:
     for gadget in {options.gadget for options in settings}:
         parse_choice(gadget)
     for target in {options.target for options in settings if options.target}:
-        from sat2ising.hardware.device import load_device
+        from sat2ising.hardware.targets import load_device
 
         load_device(target)
     for options in {options.sampler: options for options in settings}.values():
-        open_driver(options).close()
+        open_driver(options.only(SampleOptions)).close()

@@ -2,8 +2,9 @@ from typing import Any
 
 import click
 
-from sat2ising.cli.common import finish_with_answer, input_path, running
 from sat2ising.cli.options import PATH, with_options
+from sat2ising.cli.results import finish_with_answer
+from sat2ising.cli.running import input_path, running
 
 
 @click.command("decode")
@@ -22,8 +23,8 @@ def command(model: str, samples: str | None, **given: Any) -> None:
     """
     path = input_path(samples, "SAMPLES")
     with running([model, path], given) as (_, terminal):
-        from sat2ising.decoding import Tally
-        from sat2ising.formats.sample_files import read_samples
+        from sat2ising.answers.tally import Tally
+        from sat2ising.formats.samples.table import read_samples
         from sat2ising.formats.source import read_model_file
 
         with terminal.stage("decode"):

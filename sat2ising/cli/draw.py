@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from sat2ising.cli.common import input_path, running
 from sat2ising.cli.gadget import WIDTH, named_gadget
 from sat2ising.cli.options import PATH, with_options
-from sat2ising.errors import Sat2IsingError, cause
+from sat2ising.cli.running import input_path, running
+from sat2ising.support.errors import Sat2IsingError, cause
 
 if TYPE_CHECKING:
-    from sat2ising.monitor import Monitor
+    from sat2ising.support.monitor import Monitor
 
 
 @click.command("draw")
@@ -48,15 +48,15 @@ def command(what: str | None, samples: str | None, k: int | None, shape: str | N
 
 
 def _draw_file(figure: Any, path: str, samples_path: str | None, target: str | None, monitor: "Monitor") -> None:
-    from sat2ising.files import display_name, parse_json, read_text
-    from sat2ising.formats.model_json import model_from_json
-    from sat2ising.formats.sample_files import read_samples
-    from sat2ising.formats.sampleset import own_info, sampleset_from_json
+    from sat2ising.formats.models.model_json import model_from_json
+    from sat2ising.formats.samples.sampleset import own_info, sampleset_from_json
+    from sat2ising.formats.samples.table import read_samples
     from sat2ising.gadgets.file import gadget_from_json
-    from sat2ising.hardware.device import ideal_device, load_device
+    from sat2ising.hardware.targets import device_of, load_device
     from sat2ising.pictures.embedding import draw_embedding
     from sat2ising.pictures.energies import draw_energies
     from sat2ising.pictures.gadget import draw_gadget
+    from sat2ising.support.files import display_name, parse_json, read_text
 
     name, text = display_name(path), read_text(path)
     if not text.lstrip().startswith(b"{"):
@@ -89,8 +89,7 @@ def _draw_file(figure: Any, path: str, samples_path: str | None, target: str | N
             f"{name}: the model is not embedded: embed it first, or give SAMPLES to draw their energies"
         )
     try:
-        topology = model.options["topology"]
-        device = load_device(target) if target else ideal_device(topology["type"], topology["shape"])
+        device = load_device(target) if target else device_of(model)
     except (KeyError, TypeError, ValueError) as error:
         raise Sat2IsingError(f"{name}: the model's chip has no known layout ({cause(error)})") from None
     return draw_embedding(figure, model, device)

@@ -2,8 +2,9 @@ from typing import Any
 
 import click
 
-from sat2ising.cli.common import build_and_write, input_path
+from sat2ising.cli.building import build_and_write
 from sat2ising.cli.options import EMBED, PATH, RANGES, RUN, with_options
+from sat2ising.cli.running import input_path
 
 
 @click.command("embed")

@@ -2,10 +2,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from sat2ising.cli.common import emit, input_path, running, table
 from sat2ising.cli.options import PATH, with_options
+from sat2ising.cli.running import emit, input_path, running
 from sat2ising.cli.terminal import Terminal
-from sat2ising.errors import OptionError, Sat2IsingError
+from sat2ising.cli.text import table
+from sat2ising.support.errors import OptionError, Sat2IsingError
 
 if TYPE_CHECKING:
     from sat2ising.gadgets.gadget import Gadget
@@ -42,7 +43,7 @@ def named_gadget(name: str, k: int | None, shape: str | None) -> "Gadget":
 
 
 def _print(document: object, text: str, given: dict[str, Any], terminal: Terminal) -> None:
-    from sat2ising.files import json_bytes
+    from sat2ising.support.files import json_bytes
 
     emit([json_bytes(document) if given["as_json"] else text.encode()], given, terminal)
 
@@ -144,21 +145,25 @@ def search(k: int, aux: int, graph: str | None, **given: Any) -> None:
       sat2ising gadget search -k 3 --aux 3 --graph chimera --timeout 60
     """
     with running([graph] if graph else [], given) as (_, terminal):
-        from sat2ising.files import json_bytes, write
         from sat2ising.gadgets.file import gadget_to_json
-        from sat2ising.gadgets.layouts import parse_layouts
-        from sat2ising.gadgets.search import BEST_FOUND, NONE_FOUND, check_size, search
+        from sat2ising.gadgets.search.branching import BEST_FOUND, NONE_FOUND, check_size, search
+        from sat2ising.gadgets.search.layouts import parse_layouts
         from sat2ising.gadgets.text import describe
+        from sat2ising.support.files import json_bytes, write
 
         check_size(k, aux)
         found = search(k, aux, parse_layouts(graph, k, aux) if graph else None, terminal)
         document: dict[str, Any] = {"status": found.status, "k": k, "aux": aux}
-        text = found.status + " in the time given" * (found.status in (BEST_FOUND, NONE_FOUND))
+        text = found.status
+        if found.status in (BEST_FOUND, NONE_FOUND):
+            text += " in the time given"
         if found.gadget is None:
-            text += f": no gadget for k = {k} with {aux} auxiliaries{' on this graph' * bool(graph)}\n"
+            where = " on this graph" if graph else ""
+            text += f": no gadget for k = {k} with {aux} auxiliaries{where}\n"
         else:
             document |= {"gap_proved": found.gap_proved, **gadget_to_json(found.gadget)}
-            text += " (ΔE is proved the largest)" * (found.status == BEST_FOUND and found.gap_proved)
+            if found.status == BEST_FOUND and found.gap_proved:
+                text += " (ΔE is proved the largest)"
             text += f": {describe(found.gadget)}"
             if found.layout and found.layout.qubits:
                 document["qubits"] = list(found.layout.qubits)

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import click
 
-from sat2ising.errors import OptionError, excerpt
-from sat2ising.formats.table import FORMATS
-from sat2ising.options import CHOICES, COMPILE_OPTIONS, Options, flag
+from sat2ising.formats.models.table import FORMATS
+from sat2ising.options import CHOICES, CompileOptions, EmbedOptions, Options, ReadOptions, flag, names_of
 from sat2ising.samplers.table import SAMPLERS
+from sat2ising.support.errors import OptionError, excerpt
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -78,10 +78,10 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "quiet": ("No summary and no progress; warnings stay.", _SWITCH),
 }
 
-READ = ("input_format", "maxsat", "strict", "allow_truncated", "max_variables", "max_literals", "max_bytes")
+READ = ("strict", *names_of(ReadOptions))
 RANGES = ("h_range", "j_range")
-COMPILE = COMPILE_OPTIONS
-EMBED = ("target", "embedder", "embedding", "chain_strength")
+COMPILE = names_of(CompileOptions)
+EMBED = names_of(EmbedOptions)
 SAMPLE = ("sampler", "reads", "sweeps", "noise", "params")
 RUN = ("seed", "timeout", "report", "quiet")
 

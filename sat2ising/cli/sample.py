@@ -2,8 +2,9 @@ from typing import Any
 
 import click
 
-from sat2ising.cli.common import emit, input_path, running, write_extras
 from sat2ising.cli.options import PATH, RUN, SAMPLE, with_options
+from sat2ising.cli.results import write_extras
+from sat2ising.cli.running import emit, input_path, running
 
 
 @click.command("sample")
@@ -20,10 +21,10 @@ def command(model: str | None, **given: Any) -> None:
     """
     path = input_path(model, "MODEL")
     with running([path], given) as (options, terminal):
-        from sat2ising.files import json_bytes
-        from sat2ising.formats.sampleset import to_sampleset
+        from sat2ising.formats.samples.sampleset import to_sampleset
         from sat2ising.formats.source import read_model_file
         from sat2ising.pipeline import solve
+        from sat2ising.support.files import json_bytes
 
         tally = solve(read_model_file(path), options, terminal, always_sample=True)
         if tally.best_samples is None:

@@ -2,12 +2,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from sat2ising.cli.common import emit, finish_with_answer, input_path, running, summary
 from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, RUN, SAMPLE, with_options
-from sat2ising.decimals import cost_text
+from sat2ising.cli.results import finish_with_answer
+from sat2ising.cli.running import emit, input_path, running
+from sat2ising.cli.text import summary
+from sat2ising.options import ReadOptions
+from sat2ising.support.errors import counted
 
 if TYPE_CHECKING:
-    from sat2ising.decoding import Tally
+    from sat2ising.answers.tally import Tally
 
 
 @click.command("solve")
@@ -28,15 +31,17 @@ def command(file: str | None, **given: Any) -> None:
     with running([path], given) as (options, terminal):
 
         def improved(tally: "Tally") -> None:
+            from sat2ising.formats.answers.write import cost_line
+
             verdict = tally.verdict()
             if live and verdict.weighted and verdict.cost is not None:
-                terminal.say(f"o {cost_text(verdict.cost)}", to_stdout=True)
+                terminal.say(cost_line(verdict.cost), to_stdout=True)
 
         try:
             from sat2ising.formats.source import read_source
             from sat2ising.pipeline import solve
 
-            tally = solve(read_source(path, options, terminal), options, terminal, improved)
+            tally = solve(read_source(path, options.only(ReadOptions), terminal), options, terminal, improved)
         except KeyboardInterrupt:
             terminal.hold_answer()
             emit([b"c stopped before the first read\ns UNKNOWN\n"], given, terminal)
@@ -44,5 +49,5 @@ def command(file: str | None, **given: Any) -> None:
         for line in summary(tally.model):
             terminal.show_note(line)
         if tally.reads and len(tally.model.labels):
-            terminal.show_note(f"{tally.reads} read{'s' * (tally.reads != 1)} by the sampler {options.sampler}")
+            terminal.show_note(f"{counted(tally.reads, 'read')} by the sampler {options.sampler}")
         finish_with_answer(tally, given, terminal, cost_shown=live)

@@ -2,8 +2,10 @@ from typing import Any
 
 import click
 
-from sat2ising.cli.common import emit, input_path, running, table
 from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, RUN, with_options
+from sat2ising.cli.running import emit, input_path, running
+from sat2ising.cli.text import table
+from sat2ising.options import ReadOptions
 
 
 @click.command("stats")
@@ -22,14 +24,14 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
     """
     path = input_path(file)
     with running([path, *([samples] if samples else [])], given) as (options, terminal):
-        from sat2ising.decoding import Tally
-        from sat2ising.figures import model_figures, sample_figures, theory_figures
-        from sat2ising.files import json_bytes, write
-        from sat2ising.formats.sample_files import read_samples
+        from sat2ising.answers.figures import model_figures, sample_figures, theory_figures
+        from sat2ising.answers.tally import Tally
+        from sat2ising.formats.samples.table import read_samples
         from sat2ising.formats.source import read_source
         from sat2ising.pipeline import build
+        from sat2ising.support.files import json_bytes, write
 
-        model = build(read_source(path, options, terminal), options, terminal)
+        model = build(read_source(path, options.only(ReadOptions), terminal), options, terminal)
         figures = model_figures(model) | theory_figures(model)
         if samples:
             tally = Tally(model)

@@ -9,8 +9,8 @@ import time
 from types import FrameType
 from typing import Any, ClassVar
 
-from sat2ising.errors import printable
-from sat2ising.monitor import Monitor
+from sat2ising.support.errors import printable
+from sat2ising.support.monitor import Monitor
 
 _FIRST_DRAW, _REDRAW = 0.5, 0.2
 _ECHO = 1.0  # seconds in which further signals are the same request: GNU timeout sends two

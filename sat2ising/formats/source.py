@@ -2,17 +2,17 @@
 
 from itertools import chain
 
-from sat2ising.errors import Sat2IsingError
-from sat2ising.files import Input, as_utf8, display_name, read_blocks
-from sat2ising.formats.dimacs import read_dimacs
-from sat2ising.formats.model_json import read_model
-from sat2ising.formula import Formula
-from sat2ising.model import Model
-from sat2ising.monitor import Monitor
-from sat2ising.options import Options
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Model
+from sat2ising.formats.formulas.dimacs import read_dimacs
+from sat2ising.formats.models.model_json import read_model
+from sat2ising.options import ReadOptions
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.files import Input, as_utf8, display_name, read_blocks
+from sat2ising.support.monitor import Monitor
 
 
-def read_source(source: Input, options: Options, monitor: Monitor, name: str | None = None) -> Formula | Model:
+def read_source(source: Input, options: ReadOptions, monitor: Monitor, name: str | None = None) -> Formula | Model:
     name = name or display_name(source)
     with monitor.stage("read"):
         blocks = as_utf8(read_blocks(source, options.max_bytes))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sat2ising.errors import Sat2IsingError
+from sat2ising.support.errors import Sat2IsingError
 
 LONGEST_LINE = 2**27
 

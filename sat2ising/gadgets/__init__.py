@@ -1,1 +1,1 @@
-"""Gadgets from clauses to Max2XOR: the catalogue, the choice among them, and the search for new ones."""
+"""The paper's gadgets and their theory: each family is one file, and one row of the catalogue."""

@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
+from sat2ising.core.max2xor import union
 from sat2ising.gadgets.gadget import Gadget
 from sat2ising.gadgets.short import HALF, short
 from sat2ising.gadgets.tree import balanced_shape, with_parents
-from sat2ising.max2xor import union
 
 
 def or_gate() -> Gadget:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sat2ising.errors import OptionError, Sat2IsingError, excerpt
 from sat2ising.gadgets.bian import bian
 from sat2ising.gadgets.clique import clique
 from sat2ising.gadgets.compose import resized
@@ -14,6 +13,8 @@ from sat2ising.gadgets.gadget import Gadget
 from sat2ising.gadgets.short import short
 from sat2ising.gadgets.ternary import chancellor, nusslein, trevisan
 from sat2ising.gadgets.tree import regular, tree
+from sat2ising.support.errors import OptionError, Sat2IsingError, excerpt
+from sat2ising.support.named_files import split_choice
 
 
 @dataclass(frozen=True)
@@ -57,18 +58,6 @@ def family(name: str) -> Callable[[int], Gadget]:
         return short(k) if k < 3 else resized(gadget, k) if gadget.k >= 3 else tree(k)
 
     return sized
-
-
-def split_choice(text: str) -> dict[int | None, str]:
-    """`3=chancellor,4=clique,tree` as {3: "chancellor", 4: "clique", None: "tree"}. The default is auto."""
-    names: dict[int | None, str] = {}
-    for part in [text] if os.path.isfile(text) else text.split(","):
-        width, equals, name = part.strip().partition("=")
-        key = int(width) if equals and width.isascii() and width.isdigit() and len(width) < 10 else None
-        if key in names:
-            raise OptionError(f"--gadget {excerpt(text)} names two gadgets for {f'width {key}' if key else 'the rest'}")
-        names[key] = part.strip() if key is None else name
-    return {None: "auto"} | names
 
 
 def parse_choice(text: str) -> Choice:

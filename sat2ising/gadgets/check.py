@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sat2ising.errors import Sat2IsingError
 from sat2ising.gadgets.gadget import Gadget, assignments, least_energies
+from sat2ising.support.errors import Sat2IsingError
 
 WIDEST_CHECK = 16
 

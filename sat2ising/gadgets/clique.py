@@ -5,10 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
-from sat2ising.errors import Sat2IsingError
+from sat2ising.core.max2xor import Constraint, Max2Xor
 from sat2ising.gadgets.gadget import Gadget
 from sat2ising.gadgets.short import HALF
-from sat2ising.max2xor import Constraint, Max2Xor
+from sat2ising.support.errors import Sat2IsingError
 
 WIDEST_CLIQUE = 128
 

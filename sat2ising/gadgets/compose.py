@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from sat2ising.arrays import Array
+from sat2ising.core.max2xor import FALSE, Max2Xor, codes_of, union
 from sat2ising.gadgets.gadget import Gadget
-from sat2ising.max2xor import FALSE, Max2Xor, codes_of, union
+from sat2ising.support.arrays import Array
 
 
 def compose(k: int, aux: int, clauses: Sequence[tuple[Fraction, Sequence[int]]], inner: Gadget) -> Gadget:

@@ -4,11 +4,11 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from sat2ising.errors import Sat2IsingError, excerpt
-from sat2ising.files import display_name, read_json
+from sat2ising.core.max2xor import Constraint
 from sat2ising.gadgets.check import WIDEST_CHECK, Refutation, refute
 from sat2ising.gadgets.gadget import Gadget
-from sat2ising.max2xor import Constraint
+from sat2ising.support.errors import Sat2IsingError, excerpt
+from sat2ising.support.files import display_name, read_json
 
 _MOST_AUXILIARIES = 256
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from sat2ising.arrays import Array, exact
-from sat2ising.errors import Sat2IsingError
-from sat2ising.max2xor import Constraint, Max2Xor
-from sat2ising.scale import Ranges, energy_gap
+from sat2ising.core.max2xor import Constraint, Max2Xor
+from sat2ising.core.ranges import Ranges, energy_gap
+from sat2ising.support.arrays import Array, exact
+from sat2ising.support.errors import Sat2IsingError
 
 _LARGEST_TABLE = 2**25
 

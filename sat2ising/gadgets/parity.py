@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
+from sat2ising.core.max2xor import Constraint, Max2Xor
 from sat2ising.gadgets.compose import chain_rows
 from sat2ising.gadgets.gadget import Gadget
-from sat2ising.max2xor import Constraint, Max2Xor
 
 
 def parity(k: int) -> Gadget:

@@ -3,8 +3,8 @@
 from fractions import Fraction
 from functools import cache
 
+from sat2ising.core.max2xor import Max2Xor
 from sat2ising.gadgets.gadget import Gadget
-from sat2ising.max2xor import Max2Xor
 
 HALF = Fraction(1, 2)
 

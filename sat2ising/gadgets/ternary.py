@@ -5,10 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
+from sat2ising.core.quadratic import Quadratic, qubo_to_max2xor
 from sat2ising.gadgets.compose import compose, resized
 from sat2ising.gadgets.gadget import Gadget
 from sat2ising.gadgets.short import HALF, short
-from sat2ising.quadratic import Quadratic, qubo_to_max2xor
 
 # Trevisan's (7/2, 4)-gadget from 3SAT to Max2SAT. Variable 4 is auxiliary.
 TREVISAN_CLAUSES = [

@@ -1,7 +1,7 @@
 """A gadget in the paper's notation."""
 
+from sat2ising.core.quadratic import max2xor_to_ising
 from sat2ising.gadgets.gadget import Gadget
-from sat2ising.quadratic import max2xor_to_ising
 
 
 def node_name(gadget: Gadget, node: int) -> str:

@@ -9,11 +9,11 @@ from functools import cache
 
 import numpy as np
 
-from sat2ising.arrays import Array
-from sat2ising.errors import OptionError, excerpt
+from sat2ising.core.max2xor import TRUE, Max2Xor
 from sat2ising.gadgets.gadget import Gadget
 from sat2ising.gadgets.short import HALF
-from sat2ising.max2xor import TRUE, Max2Xor
+from sat2ising.support.arrays import Array
+from sat2ising.support.errors import OptionError, excerpt
 
 
 @cache

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sat2ising.arrays import Array, find, pair_keys
+from sat2ising.core.quadratic import Quadratic
+from sat2ising.core.ranges import headroom
 from sat2ising.hardware.device import Device
-from sat2ising.quadratic import Quadratic
-from sat2ising.scale import headroom
+from sat2ising.support.arrays import Array, find, pair_keys
 
 # The chain of each spin, as positions in `Device.qubits`.
 Chains = list[list[int]]

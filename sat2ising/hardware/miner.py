@@ -3,10 +3,10 @@
 import minorminer
 import networkx
 
+from sat2ising.core.max2xor import Max2Xor
 from sat2ising.hardware.chains import Chains
 from sat2ising.hardware.device import Device
-from sat2ising.max2xor import Max2Xor
-from sat2ising.monitor import Monitor
+from sat2ising.support.monitor import Monitor
 
 _LONGEST = 1e6  # seconds; far more overflows its clock
 

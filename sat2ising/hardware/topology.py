@@ -6,16 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from sat2ising.arrays import Array
-
-with warnings.catch_warnings():
-    warnings.simplefilter("ignore", DeprecationWarning)
-    import dwave_networkx
+from sat2ising.hardware import pegasus
+from sat2ising.support.arrays import Array
 
 
-def ideal_graph(family: str, shape: Sequence[int]) -> Any:
-    """The networkx graph with every qubit and coupler working, labelled by linear index."""
-    return getattr(dwave_networkx, f"{family}_graph")(*shape)
+def _library() -> Any:
+    """Loaded on first use: it brings networkx and dimod with it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)
+        import dwave_networkx
+    return dwave_networkx
+
+
+def library_graph(family: str, shape: Sequence[int], **extent: Any) -> Any:
+    """The networkx graph, labelled by linear index."""
+    return getattr(_library(), f"{family}_graph")(*shape, **extent)
+
+
+def ideal_graph(family: str, shape: Sequence[int]) -> tuple[Array, Array]:
+    """The qubits and the (couplers, 2) matrix of a chip on which all of them work."""
+    if family == "pegasus":
+        return pegasus.graph(*shape)
+    graph = library_graph(family, shape, data=False)
+    return np.array(list(graph)), np.array(list(graph.edges))
 
 
 def index_count(family: str, shape: Sequence[int]) -> int:
@@ -32,17 +45,18 @@ def index_count(family: str, shape: Sequence[int]) -> int:
 
 def positions(family: str, shape: Sequence[int], qubits: Array) -> Array:
     """Where Ocean draws each qubit, as a (qubits, 2) matrix."""
-    extent = {"edge_list": [], "node_list": qubits.tolist()}
-    layout = getattr(dwave_networkx, f"{family}_layout")(getattr(dwave_networkx, f"{family}_graph")(*shape, **extent))
+    if family == "pegasus":
+        return pegasus.positions(shape[0], qubits)
+    graph = library_graph(family, shape, edge_list=[], node_list=qubits.tolist())
+    layout = getattr(_library(), f"{family}_layout")(graph)
     return np.array([layout[qubit] for qubit in qubits.tolist()], float).reshape(-1, 2)
 
 
 def zephyr_sides(shape: Sequence[int], qubits: Array, others: Array) -> Array:
     """Which half of each qubit, 0 or 1, its coupler to the other qubit lies on. Each half is a coupling group."""
-    coordinates = dwave_networkx.zephyr_coordinates(*shape)
-    (u, _, _, j, z), (other_u, other_w, _, other_j, other_z) = (
-        coordinates.linear_to_zephyr(q.copy()) for q in (qubits, others)
-    )
+    coordinates = _library().zephyr_coordinates(*shape)
+    u, _, _, j, z = coordinates.linear_to_zephyr(qubits.copy())
+    other_u, other_w, _, other_j, other_z = coordinates.linear_to_zephyr(others.copy())
     start = 2 * z + j
     sides: Array = np.where(u == other_u, 2 * other_z + other_j < start, other_w <= start).astype(np.int64)
     return sides

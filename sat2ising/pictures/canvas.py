@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sat2ising.errors import OptionError, needs_extra
-from sat2ising.files import write
+from sat2ising.support.errors import OptionError, needs_extra
+from sat2ising.support.files import write
 
 with needs_extra("plot", "drawing"):
     import matplotlib

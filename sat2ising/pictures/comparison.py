@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from sat2ising.bench.summary import Group
-from sat2ising.errors import printable
 from sat2ising.pictures.canvas import BLUE
+from sat2ising.support.errors import printable
 
 _PANELS = {
     "spins": "Spins",

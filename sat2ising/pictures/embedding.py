@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from sat2ising.arrays import Array, find
-from sat2ising.errors import Sat2IsingError, printable
-from sat2ising.figures import model_figures
+from sat2ising.answers.figures import model_figures
+from sat2ising.core.model import Model
 from sat2ising.hardware.device import Device
-from sat2ising.model import Model
 from sat2ising.pictures.canvas import LineCollection
+from sat2ising.support.arrays import Array, find
+from sat2ising.support.errors import Sat2IsingError, printable
 
 _INCHES = 8.0
 _MOST_NAMED = 400  # qubits

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from sat2ising.arrays import Array
-from sat2ising.errors import printable
 from sat2ising.pictures.canvas import BLUE, MaxNLocator
+from sat2ising.support.arrays import Array
+from sat2ising.support.errors import printable
 
 _MOST_BARS = 60
 

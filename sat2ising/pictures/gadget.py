@@ -6,10 +6,10 @@ from typing import Any
 import networkx
 import numpy as np
 
-from sat2ising.arrays import Array
 from sat2ising.gadgets.gadget import Gadget
 from sat2ising.gadgets.text import headline
 from sat2ising.pictures.canvas import BLUE, RED, LineCollection
+from sat2ising.support.arrays import Array
 
 _MOST_LABELS = 70
 _RADIUS, _WIDEST = 0.17, 14.0  # inches

@@ -7,18 +7,19 @@ import dimod
 import numpy as np
 from dwave.samplers import TreeDecompositionSolver
 
-from sat2ising.errors import Sat2IsingError
-from sat2ising.model import Model
-from sat2ising.monitor import Monitor
-from sat2ising.quadratic import Quadratic, from_bqm, to_bqm
-from sat2ising.samplers.driver import Driver, Request
+from sat2ising.core.model import Model
+from sat2ising.core.quadratic import Quadratic, from_bqm, to_bqm
+from sat2ising.samplers.dimod_driver import DimodDriver
+from sat2ising.samplers.driver import Request
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.monitor import Monitor
 
 WIDEST = 25  # the solver's own limit
 _MOST_ENTRIES = 2**28  # in all its tables, at 8 bytes each
 _FILL_IN_UP_TO = 2000  # spins; beyond, counting fill-in costs more than it saves
 
 
-class ExactDriver(Driver):
+class ExactDriver(DimodDriver):
     sampler = TreeDecompositionSolver()
     reads = 1
     repeats = False
@@ -34,7 +35,7 @@ class ExactDriver(Driver):
             )
         self.order = order
 
-    def draw(self, bqm: Any, settings: dict[str, Any], request: Request, wait_for_it: bool) -> Any:
+    def sample(self, bqm: Any, settings: dict[str, Any], request: Request) -> Any:
         """Each chain counts as one spin: only the states with no chain broken speak about the formula."""
         model = request.model
         whole = from_bqm(bqm, model.labels.tolist()).contracted(model.owners)
@@ -43,7 +44,7 @@ class ExactDriver(Driver):
         core = to_bqm(whole, range(len(whole)))
         core.remove_variables_from(np.flatnonzero(~bound).tolist())
         order = {"elimination_order": [spin for spin in self.order if bound[spin]]}
-        found = super().draw(core, order | settings, request, wait_for_it)
+        found = super().sample(core, order | settings, request)
         if found is None:
             return None
         states = np.ones((len(found), len(whole)), np.int8)
@@ -66,7 +67,9 @@ def _elimination_order(ising: Quadratic) -> list[int] | None:
         return len(near) > WIDEST, fill_in, len(near), spin
 
     waiting = {spin: rank(spin) for spin in range(len(ising))}
-    heap, order, entries = sorted(waiting.values()), [], 0
+    heap = sorted(waiting.values())
+    order = []
+    entries = 0
     while waiting:
         entry = heapq.heappop(heap)
         too_wide, _, width, spin = entry

@@ -6,10 +6,11 @@ from typing import Any
 import neal
 import numpy as np
 
-from sat2ising.arrays import Array
-from sat2ising.model import Model
-from sat2ising.monitor import Monitor
-from sat2ising.samplers.driver import Driver, Request
+from sat2ising.core.model import Model
+from sat2ising.samplers.dimod_driver import DimodDriver
+from sat2ising.samplers.driver import Request
+from sat2ising.support.arrays import Array
+from sat2ising.support.monitor import Monitor
 
 # Inverse temperatures per falsified clause. Outside them, a run is either all noise or frozen.
 HOT, COLD = 3.0, 12.0
@@ -28,14 +29,16 @@ def beta_schedule(model: Model, sweeps: int) -> Array:
     return np.concatenate([melting, np.linspace(COLD / unit, HOT / unit, sweeps - ramp)[::-1]])
 
 
-class NealDriver(Driver):
+class NealDriver(DimodDriver):
     sampler = neal.SimulatedAnnealingSampler()
     first_sweeps = 1000
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
         if model.embedding is not None:
             # Long runs all end in the same few states with broken chains; many short ones succeed more often.
-            self.reads, self.first_sweeps, self.growth = 400, 250, 1
+            self.reads = 400
+            self.first_sweeps = 250
+            self.growth = 1
 
     def settings(self, request: Request) -> dict[str, Any]:
         # Under Metropolis' rule a free auxiliary flips at every sweep, like clockwork; Gibbs' tosses a coin.

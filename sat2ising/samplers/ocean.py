@@ -1,22 +1,24 @@
 """The samplers of dwave-samplers that need little more than their defaults."""
 
+from dataclasses import replace
 from typing import Any
 
 import dimod
 from dwave import samplers
 
-from sat2ising.arrays import derived_seed
-from sat2ising.errors import Sat2IsingError
-from sat2ising.model import Model
-from sat2ising.monitor import Monitor
-from sat2ising.samplers.driver import Driver, Request
+from sat2ising.core.model import Model
+from sat2ising.samplers.dimod_driver import DimodDriver
+from sat2ising.samplers.driver import Request
 from sat2ising.samplers.neal import beta_schedule
+from sat2ising.support.arrays import derived_seed
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.monitor import Monitor
 
 _LARGEST_TABU = 10_000
 _FIRST_TRANSVERSE = 1.0
 
 
-class TabuDriver(Driver):
+class TabuDriver(DimodDriver):
     sampler = samplers.TabuSampler()
     reads = 10
 
@@ -29,20 +31,21 @@ class TabuDriver(Driver):
         counted = {} if "timeout" in self.options.params else {"timeout": None, "num_restarts": 10}
         return super().settings(request) | counted
 
-    def draw(self, bqm: Any, settings: dict[str, Any], request: Request, wait_for_it: bool) -> Any:
+    def sample(self, bqm: Any, settings: dict[str, Any], request: Request) -> Any:
         """A read at a time, since tabu cannot be interrupted and would lose the reads that it has finished."""
         if "initial_states" in settings:
-            return super().draw(bqm, settings, request, wait_for_it)
+            return super().sample(bqm, settings, request)
         reads: list[Any] = []
         while len(reads) < settings["num_reads"] and not (reads and request.monitor.expired()):
             one = {"num_reads": 1, "seed": derived_seed(settings["seed"] or 0, len(reads))}
-            if (read := super().draw(bqm, settings | one, request, wait_for_it and not reads)) is None:
+            read = super().sample(bqm, settings | one, replace(request, needed=request.needed and not reads))
+            if read is None:
                 break
             reads.append(read)
         return dimod.concatenate(reads) if reads else None
 
 
-class QuantumAnnealingDriver(Driver):
+class QuantumAnnealingDriver(DimodDriver):
     """A path-integral simulation, on the CPU."""
 
     sampler = samplers.PathIntegralAnnealingSampler()
@@ -62,12 +65,12 @@ class QuantumAnnealingDriver(Driver):
         }
 
 
-class SteepestDriver(Driver):
+class SteepestDriver(DimodDriver):
     sampler = samplers.SteepestDescentSolver()
 
     def settings(self, request: Request) -> dict[str, Any]:
         return super().settings(request) | {"large_sparse_opt": len(request.model.labels) > 1000}
 
 
-class RandomDriver(Driver):
+class RandomDriver(DimodDriver):
     sampler = samplers.RandomSampler()

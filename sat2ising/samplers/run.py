@@ -2,35 +2,34 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 from itertools import count
-from typing import Any
 
 import numpy as np
 
-from sat2ising.arrays import derived_seed
-from sat2ising.errors import OptionError, Sat2IsingError, cause, excerpt
-from sat2ising.formats.sampleset import from_sampleset
-from sat2ising.model import Model
-from sat2ising.monitor import Monitor
-from sat2ising.options import Options
-from sat2ising.quadratic import Quadratic, to_bqm
-from sat2ising.samplers.driver import Driver, ImportedDriver, Request
+from sat2ising.core.model import Model
+from sat2ising.core.quadratic import Quadratic
+from sat2ising.core.samples import Samples
+from sat2ising.options import SampleOptions
+from sat2ising.samplers.driver import Driver, Request
 from sat2ising.samplers.table import SAMPLERS
-from sat2ising.samples import Samples
+from sat2ising.support.arrays import derived_seed
+from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt
+from sat2ising.support.monitor import Monitor
 
 _LONGEST_RUN = 2**20
 
 
-def open_driver(options: Options) -> Driver:
+def open_driver(options: SampleOptions) -> Driver:
     """The sampler that the options name, once it is clear that it takes them all."""
-    if not isinstance(options.sampler, str):
-        driver: Driver = ImportedDriver(options)
-    elif options.sampler in SAMPLERS:
-        module, name = SAMPLERS[options.sampler].split(".")
-        driver = getattr(import_module(f"sat2ising.samplers.{module}"), name)(options)
-    elif ":" in options.sampler:
+    if isinstance(options.sampler, str) and options.sampler in SAMPLERS:
+        module, _, name = SAMPLERS[options.sampler].rpartition(".")
+        driver: Driver = getattr(import_module(f"sat2ising.samplers.{module}"), name)(options)
+    elif not isinstance(options.sampler, str) or ":" in options.sampler:
+        from sat2ising.samplers.dimod_driver import ImportedDriver
+
         driver = ImportedDriver(options)
     else:
         raise OptionError(f"unknown sampler {excerpt(options.sampler)}: choose {', '.join(SAMPLERS)}, or module:Class")
@@ -45,63 +44,75 @@ def open_driver(options: Options) -> Driver:
     return driver
 
 
-def sample_batches(driver: Driver, model: Model, options: Options, monitor: Monitor, needed: bool) -> Iterator[Samples]:
+def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, needed: bool) -> Iterator[Samples]:
     """Batches, until the time is up. Without a time limit, as many as the driver finds worthwhile.
 
     If samples are `needed`, the first batch is awaited even past the time limit.
     """
+    options = driver.options
     if not len(model.labels):
         yield Samples(np.zeros((1, 0), np.int8), np.array([options.reads or 1]))
         return
-    driver.prepare(model, monitor)
+    with monitor.stage("prepare"), _blamed_on(options):
+        driver.prepare(model, monitor)
     reads = options.reads or driver.reads
-    seed = model.seed if options.seed is None else options.seed
     fixed_sweeps = options.params.get("num_sweeps", options.sweeps)
     sweeps = fixed_sweeps or driver.first_sweeps
     stops_early = not (fixed_sweeps or options.all_solutions or options.noise)
     good_enough = model.unit_energy * (model.bounds.floor + 0.25) if stops_early else None
-    bqm, reads_so_far = model.to_bqm(), 0
+    reads_so_far = 0
     for number in count():
-        request = Request(model, reads, sweeps, derived_seed(seed, 1, number), monitor, good_enough)
-        if options.noise:
-            bqm = to_bqm(_with_noise(model.ising, options.noise, derived_seed(seed, 2, number)), model.labels.tolist())
+        ising = _with_noise(model.ising, options.noise, derived_seed(seed, 2, number))
+        is_needed = needed and number == 0
+        request = Request(model, ising, reads, sweeps, derived_seed(seed, 1, number), monitor, good_enough, is_needed)
         with monitor.stage("sample"):
-            monitor.show_progress(
-                f"sample: {reads_so_far} reads done" + (f", now {sweeps} sweeps each" if sweeps else "")
-            )
-            start = time.perf_counter()
-            sampleset = _draw(driver, bqm, request, needed and not number)
-            seconds = time.perf_counter() - start
-        if sampleset is not None and len(sampleset):
-            samples = from_sampleset(sampleset, model, f"the sampler {options.sampler_name}")
+            length = f", now {sweeps} sweeps each" if sweeps else ""
+            monitor.show_progress(f"sample: {reads_so_far} reads done{length}")
+            samples = draw(driver, request)
+        if samples is not None:
             reads_so_far += int(samples.counts.sum())
-            ground = (
-                float(model.ising.energies(samples.states).min()) if driver.finds_ground and not options.noise else None
-            )
-            yield replace(samples, ground_energy=ground, sampler=options.sampler_name, sweeps=sweeps, seconds=seconds)
-        elif not monitor.expired():
-            raise Sat2IsingError(f"the sampler {options.sampler_name} returned no samples")
+            yield samples
         if sweeps and not fixed_sweeps:
             sweeps = min(int(sweeps * driver.growth), _LONGEST_RUN)
         if monitor.expired() or not driver.repeats:
             return
-        if options.timeout is None and (fixed_sweeps or not driver.persists(model, sweeps or 0)):
+        if not monitor.is_timed and (fixed_sweeps or not driver.persists(model, sweeps or 0)):
             return
 
 
-def _draw(driver: Driver, bqm: Any, request: Request, wait_for_it: bool) -> Any:
-    params = driver.options.params
+def draw(driver: Driver, request: Request) -> Samples | None:
+    """One batch, with what is known of it; None if the time ran out first."""
+    options = driver.options
+    start = time.perf_counter()
+    with _blamed_on(options):
+        samples = driver.draw(request, driver.settings(request) | dict(options.params))
+    seconds = time.perf_counter() - start
+    if samples is None:
+        if not request.monitor.expired():
+            raise Sat2IsingError(f"the sampler {options.sampler_name} returned no samples")
+        return None
+    ground = None
+    if driver.finds_ground and not options.noise:
+        ground = float(request.ising.energies(samples.states).min())
+    return replace(samples, ground_energy=ground, sampler=options.sampler_name, sweeps=request.sweeps, seconds=seconds)
+
+
+@contextmanager
+def _blamed_on(options: SampleOptions) -> Iterator[None]:
+    """Other people's samplers raise what they like."""
     try:
-        return driver.draw(bqm, driver.settings(request) | dict(params), request, wait_for_it)
+        yield
     except (Sat2IsingError, MemoryError):
         raise
-    except Exception as error:  # other people's samplers raise what they like
-        given = "".join(f" {key}={value!r}" for key, value in params.items())
-        hint = f" (check --param{given}; a list is written [1,10])" * bool(params)
-        raise Sat2IsingError(f"the sampler {driver.options.sampler_name} failed: {cause(error)}{hint}") from None
+    except Exception as error:
+        given = "".join(f" {key}={value!r}" for key, value in options.params.items())
+        hint = f" (check --param{given}; a list is written [1,10])" if given else ""
+        raise Sat2IsingError(f"the sampler {options.sampler_name} failed: {cause(error)}{hint}") from None
 
 
 def _with_noise(ising: Quadratic, sigma: float, seed: int) -> Quadratic:
     """Control errors: independent Gaussians on every h, and on every J that is in use."""
+    if not sigma:
+        return ising
     rng = np.random.default_rng(seed)
     return replace(ising, linear=rng.normal(ising.linear, sigma), couplers=rng.normal(ising.couplers, sigma))

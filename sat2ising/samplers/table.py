@@ -1,12 +1,12 @@
 """The samplers by name. Imports nothing: a driver loads when it is used."""
 
 SAMPLERS = {
-    "collapsed": "collapsed.CollapsedDriver",
+    "collapsed": "collapsed.driver.CollapsedDriver",
     "neal": "neal.NealDriver",
     "exact": "exact.ExactDriver",
     "tabu": "ocean.TabuDriver",
     "sqa": "ocean.QuantumAnnealingDriver",
     "steepest": "ocean.SteepestDriver",
     "random": "ocean.RandomDriver",
-    "qpu": "qpu.QpuDriver",
+    "qpu": "qpu.driver.QpuDriver",
 }

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sat2ising.arrays import Array
+from sat2ising.support.arrays import Array
 
 
 def spring_layout(size: int, head: Array, tail: Array, rng: np.random.Generator) -> Array:

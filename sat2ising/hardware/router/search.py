@@ -1,176 +1,192 @@
 """Shortest paths over the chip, where a path costs the price of the qubits that it takes.
 
 All ways into a qubit cost the same, so the first to reach it is the best, and Dijkstra needs no updates.
+The queue is a row of buckets, each a linked list of qubits. A step costs at least 1, so a bucket of a
+quarter keeps the order well enough, and runs twice as fast as a heap. The last bucket takes all beyond.
 """
 
 import numpy as np
 
-from sat2ising.hardware.router.state import (
-    FIRST,
-    FREE,
-    LENGTH,
-    NEXT,
-    OWNER,
-    QUBIT,
-    STAMP,
-    TOTAL,
-    Graphs,
-    State,
-    add_contact,
-    add_piece,
-    price,
-    surcharge,
-    uniform,
-)
-from sat2ising.jit import helper, inlined
+from sat2ising.hardware.router.board import BUCKETS, NONE, Board, add_piece, has_free_piece, price, surcharge, uniform
+from sat2ising.support.jit import helper, inlined
 
-SMALL_DEGREE = 6  # a spin with no more neighbours is placed in one go, at the best meeting point of their chains
-PATH_LAYER, GOAL_LAYER, LAYERS = SMALL_DEGREE, SMALL_DEGREE + 1, SMALL_DEGREE + 2
+_BUCKETS_PER_UNIT = 4.0
 _JITTER = 4e-3  # breaks ties between meeting points
-
-# The queue is a row of buckets, each a linked list of qubits. A step costs at least 1, so a bucket of a
-# quarter keeps the order well enough, and runs twice as fast as a heap. The last bucket takes all beyond.
-BUCKETS, _PER_UNIT = 1024, 4.0
 
 
 @inlined
-def _push(state: State, top: int, key: float, qubit: int, blur: float) -> int:
-    """Returns the highest bucket in use."""
-    bucket = int(min(key * _PER_UNIT + blur, BUCKETS - 1))
-    state.keys[qubit], state.queued[qubit], state.buckets[bucket] = key, state.buckets[bucket], qubit
+def push(board: Board, top: int, cost: float, qubit: int, blur: float) -> int:
+    """`blur` is in buckets. Returns the highest bucket in use."""
+    bucket = int(min(cost * _BUCKETS_PER_UNIT + blur, BUCKETS - 1))
+    board.visits[qubit].price = cost
+    board.visits[qubit].queued = board.buckets[bucket]
+    board.buckets[bucket] = qubit
     return max(top, bucket)
 
 
 @inlined
-def _pop(state: State, bucket: int, top: int) -> tuple[int, int]:
-    """The next qubit, or -1, and its bucket."""
-    while bucket < top and state.buckets[bucket] < 0:
+def pop(board: Board, bucket: int, top: int) -> tuple[int, int]:
+    """The next qubit, or NONE, and its bucket."""
+    while bucket < top and board.buckets[bucket] == NONE:
         bucket += 1
-    qubit = state.buckets[bucket]
-    if qubit >= 0:
-        state.buckets[bucket] = state.queued[qubit]
+    qubit = board.buckets[bucket]
+    if qubit != NONE:
+        board.buckets[bucket] = board.visits[qubit].queued
     return qubit, bucket
 
 
 @inlined
-def _clear(state: State, bucket: int, top: int) -> None:
+def clear(board: Board, bucket: int, top: int) -> None:
     for rest in range(bucket, top + 1):
-        state.buckets[rest] = -1
+        board.buckets[rest] = NONE
 
 
 @inlined
-def new_stamp(state: State) -> int:
-    state.counters[STAMP] += 1
-    return int(state.counters[STAMP])
+def new_stamp(board: Board) -> int:
+    board.knobs[0].stamp += 1
+    return int(board.knobs[0].stamp)
 
 
-@helper
-def _start_from(state: State, spin: int, layer: int, stamp: int) -> int:
-    """Queue a chain, in random order. Its own qubits count as reached, and as infinitely far."""
-    top, piece = 0, state.cells[FIRST, spin]
-    while piece >= 0:
-        qubit = state.cells[QUBIT, piece]
-        state.marks[layer, qubit], state.distances[layer, qubit], state.sources[qubit] = (
-            stamp,
-            np.inf,
-            -1 - piece,
-        )
-        top = _push(state, top, 0.0, qubit, 3 * uniform(state))
-        piece = state.cells[NEXT, piece]
+@inlined
+def distance(board: Board, layer: int, stamp: int, qubit: int) -> float:
+    """The price of the qubits between the layer's chain and this one; infinite on the chain and beyond the flood."""
+    record = board.distances[layer, qubit]
+    return float(record.price) if record.stamp == stamp else np.inf
+
+
+@inlined
+def start_flood(board: Board, chain: int, layer: int, stamp: int) -> int:
+    """Queue a chain, in random order. Returns the highest bucket in use."""
+    top = 0
+    piece = board.chains[chain].first
+    while piece != NONE:
+        qubit = board.pieces[piece].qubit
+        board.distances[layer, qubit].stamp = stamp
+        board.distances[layer, qubit].price = np.inf
+        top = push(board, top, 0.0, qubit, 3 * uniform(board))
+        piece = board.pieces[piece].next
     return top
 
 
-@inlined
-def distance(state: State, layer: int, stamp: int, qubit: int) -> float:
-    """The price of the qubits between the layer's chain and this one; infinite beyond the search."""
-    return float(state.distances[layer, qubit]) if state.marks[layer, qubit] == stamp else np.inf
-
-
 @helper
-def flood(graphs: Graphs, state: State, spin: int, layer: int, is_last: bool, stamp: int, bound: float) -> int:
-    """Fill a layer with distances from a chain. The last layer returns the best meeting point within `bound`, or -1.
+def flood(board: Board, chain: int, layer: int, is_last: bool, stamp: int, bound: float) -> int:
+    """Fill a layer with distances from a chain. The last layer returns the best meeting point within `bound`, or NONE.
 
     A qubit is only passed through if it could lie between this chain and each of the earlier layers'.
     """
-    top, bucket, extra, best = _start_from(state, spin, layer, stamp), 0, surcharge(state, spin), -1
+    top = start_flood(board, chain, layer, stamp)
+    bucket = 0
+    extra = surcharge(board, chain)
+    best = NONE
     while True:
-        qubit, bucket = _pop(state, bucket, top)
-        if qubit < 0 or state.keys[qubit] + 1.0 > bound:
-            _clear(state, bucket, top)
+        qubit, bucket = pop(board, bucket, top)
+        if qubit == NONE or board.visits[qubit].price + 1.0 > bound:
+            clear(board, bucket, top)
             return best
-        reached = state.keys[qubit]
-        for entry in range(graphs.qubit_starts[qubit], graphs.qubit_starts[qubit + 1]):
-            other = graphs.qubit_neighbours[entry]
-            if state.marks[layer, other] == stamp:
+        reached = board.visits[qubit].price
+        for entry in range(board.starts[qubit], board.starts[qubit + 1]):
+            other = board.neighbours[entry]
+            record = board.distances[layer, other]
+            if record.stamp == stamp:
                 continue
-            state.marks[layer, other], state.distances[layer, other] = stamp, reached
-            farthest, summed = 0.0, 0.0
+            record.stamp = stamp
+            record.price = reached
+            farthest = 0.0
+            summed = 0.0
             for earlier in range(layer):
-                away = distance(state, earlier, stamp, other)
-                farthest, summed = max(farthest, away), summed + away
-            through = reached + price(state, other)
+                away = distance(board, earlier, stamp, other)
+                farthest = max(farthest, away)
+                summed += away
+            through = reached + price(board, other)
             if is_last and through + summed <= bound:
-                cost = through + summed + _JITTER * uniform(state)
+                cost = through + summed + _JITTER * uniform(board)
                 if cost <= bound:
-                    best, bound = other, cost
+                    best = other
+                    bound = cost
             if through + extra + max(farthest, 1.0) <= bound:
-                top = _push(state, top, through + extra, other, 0.0)
+                top = push(board, top, through + extra, other, 0.0)
+
+
+@inlined
+def mark_goal(board: Board, qubit: int, goal: int, stamp: int) -> None:
+    board.visits[qubit].marked = stamp
+    board.visits[qubit].goal = goal
 
 
 @helper
-def mark_goals(state: State, spin: int, stamp: int) -> None:
-    piece = state.cells[FIRST, spin]
-    while piece >= 0:
-        state.marks[GOAL_LAYER, state.cells[QUBIT, piece]], state.goals[state.cells[QUBIT, piece]] = (
-            stamp,
-            piece,
-        )
-        piece = state.cells[NEXT, piece]
+def mark_chain(board: Board, chain: int, stamp: int) -> None:
+    """Make each of its pieces a goal."""
+    piece = board.chains[chain].first
+    while piece != NONE:
+        mark_goal(board, board.pieces[piece].qubit, piece, stamp)
+        piece = board.pieces[piece].next
+
+
+@inlined
+def start_path(board: Board, chain: int, stamp: int) -> int:
+    """Queue a chain, in random order. Returns the highest bucket in use."""
+    top = 0
+    piece = board.chains[chain].first
+    while piece != NONE:
+        qubit = board.pieces[piece].qubit
+        board.visits[qubit].reached = stamp
+        board.visits[qubit].source = -1 - piece
+        top = push(board, top, 0.0, qubit, 3 * uniform(board))
+        piece = board.pieces[piece].next
+    return top
 
 
 @helper
-def find_goal(graphs: Graphs, state: State, spin: int, stamp: int, extra: float, bound: float) -> tuple[int, int]:
-    """The last qubit of the cheapest path from a chain, and the marked piece beside it; or -1 and -1."""
-    top, bucket = _start_from(state, spin, PATH_LAYER, stamp), 0
+def find_goal(board: Board, top: int, stamp: int, extra: float, bound: float) -> tuple[int, int]:
+    """From what is queued: the last qubit of the cheapest path, and the goal beside it; or NONE and NONE."""
+    bucket = 0
     while True:
-        qubit, bucket = _pop(state, bucket, top)
-        if qubit < 0:
-            return -1, -1
-        reached = state.keys[qubit]
-        for entry in range(graphs.qubit_starts[qubit], graphs.qubit_starts[qubit + 1]):
-            other = graphs.qubit_neighbours[entry]
-            if state.marks[GOAL_LAYER, other] == stamp:
-                _clear(state, bucket, top)
-                return qubit, state.goals[other]
-            if state.marks[PATH_LAYER, other] != stamp:
-                state.marks[PATH_LAYER, other], state.sources[other] = stamp, qubit
-                through = reached + price(state, other) + extra
+        qubit, bucket = pop(board, bucket, top)
+        if qubit == NONE:
+            return NONE, NONE
+        reached = board.visits[qubit].price
+        for entry in range(board.starts[qubit], board.starts[qubit + 1]):
+            other = board.neighbours[entry]
+            visit = board.visits[other]
+            if visit.marked == stamp:
+                clear(board, bucket, top)
+                return qubit, visit.goal
+            if visit.reached != stamp:
+                visit.reached = stamp
+                visit.source = qubit
+                through = reached + price(board, other) + extra
                 if through <= bound:
-                    top = _push(state, top, through, other, 2 * uniform(state))
+                    top = push(board, top, through, other, 2 * uniform(board))
 
 
 @helper
-def claim_path(graphs: Graphs, state: State, edge: int, last: int, goal: int, taker: int) -> bool:
-    """Give the path that `find_goal` found to the chain at one of its ends, and make the contact."""
+def trace_path(board: Board, last: int) -> tuple[int, int]:
+    """Put a found path in `board.path`, last qubit first. Returns its length, and the piece that it started from."""
     length = 0
-    while state.sources[last] >= 0:
-        state.queued[length], last, length = last, state.sources[last], length + 1
-    start = -1 - state.sources[last]
-    forward = state.cells[OWNER, start] == taker
-    tip = start if forward else goal
-    for step in range(length):
-        if state.cells[TOTAL, FREE] < 0:
-            return False
-        tip = add_piece(state, taker, state.queued[length - 1 - step if forward else step], tip)
-    add_contact(graphs, state, edge, tip, goal if forward else start)
-    return True
+    while board.visits[last].source >= 0:
+        board.path[length] = last
+        last = board.visits[last].source
+        length += 1
+    return length, -1 - board.visits[last].source
 
 
 @helper
-def connect(graphs: Graphs, state: State, edge: int, taker: int, bound: float) -> bool:
-    """Make an edge's contact, by a path that costs at most `bound`."""
-    head, tail, stamp = graphs.edge_heads[edge], graphs.edge_tails[edge], new_stamp(state)
-    shorter = head if state.cells[LENGTH, head] <= state.cells[LENGTH, tail] else tail
-    mark_goals(state, head + tail - shorter, stamp)
-    last, goal = find_goal(graphs, state, shorter, stamp, surcharge(state, taker), bound)
-    return last >= 0 and claim_path(graphs, state, edge, last, goal, taker)
+def lay_path(board: Board, tip: int, first: int, count: int, step: int) -> int:
+    """Grow a chain from `tip` over `count` qubits of `board.path`. Returns the new tip, or NONE if pieces ran out."""
+    for number in range(count):
+        if not has_free_piece(board):
+            return NONE
+        tip = add_piece(board, board.pieces[tip].chain, board.path[first + number * step], tip)
+    return tip
+
+
+@helper
+def claim_path(board: Board, last: int, goal: int, taker: int) -> tuple[int, int]:
+    """Give a path to a goal piece to the chain at one of its ends. Returns the two pieces that now touch.
+
+    The first is the taker's, or NONE if pieces ran out.
+    """
+    length, start = trace_path(board, last)
+    if board.pieces[start].chain == taker:
+        return lay_path(board, start, length - 1, length, -1), goal
+    return lay_path(board, goal, 0, length, 1), start

@@ -1,0 +1,1 @@
+"""From spin states to a verified answer, and the figures of a run."""

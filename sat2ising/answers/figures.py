@@ -1,0 +1,107 @@
+"""The figures of a model and of a run, under the names that `stats`, `--report` and `bench` share."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from sat2ising.answers.tally import Tally
+from sat2ising.core.model import Model
+from sat2ising.core.quadratic import max2xor_totals
+from sat2ising.options import UNIT_RANGE, Range
+from sat2ising.support.arrays import Array, largest
+from sat2ising.support.decimals import cost_for_json
+from sat2ising.support.monitor import Monitor
+from sat2ising.support.version import __version__
+
+Figures = dict[str, Any]
+
+_Z_95 = 1.959964
+_TERMS_NAMED = 5
+
+
+def model_figures(model: Model) -> Figures:
+    formula, (spins, offsets, _) = model.formula, model.chains
+    figures: Figures = {
+        "variables": formula.num_variables,
+        "clauses": len(formula),
+        "literals": len(formula.literals),
+        "widest_clause": largest(formula.widths),
+        "spins": len(spins),
+        "auxiliaries": int((spins > formula.num_variables).sum()),
+        "couplers": len(model.ising.couplers),
+        "gap": model.placement.logical_scale if model.placement else model.scale,
+        "scale": model.scale,
+    }
+    if model.options.presolve:
+        figures["decided_by_presolve"] = model.decided_by_presolve
+    if model.placement:
+        lengths = np.diff(offsets)
+        figures |= {
+            "target": model.placement.target,
+            "qubits": len(model.labels),
+            "longest_chain": largest(lengths),
+            "mean_chain": len(model.labels) / max(len(lengths), 1),
+            "chain_lengths": {
+                str(length): int(count) for length, count in zip(*np.unique(lengths, return_counts=True))
+            },
+            "chain_strength": model.placement.chain_strength,
+        }
+    return figures
+
+
+def theory_figures(model: Model) -> Figures:
+    """The Max2XOR problem's figures, as exact fractions, and the terms that set the gap."""
+    if model.embedding is not None:
+        return {}
+    ising, labels = model.ising, model.labels
+    constraints, weight, baseline = max2xor_totals(ising, model.denominator, model.scale)
+    figures: Figures = {"max2xor_constraints": constraints, "max2xor_weight": str(weight)}
+    figures["unsatisfiable_from_cost"] = str(baseline + Fraction(model.formula.cost(model.bounds.ceiling + 1)))
+    biases = _at_limit(ising.linear, model.options.h_range or UNIT_RANGE)
+    couplers = _at_limit(ising.couplers, model.options.j_range or UNIT_RANGE)
+    named = [f"h[{labels[spin]}]" for spin in biases[:_TERMS_NAMED]]
+    named += [f"J[{labels[ising.head[at]]},{labels[ising.tail[at]]}]" for at in couplers[:_TERMS_NAMED]]
+    return figures | {"terms_at_limit": len(biases) + len(couplers), "gap_limited_by": named[:_TERMS_NAMED]}
+
+
+def _at_limit(values: Array, allowed: Range) -> Array:
+    low, high = allowed
+    return np.flatnonzero((values <= low * (1 - 1e-9)) | (values >= high * (1 - 1e-9)))
+
+
+def wilson_interval(hits: int, reads: int) -> tuple[float, float]:
+    """The 95% confidence interval of a success rate."""
+    centre, spread = hits + _Z_95**2 / 2, _Z_95 * math.sqrt(hits * (reads - hits) / reads + _Z_95**2 / 4)
+    low, high = ((centre + sign * spread) / (reads + _Z_95**2) for sign in (-1, 1))
+    return (low if hits else 0.0), (high if hits < reads else 1.0)
+
+
+def time_to_solution(success: float, seconds_per_read: float) -> float | None:
+    """The time to succeed at least once with probability 0.99."""
+    if success == 0:
+        return None
+    return seconds_per_read * (1 if success >= 0.99 else math.log(0.01) / math.log(1 - success))
+
+
+def sample_figures(tally: Tally) -> Figures:
+    verdict, trial = tally.verdict(), tally.trial
+    reads, hits, seconds = trial.reads, trial.hits, trial.seconds
+    figures: Figures = {"status": verdict.status, "falsified": verdict.falsified, "reads": tally.reads}
+    if verdict.weighted:
+        figures["cost"] = cost_for_json(verdict.cost)
+    if reads:
+        figures |= {"sweeps": trial.sweeps, "success": hits / reads}
+        figures["success_low"], figures["success_high"] = wilson_interval(hits, reads)
+        figures["time_to_solution"] = time_to_solution(hits / reads, seconds / reads) if seconds else None
+        figures["distinct_solutions"] = len(tally.solutions)
+        if tally.model.embedding:
+            figures["success_mended"] = trial.mended_hits / reads
+            figures["broken_chains"] = tally.broken_chains / (tally.reads * len(tally.model.embedding))
+    return figures
+
+
+def run_figures(seed: int, monitor: Monitor) -> Figures:
+    seconds = {f"seconds_{stage}": round(seconds, 6) for stage, seconds in monitor.account().items()}
+    return {**seconds, "seed": seed, "version": __version__}

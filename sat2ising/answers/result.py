@@ -1,0 +1,41 @@
+"""An answer, and what is proved about it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sat2ising.support.arrays import Array, find
+from sat2ising.support.decimals import Cost
+
+SATISFIABLE = "SATISFIABLE"
+UNSATISFIABLE = "UNSATISFIABLE"
+OPTIMUM = "OPTIMUM FOUND"
+UNKNOWN = "UNKNOWN"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The best assignment seen, checked against the clauses as read, and what is proved about it."""
+
+    status: str
+    num_variables: int
+    weighted: bool
+    falsified: int | None = None  # hard clauses that the best assignment breaks; None if there was no read
+    cost: Cost | None = None  # its falsified soft weight, if it breaks no hard clause
+    proof: str | None = None
+    # The distinct assignments of that cost that break no hard clause, each as its true variables.
+    true_variables: tuple[Array, ...] = field(default=(), repr=False)
+
+    @property
+    def solutions(self) -> list[list[int]]:
+        """Each distinct solution found, as a DIMACS literal for every variable."""
+        return [self.literals(number, 1, self.num_variables + 1).tolist() for number in range(len(self.true_variables))]
+
+    @property
+    def assignment(self) -> list[int] | None:
+        """The first solution, or None."""
+        return self.literals(0, 1, self.num_variables + 1).tolist() if self.true_variables else None
+
+    def literals(self, solution: int, start: int, stop: int) -> Array:
+        variables = np.arange(start, stop)
+        return np.where(find(self.true_variables[solution], variables)[1], variables, -variables)

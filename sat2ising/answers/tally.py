@@ -1,0 +1,102 @@
+"""The best answer over batches of samples, and the counts that a report needs."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sat2ising.answers.decode import assignments_of, mend, vote
+from sat2ising.answers.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE, Result
+from sat2ising.core.evaluate import score
+from sat2ising.core.model import Model
+from sat2ising.core.samples import Samples
+
+
+@dataclass
+class Trial:
+    """The latest runs of one length. A hit is a read that satisfies the hard clauses at the best cost seen."""
+
+    sweeps: int | None = None
+    reads: int = 0
+    hits: int = 0
+    mended_hits: int = 0
+    seconds: float = 0.0
+
+
+class Tally:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.floor = model.bounds.floor
+        self.best: tuple[int, int] | None = None  # (hard clauses broken, soft cost)
+        self.best_samples: Samples | None = None
+        self.solutions: dict[bytes, None] = {}  # packed, in the order found
+        self.reads = 0
+        self.broken_chains = 0
+        self.trial = Trial()
+
+    def add(self, samples: Samples) -> bool:
+        """Returns whether the best answer improved."""
+        spins, breaks = vote(self.model, samples.states)
+        values = assignments_of(self.model, spins)
+        voted_broken, voted_costs = score(self.model.formula, values)
+        broken, costs = voted_broken.copy(), voted_costs.copy()
+        if breaks.any():
+            mend(self.model, spins, breaks, broken, costs)
+            values = assignments_of(self.model, spins)
+        best = min(zip(broken.tolist(), costs.tolist()))
+        improved = self.best is None or best < self.best
+        if samples.sweeps != self.trial.sweeps:
+            self.trial = Trial(samples.sweeps)
+        trial = self.trial
+        if improved:
+            self.best = best
+            self.best_samples = samples
+            self.solutions = {}
+            trial.hits = 0
+            trial.mended_hits = 0
+        if best == self.best and best[0] == 0:
+            winners = (broken == 0) & (costs == best[1])
+            self.solutions |= dict.fromkeys(row.tobytes() for row in np.packbits(values[winners], axis=1))
+            trial.hits += int(samples.counts[(voted_broken == 0) & (voted_costs == best[1])].sum())
+            trial.mended_hits += int(samples.counts[winners].sum())
+        trial.reads += int(samples.counts.sum())
+        trial.seconds += samples.seconds or 0
+        self.reads += int(samples.counts.sum())
+        self.broken_chains += int(samples.counts @ breaks.sum(axis=1))
+        ground_energy = samples.ground_energy if len(self.model.labels) else self.model.ising.offset
+        if ground_energy is not None:
+            self.floor = max(self.floor, _least_cost(self.model, ground_energy))
+        return improved
+
+    @property
+    def decided(self) -> bool:
+        best_possible = OPTIMUM if self.model.formula.weighted else SATISFIABLE
+        return self.verdict().status in (UNSATISFIABLE, best_possible)
+
+    def verdict(self) -> Result:
+        """The result without its solutions."""
+        formula, bounds = self.model.formula, self.model.bounds
+        result = Result(UNKNOWN, formula.num_variables, formula.weighted, self.best[0] if self.best else None)
+        by_sampler = "the model's ground energy, found exactly"
+        if self.best and self.best[0] == 0:
+            if not formula.weighted:
+                return replace(result, status=SATISFIABLE, cost=0)
+            if self.best[1] > self.floor:
+                return replace(result, status=SATISFIABLE, cost=formula.cost(self.best[1]))
+            proof = by_sampler if self.floor > bounds.floor else "no assignment can cost less"
+            return replace(result, status=OPTIMUM, cost=formula.cost(self.best[1]), proof=proof)
+        if bounds.refuted or self.floor > bounds.ceiling:
+            return replace(result, status=UNSATISFIABLE, falsified=None, proof=bounds.refuted or by_sampler)
+        return result
+
+    def result(self) -> Result:
+        variables = self.model.formula.variables
+        rows = (np.unpackbits(np.frombuffer(row, np.uint8), count=len(variables)) for row in self.solutions)
+        return replace(self.verdict(), true_variables=tuple(variables[row == 1] for row in rows))
+
+
+def _least_cost(model: Model, ground_energy: float) -> int:
+    """A lower bound on the falsified weight, from the ground energy less all that rounding could have added."""
+    ising = model.ising
+    rounding = (len(ising) + len(ising.couplers) + 8) * 2.0**-50 * ising.magnitude()
+    return math.ceil((ground_energy - rounding) / model.unit_energy)

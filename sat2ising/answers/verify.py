@@ -1,0 +1,41 @@
+"""Check another solver's assignment against the clauses as read."""
+
+import numpy as np
+
+from sat2ising.core.evaluate import holds
+from sat2ising.core.formula import Formula
+from sat2ising.support.arrays import Array, offsets_of, total
+from sat2ising.support.decimals import Cost, cost_text
+from sat2ising.support.errors import Sat2IsingError
+
+_LITERALS_SHOWN = 12
+
+
+def verify(formula: Formula, literals: Array, claimed: Cost | None, formula_name: str, answer_name: str) -> Cost:
+    """The assignment's cost. Raises if it breaks a hard clause, or if it does not cost what is `claimed`."""
+    failing = failing_clauses(formula, literals)
+    broken = np.flatnonzero(failing & formula.hard)
+    if len(broken):
+        raise Sat2IsingError(
+            f"{answer_name}: the assignment falsifies {len(broken)} of the clauses that must hold; "
+            f"the first is clause {broken[0] + 1} of {formula_name}: {_shown(formula, broken[0])}"
+        )
+    cost = formula.cost(total(formula.weights[failing]))
+    if formula.weighted and claimed not in (None, cost):
+        raise Sat2IsingError(f"{answer_name}: the 'o' line says {claimed}, but the assignment costs {cost_text(cost)}")
+    return cost
+
+
+def _shown(formula: Formula, clause: int) -> str:
+    literals = formula.literals[formula.offsets[clause] : formula.offsets[clause + 1]].tolist()
+    ending = "..." if len(literals) > _LITERALS_SHOWN else 0
+    return " ".join(map(str, [*literals[:_LITERALS_SHOWN], ending]))
+
+
+def failing_clauses(formula: Formula, literals: Array) -> Array:
+    """A mask of the clauses that some literals leave unsatisfied. A variable without a value satisfies nothing."""
+    truths = np.isin(formula.literals, literals)
+    unassigned = ~truths & ~np.isin(-formula.literals, literals)
+    undetermined = formula.xor & (np.diff(offsets_of(unassigned)[formula.offsets]) > 0)
+    failing: Array = ~holds(formula, truths) | undetermined
+    return failing

@@ -1,0 +1,34 @@
+"""The body of `compile` and of `embed`."""
+
+import sys
+from typing import Any
+
+from sat2ising.cli.results import write_extras
+from sat2ising.cli.running import running
+from sat2ising.cli.text import summary
+from sat2ising.formats.formulas.names import stem
+from sat2ising.formats.models.table import choose_format, save_model
+from sat2ising.options import ReadOptions
+from sat2ising.support.errors import OptionError, printable
+
+
+def build_and_write(path: str, given: dict[str, Any], formula_allowed: bool) -> None:
+    if given["save_embedding"] and not given["target"]:
+        raise OptionError("--save-embedding needs --target")
+    named_here = given["output"] is None and sys.stdout.isatty()
+    if named_here:
+        name = "stdin" if path == "-" else stem(path)
+        stage = "" if formula_allowed else ".embedded"
+        given = given | {"output": name + stage + choose_format(given["format"], "").extension}
+    with running([path], given) as (options, terminal):
+        from sat2ising.formats.source import read_model_file, read_source
+        from sat2ising.pipeline import build
+
+        source = read_source(path, options.only(ReadOptions), terminal) if formula_allowed else read_model_file(path)
+        model = build(source, options, terminal)
+        save_model(model, given["output"] or "-", given["format"], terminal)
+        write_extras(model, None, given, terminal)
+        for line in summary(model):
+            terminal.show_note(line)
+        if named_here:
+            terminal.say(f"wrote {printable(given['output'])}")

@@ -1,0 +1,47 @@
+"""What a run leaves behind: its answer, its report and its embedding."""
+
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from sat2ising.cli.running import emit
+from sat2ising.cli.terminal import Terminal
+
+if TYPE_CHECKING:
+    from sat2ising.answers.tally import Tally
+    from sat2ising.core.model import Model
+
+
+def write_extras(model: "Model", tally: "Tally | None", given: dict[str, Any], terminal: Terminal) -> None:
+    """`--report` and `--save-embedding`."""
+    from sat2ising.answers import figures
+    from sat2ising.support.files import json_bytes, write
+
+    if given.get("save_embedding"):
+        write(given["save_embedding"], [json_bytes(model.embedding)])
+    if given.get("report"):
+        report = figures.model_figures(model)
+        if tally:
+            report |= figures.sample_figures(tally)
+        report |= figures.run_figures(model.seed if given.get("seed") is None else given["seed"], terminal)
+        write(given["report"], [json_bytes(report, indent=True)])
+
+
+def finish_with_answer(tally: "Tally", given: dict[str, Any], terminal: Terminal, cost_shown: bool = False) -> None:
+    """Print the answer of `solve` or `decode`, and exit with its code."""
+    from sat2ising.answers.result import UNKNOWN
+    from sat2ising.formats.answers.write import EXIT_CODES, cost_line, write_answer
+
+    with terminal.stage("write"):
+        result = tally.result()
+        lines = []
+        if result.weighted and result.cost is not None and not cost_shown:
+            lines.append(cost_line(result.cost) + "\n")
+        if tally.model.decided_by_presolve:
+            lines.append("c presolve alone decided the formula: no sampler ran\n")
+        emit(chain(map(str.encode, lines), write_answer(result, given["all_solutions"])), given, terminal)
+    write_extras(tally.model, tally, given, terminal)
+    if result.status == UNKNOWN and not tally.model.options.presolve:
+        terminal.show_note("no solution was found; compiling with --presolve often helps")
+    click.get_current_context().exit(EXIT_CODES[result.status])

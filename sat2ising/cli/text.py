@@ -1,0 +1,44 @@
+"""Figures as text: tables, and the summary of a model."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from sat2ising.support.errors import printable
+
+if TYPE_CHECKING:
+    from sat2ising.core.model import Model
+
+
+def table(rows: Sequence[Sequence[object]]) -> str:
+    """Aligned columns."""
+    cells = [[printable(shown(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in cells)
+
+
+def shown(value: object) -> str:
+    if isinstance(value, dict):
+        return " ".join(f"{key}:{item}" for key, item in value.items())
+    if isinstance(value, list):
+        return " ".join(map(shown, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return "-" if value is None else str(value)
+
+
+def summary(model: "Model") -> list[str]:
+    from sat2ising.answers.figures import model_figures
+
+    figures = model_figures(model)
+    lines = ["{variables} variables, {clauses} clauses -> {spins} spins, gap {gap:.4g}"]
+    if model.embedding is None:
+        lines[0] += ", {couplers} couplers"
+    else:
+        lines.append(
+            "on {target}: {qubits} qubits, {couplers} couplers, longest chain {longest_chain}, scale {scale:.4g}"
+        )
+    if model.decided_by_presolve:
+        lines.append("presolve alone decided the formula: nothing is left to sample")
+    return [printable(line.format(**figures)) for line in lines]

@@ -1,0 +1,147 @@
+"""A SAT or MaxSAT formula, in flat arrays."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, pairwise
+
+import numpy as np
+
+from sat2ising.support.arrays import Array, exact, largest, offsets_of, run_starts
+from sat2ising.support.decimals import Cost, cost_of
+
+HEAVIEST = 2**63
+NEGATIVE_WEIGHT = (
+    "the weight {} is negative; give its size to the clause's negation, and take that off every cost "
+    "(for '-3 1 0' write '3 -1 0'; a longer clause needs a new variable that each of its literals implies)"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """Clause c holds `literals[offsets[c]:offsets[c + 1]]`, numbered as in DIMACS.
+
+    `weights`, `hard` and `xor` have one entry per clause. A SAT formula is not `weighted`, and all
+    its clauses are hard. A hard clause's weight counts its repeats, until `weigh_hard_clauses`
+    sets its penalty. An `xor` clause holds when an odd number of its literals do.
+    Weights are whole: with `decimals` places, a weight of 1 in the user's terms is held as 10^decimals.
+    """
+
+    num_variables: int
+    literals: Array
+    offsets: Array
+    weights: Array
+    hard: Array
+    xor: Array
+    weighted: bool = False
+    decimals: int = 0
+
+    @classmethod
+    def plain(cls, num_variables: int, literals: Array, offsets: Array) -> "Formula":
+        """Hard OR clauses of weight 1."""
+        count = len(offsets) - 1
+        flags = np.ones(count, bool)
+        return cls(num_variables, literals.astype(np.int32), offsets, np.ones(count, np.int64), flags, ~flags)
+
+    @classmethod
+    def from_clauses(cls, clauses: Iterable[Iterable[int]], weights: Sequence[int] | None = None) -> "Formula":
+        rows = [list(clause) for clause in clauses]
+        literals = np.fromiter(chain.from_iterable(rows), np.int32)
+        formula = cls.plain(largest(literals), literals, offsets_of(np.array([len(row) for row in rows], int)))
+        return formula if weights is None else replace(formula, weights=exact(np.array(weights, object)))
+
+    def with_weights(self, weights: Array, hard: Array, decimals: int) -> "Formula":
+        """As MaxSAT. The weights of `hard` clauses are ignored, and places that no other needs are dropped."""
+        weights = np.where(hard, 0, weights)
+        while decimals and not (weights % 10).any():
+            weights //= 10
+            decimals -= 1
+        return replace(self, weights=exact(np.where(hard, 1, weights)), hard=hard, weighted=True, decimals=decimals)
+
+    def as_maxsat(self) -> "Formula":
+        """A SAT formula's clauses all become soft, with weight 1."""
+        return self if self.weighted else replace(self, hard=~self.hard, weighted=True)
+
+    def cost(self, weight: int) -> Cost:
+        """A sum of weights, in the user's terms."""
+        return cost_of(weight, self.decimals)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @cached_property
+    def widths(self) -> Array:
+        return np.diff(self.offsets)
+
+    @cached_property
+    def variables(self) -> Array:
+        """The variables that occur, in order. Its cost follows the literals, never `num_variables`."""
+        if self.num_variables <= 4 * len(self.literals):
+            seen = np.zeros(self.num_variables + 1, bool)
+            seen[np.abs(self.literals)] = True
+            return np.flatnonzero(seen)
+        ordered = np.sort(np.abs(self.literals)).astype(np.int64)
+        distinct: Array = ordered[run_starts(ordered)]
+        return distinct
+
+    def owners(self) -> Array:
+        """The clause of each literal."""
+        return np.repeat(np.arange(len(self)), self.widths)
+
+    def clauses(self) -> Iterator[list[int]]:
+        literals = self.literals.tolist()
+        return (literals[start:end] for start, end in pairwise(self.offsets.tolist()))
+
+    def rows(self, chosen: Array, width: int) -> Array:
+        """The literals of the `chosen` clauses, which all have this width, as a (clauses, width) matrix."""
+        if len(chosen) == len(self):
+            return self.literals.reshape(len(self), width)
+        rows: Array = self.literals[self.offsets[chosen, None] + np.arange(width)]
+        return rows
+
+    def by_width(self, mask: Array | None = None) -> Iterator[tuple[int, Array]]:
+        """Each width that occurs, among the clauses in `mask` if given, with its clauses' numbers."""
+        widths = self.widths if mask is None else np.where(mask, self.widths, -1)
+        for width in np.flatnonzero(np.bincount(widths + 1)[1:]).tolist():
+            yield width, np.flatnonzero(widths == width)
+
+    def select(self, mask: Array) -> "Formula":
+        """The clauses where `mask` is true."""
+        if mask.all():
+            return self
+        literals, offsets = self.literals[np.repeat(mask, self.widths)], offsets_of(self.widths[mask])
+        weights, hard, xor = self.weights[mask], self.hard[mask], self.xor[mask]
+        return replace(self, literals=literals, offsets=offsets, weights=weights, hard=hard, xor=xor)
+
+    def keep_literals(self, mask: Array) -> "Formula":
+        return replace(self, literals=self.literals[mask], offsets=offsets_of(mask)[self.offsets])
+
+    def with_rows(self, rows: Array, weights: Array) -> "Formula":
+        """With more OR clauses, given as a (clauses, width) matrix."""
+        more = Formula.plain(largest(rows), rows.ravel(), np.arange(len(rows) + 1) * rows.shape[1])
+        return self.joined(replace(more, weights=weights))
+
+    def joined(self, other: "Formula") -> "Formula":
+        return Formula(
+            max(self.num_variables, other.num_variables),
+            np.concatenate([self.literals, other.literals]),
+            np.concatenate([self.offsets, other.offsets[1:] + self.offsets[-1]]),
+            np.concatenate([self.weights, other.weights]),
+            np.concatenate([self.hard, other.hard]),
+            np.concatenate([self.xor, other.xor]),
+            self.weighted,
+            self.decimals,
+        )
+
+    def compacted(self) -> "Formula":
+        """Renumbered so that `variables[i]` becomes i + 1."""
+        count = len(self.variables)
+        if count == 0 or self.variables[-1] == count:
+            return replace(self, num_variables=count)
+        if self.num_variables <= 4 * len(self.literals):
+            table = np.zeros(self.num_variables + 1, np.int32)
+            table[self.variables] = np.arange(1, count + 1)
+            numbers = table[np.abs(self.literals)]
+        else:
+            numbers = (np.searchsorted(self.variables, np.abs(self.literals)) + 1).astype(np.int32)
+        return replace(self, num_variables=count, literals=numbers * np.sign(self.literals))

@@ -1,0 +1,140 @@
+"""An Ising model, with the way back to the formula that it came from."""
+
+import zlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sat2ising.core.formula import Formula
+from sat2ising.core.max2xor import Max2Xor
+from sat2ising.core.quadratic import Quadratic, ising_to_max2xor, to_bqm
+from sat2ising.options import CompileOptions, Range
+from sat2ising.support.arrays import Array, offsets_of
+
+if TYPE_CHECKING:
+    import dimod
+
+# Spin label → the qubits of its chain.
+Embedding = dict[int, list[int]]
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """What compiling proved: if the hard clauses can hold at all, floor ≤ least cost ≤ ceiling.
+
+    `refuted` names the proof that they cannot, if there is one.
+    """
+
+    floor: int = 0
+    ceiling: int = 0
+    refuted: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Where a model lies on a chip, and how it came there."""
+
+    embedding: Embedding
+    target: str
+    logical_scale: float  # the model's scale before embedding
+    family: str | None = None  # with `shape`, the chip's topology, if it has a known one
+    shape: tuple[int, ...] = ()
+    embedder: str | None = None  # None if the chains were given
+    seed: int = 0
+    chain_strength: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """For every assignment, the least energy over the auxiliary spins is `scale` × the falsified weight.
+
+    Spin i of `ising` has the label `labels[i]`; labels increase. They are DIMACS variables followed by
+    auxiliaries, or qubits once there is a `placement`.
+    """
+
+    labels: Array
+    ising: Quadratic
+    scale: float
+    denominator: int  # of the Max2XOR weights before scaling and embedding
+    formula: Formula  # as read
+    undo: Formula  # presolve's stack, oldest first: a clause that does not hold is mended by its first literal
+    bounds: Bounds
+    options: CompileOptions
+    seed: int
+    placement: Placement | None = None
+
+    def __repr__(self) -> str:
+        kind = "spins" if self.embedding is None else "qubits"
+        return f"<Model: {len(self.labels)} {kind}, {len(self.ising.couplers)} couplers, scale {self.scale:g}>"
+
+    def to_bqm(self) -> "dimod.BinaryQuadraticModel":
+        """The model as dimod's, with spins."""
+        return to_bqm(self.ising, self.labels.tolist())
+
+    @property
+    def embedding(self) -> Embedding | None:
+        return self.placement.embedding if self.placement else None
+
+    def with_ranges(self, h_range: Range | None, j_range: Range | None) -> "Model":
+        """Recording these ranges, where given, as those to embed within."""
+        options = replace(
+            self.options, h_range=h_range or self.options.h_range, j_range=j_range or self.options.j_range
+        )
+        return replace(self, options=options)
+
+    @property
+    def unit_energy(self) -> float:
+        """The energy of 1 in `formula.weights` and in `bounds`. It is `scale`, unless weights have decimals."""
+        return float(self.scale / 10**self.formula.decimals)
+
+    @property
+    def lightest_energy(self) -> float:
+        """The least that a falsified clause can cost."""
+        weights = self.formula.weights[~self.formula.hard & (self.formula.weights != 0)]
+        return self.unit_energy * (int(weights.min()) if len(weights) else 1)
+
+    @property
+    def decided_by_presolve(self) -> bool:
+        return self.options.presolve and not len(self.labels)
+
+    def max2xor(self) -> Max2Xor:
+        """The unscaled problem behind a model that is not embedded. Node i + 1 is spin i."""
+        return ising_to_max2xor(self.ising, self.denominator, self.scale)
+
+    @cached_property
+    def chains(self) -> tuple[Array, Array, Array]:
+        """(spin labels, offsets, members): chain c is `members[offsets[c]:offsets[c + 1]]`, as positions."""
+        if self.embedding is None:
+            return self.labels, np.arange(len(self.labels) + 1), np.arange(len(self.labels))
+        spins = sorted(self.embedding)
+        qubits = np.array([qubit for spin in spins for qubit in self.embedding[spin]], np.int64)
+        sizes = np.array([len(self.embedding[spin]) for spin in spins], np.int64)
+        return np.array(spins, np.int64), offsets_of(sizes), np.searchsorted(self.labels, qubits)
+
+    @cached_property
+    def owners(self) -> Array:
+        """The chain that each position of `ising` belongs to."""
+        spins, offsets, members = self.chains
+        return np.repeat(np.arange(len(spins)), np.diff(offsets))[np.argsort(members)]
+
+    @cached_property
+    def checksum(self) -> str:
+        """CRC-32 of everything that an answer depends on. It ties samples to their model, and finds damage."""
+        ising, formula = self.ising, self.formula
+        integers = [self.labels, ising.head, ising.tail, formula.offsets, self.undo.offsets]
+        if self.embedding is not None:
+            integers += self.chains
+        weights = formula.weights.tolist() if formula.weighted else None
+        facts: list[object] = [formula.num_variables, self.denominator, weights]
+        facts += [self.bounds.floor, self.bounds.ceiling, self.bounds.refuted]
+        if formula.decimals:
+            facts.append(formula.decimals)
+        parts = [(array, "<u4") for array in (*integers, formula.literals, self.undo.literals)]
+        parts += [(ising.linear, "<f8"), (ising.couplers, "<f8"), (formula.hard, "?"), (formula.xor, "?")]
+        parts.append((np.array([ising.offset + 0.0, self.scale]), "<f8"))
+        crc = zlib.crc32(repr(facts).encode())
+        for array, layout in parts:
+            crc = zlib.crc32(np.ascontiguousarray(array.astype(layout, copy=False)).data, crc)
+        return f"{crc:08x}"

@@ -1,0 +1,33 @@
+"""The ranges that a machine allows for h and J, and the paper's energy gap within them."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from sat2ising.core.max2xor import Max2Xor
+from sat2ising.options import UNIT_RANGE, Range
+from sat2ising.support.arrays import Array
+
+
+@dataclass(frozen=True)
+class Ranges:
+    h: Range = UNIT_RANGE
+    j: Range = UNIT_RANGE
+
+    def limits(self, is_bias: Array, values: Array) -> Array:
+        """The magnitude that each bias or coupler may reach, given its sign."""
+        return np.where(values > 0, np.where(is_bias, self.h[1], self.j[1]), np.where(is_bias, -self.h[0], -self.j[0]))
+
+
+def headroom(values: Array, allowed: Range) -> Fraction | None:
+    """The largest factor that keeps the values in range, or None if every factor does."""
+    low, high = np.array([values.min(initial=0), values.max(initial=0)], values.dtype).tolist()
+    return min((Fraction(end) / Fraction(value) for end, value in zip(allowed, (low, high)) if value), default=None)
+
+
+def energy_gap(terms: Max2Xor, ranges: Ranges) -> Fraction:
+    """The paper's ΔE of a merged problem, for any ranges. A problem without terms has 1."""
+    biases = int(np.searchsorted(terms.u, 1))
+    factors = [headroom(terms.weights[:biases], ranges.h), headroom(terms.weights[biases:], ranges.j)]
+    return min((2 * terms.denominator * factor for factor in factors if factor), default=Fraction(1))

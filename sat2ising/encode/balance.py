@@ -1,0 +1,178 @@
+"""Choose each clause's tree so that the terms that clauses share cancel instead of piling up.
+
+Seen without a root, a tree gadget has k + 1 leaves: the literals and the constant false. Only a cherry,
+two leaves on one node, makes a term that other clauses can share: a coupler if both are literals, a
+bias if one is the constant. Every tree has two cherries or more, and the regular shape has exactly two,
+whatever the order of its leaves. So we keep that shape, and choose the order.
+
+A clause has up to 2k options. With literals counted round the clause, option r < k has the cherries
+(r, constant) and (r + 1, r + 2); option k + r, from four literals up, has (r, r + 1) and (r + 2, r + 3).
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sat2ising.core.formula import Formula
+from sat2ising.core.max2xor import FALSE, Max2Xor, codes_of, union
+from sat2ising.core.ranges import Ranges
+from sat2ising.gadgets.tree import regular, triangle, with_parents
+from sat2ising.support import jit
+from sat2ising.support.arrays import Array, derived_seed, find, number_keys, pair_keys
+from sat2ising.support.monitor import Monitor
+
+_COMPILE_FROM = 6_000  # literals; below this, plain Python is done before numba has loaded
+_BUDGET = 2_000_000  # literals visited, beyond the first few sweeps
+_FEWEST_SWEEPS, _COOLING, _PATIENCE = 8, 24, 12
+# Noise below 1 only breaks ties. Above, it also gives up cancelled couplers, which lets an excess move on.
+_TIGHT, _LOOSE = 0.5, 4.0
+_FREE = 1.000001  # 1, with room for rounding
+
+
+class Loads(NamedTuple):
+    """The search state. A term is a bias (below `first_coupler`) or a coupler; loads are in lightest gadget terms."""
+
+    offsets: Any  # by clause
+    weights: Any
+    options: Any  # -1 until the clause is placed
+    biases: Any  # by literal: the term of its cherry with the constant, as a signed number
+    couplers: Any  # by literal: the same, with the next literal
+    loads: Any  # by term
+    reciprocals: Any  # 1 / the free load of a negative bias, a positive bias, a negative coupler, a positive one
+    first_coupler: int
+
+
+def cherries(state: Loads, start: int, k: int, option: int) -> tuple[int, int]:
+    if option < k:
+        return state.biases[start + option], state.couplers[start + (option + 1 if option + 1 < k else 0)]
+    return state.couplers[start + option - k], state.couplers[start + (option + 2) % k]
+
+
+def excess(state: Loads, term: int, load: float) -> float:
+    """0 for a load that the gap can carry, and growing with the fourth power beyond."""
+    ratio: float = abs(load) * state.reciprocals[2 * (term >= state.first_coupler) + (load > 0)]
+    return max((ratio * ratio) * (ratio * ratio) - _FREE, 0.0)
+
+
+def price(state: Loads, signed_term: int, weight: float) -> float:
+    """What adding this weight would cost. A coupler that appears costs 1, as the tie-break."""
+    term = abs(signed_term)
+    before = state.loads[term]
+    after = before + weight * (2 * (signed_term > 0) - 1)
+    appears = int(after != 0) - int(before != 0) if term >= state.first_coupler else 0
+    return excess(state, term, after) - excess(state, term, before) + appears
+
+
+def shift(state: Loads, signed_term: int, weight: float) -> float:
+    """Add the weight, and return the change in excess."""
+    term = abs(signed_term)
+    before = state.loads[term]
+    state.loads[term] = before + weight * (2 * (signed_term > 0) - 1)
+    return excess(state, term, state.loads[term]) - excess(state, term, before)
+
+
+def sweep(state: Loads, noise: float, random: int) -> float:
+    """Give each clause in turn its cheapest option, up to noise. Returns the change in excess."""
+    change = 0.0
+    for clause in range(len(state.weights)):
+        start, weight = state.offsets[clause], state.weights[clause]
+        k = state.offsets[clause + 1] - start
+        if state.options[clause] >= 0:
+            first, second = cherries(state, start, k, state.options[clause])
+            change += shift(state, first, -weight) + shift(state, second, -weight)
+        best, least = 0, np.inf
+        for option in range(k if k == 3 else 2 * k):
+            first, second = cherries(state, start, k, option)
+            random = (random * 1103515245 + 12345) & 0x7FFFFFFF
+            cost = price(state, first, weight) + price(state, second, weight) + noise * random / 2**31
+            if cost < least:
+                best, least = option, cost
+        state.options[clause] = best
+        first, second = cherries(state, start, k, best)
+        change += shift(state, first, weight) + shift(state, second, weight)
+    return change
+
+
+@cache
+def _compiled_sweep() -> Any:
+    for function in (cherries, excess, price, shift):
+        jit.inlined(function)
+    return jit.kernel(sweep)
+
+
+def balanced_trees(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, monitor: Monitor) -> Max2Xor:
+    """The merged `base` plus a tree for each clause; all are OR clauses of three literals or more."""
+    if not len(formula):
+        return base
+    options = _search(_initial_loads(formula, base, ranges), seed, monitor)
+    parts = [base]
+    for k, chosen in formula.by_width():
+        leaves, weights, option = codes_of(formula.rows(chosen, k)), formula.weights[chosen], options[chosen]
+        # The regular gadget has the cherries (1, 2) and (k, constant).
+        turned = np.take_along_axis(leaves, (option[:, None] + np.arange(1, k + 1, dtype=np.int32)) % k, axis=1)
+        rooted = option < k
+        parts.append(regular(k).terms.instances(turned[rooted], parts[-1].nodes, weights[rooted]))
+        if not rooted.all():
+            parts.append(_two_couplers(k).instances(turned[~rooted], parts[-1].nodes, weights[~rooted]))
+    whole = union(parts)
+    del parts, leaves, turned
+    return whole.merged()
+
+
+def _two_couplers(k: int) -> Max2Xor:
+    """The regular shape over k + 1 leaves with the constant inside, and the cherries (k, 1) and (2, 3)."""
+    leaves = np.array([k, 1, 0, *range(4, k), 2, 3])
+    rows = with_parents(np.column_stack([np.append(k, np.arange(k + 1, 2 * k - 1)), leaves[1:-1]]))
+    rows[1, 1], rows[-1, 2] = FALSE, 2 * leaves[-1] + 1  # the root's parent is a negated leaf
+    return triangle().instances(rows, 2 * k - 1)
+
+
+def _initial_loads(formula: Formula, base: Max2Xor, ranges: Ranges) -> Loads:
+    literals, nodes = formula.literals, base.nodes
+    following = np.roll(literals, -1)
+    following[formula.offsets[1:] - 1] = literals[formula.offsets[:-1]]
+    pairs, numbers = number_keys(pair_keys(np.abs(literals), np.abs(following), nodes))
+    # A pair's load is kept at the place of one of its literals, so that a sweep reads memory in order.
+    places = np.empty_like(numbers, shape=len(pairs))
+    places[numbers] = np.arange(nodes, nodes + len(numbers))
+    numbers = places[numbers]
+    couplers = np.where((literals > 0) == (following > 0), numbers, -numbers)
+    lightest = float(formula.weights.min())
+    loads, given = np.zeros(nodes + len(literals)), base.weights.astype(float) * 2 / base.denominator / lightest
+    loads[base.v[base.u == 0]] = given[base.u == 0]
+    positions, shared = find(pairs, pair_keys(base.u, base.v, nodes))
+    loads[places[positions[shared]]] = given[shared]
+    ends = np.abs([*ranges.h, *ranges.j])
+    weights, options = formula.weights.astype(float) / lightest, np.full(len(formula), -1, np.int32)
+    return Loads(formula.offsets, weights, options, -literals, couplers, loads, ends.min() / ends, nodes)
+
+
+def _search(state: Loads, seed: int, monitor: Monitor) -> Array:
+    """Sweep until nothing is in excess or nothing improves, within a budget that is linear in the size."""
+    literals, run = len(state.biases), sweep
+    loaded = np.flatnonzero(state.loads)
+    ratios = state.loads[loaded] * state.reciprocals[2 * (loaded >= state.first_coupler) + (state.loads[loaded] > 0)]
+    level = float(np.maximum(ratios**4 - _FREE, 0).sum())
+    if literals < _COMPILE_FROM:
+        state = Loads(*(field.tolist() for field in state[:-1]), state.first_coupler)  # type: ignore[call-arg]
+        level += run(state, _TIGHT, derived_seed(seed, 0))
+    else:
+        with jit.compiling("the gadget choice", monitor):
+            run = _compiled_sweep()
+            level += run(state, _TIGHT, derived_seed(seed, 0))
+    best = np.array(state.options, np.int32)
+    least = level
+    idle = 0
+    spare = min(200, _BUDGET // literals)
+    cooling = np.linspace(_LOOSE, _TIGHT, min(spare, _COOLING)).tolist()
+    for number in range(1, _FEWEST_SWEEPS + spare):
+        if idle > _PATIENCE or (least < 1e-3 and not cooling):
+            break
+        # With nothing in excess, what is left of the budget goes to cancelling couplers.
+        noise = cooling.pop(0) if least < 1e-3 else _TIGHT if idle < 3 else _LOOSE
+        level += run(state, noise, derived_seed(seed, number))
+        idle = 0 if level < max(least - 1e-3, 1e-3) else idle + 1
+        if level < least + 1e-3:
+            best, least = np.array(state.options, np.int32), min(least, level)
+    return best

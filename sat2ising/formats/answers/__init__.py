@@ -1,0 +1,1 @@
+"""Answers out, and other solvers' answers in."""

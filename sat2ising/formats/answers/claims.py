@@ -1,0 +1,124 @@
+"""The assignments that a solver printed, in the conventions of the SAT competition and the MaxSAT Evaluation."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import numpy as np
+
+from sat2ising.core.formula import Formula
+from sat2ising.formats.text import respelled, whole_lines
+from sat2ising.support.arrays import Array, run_starts
+from sat2ising.support.decimals import DECIMAL
+from sat2ising.support.errors import Sat2IsingError, excerpt
+from sat2ising.support.files import as_utf8, display_name, read_blocks
+
+
+@dataclass(frozen=True)
+class Claim:
+    """An assignment, as literals sorted by variable, with the cost that the solver announced."""
+
+    literals: Array
+    cost: Decimal | None
+
+
+@dataclass
+class _Passage:
+    """Lines of values with no `o` line or new solution's heading between them, each as its place and its words."""
+
+    cost: Decimal | None = None
+    lines: list[tuple[str, list[bytes]]] = field(default_factory=list)
+
+
+def read_claims(path: str, formula: Formula) -> list[Claim]:
+    """Every assignment in a solver's output: `v` lines of literals or of bits, or MiniSat's bare literals."""
+    name = display_name(path)
+    text = respelled(b"".join(whole_lines(as_utf8(read_blocks(path)), name))).rstrip(b"\x1a\n")
+    claims = []
+    for passage in _passages(text, name):
+        read = _from_bits if _is_bits(passage, formula) else _from_literals
+        claims += [Claim(literals, passage.cost) for literals in read(passage, formula.num_variables)]
+    if not claims:
+        status = re.search(rb"^[ \t]*[sS][ \t].*", text, re.M)
+        says = f" (it says {excerpt(status[0])})" if status else ""
+        raise Sat2IsingError(f"{name}: no 'v' line, so there is no assignment to check{says}")
+    return claims
+
+
+def _passages(text: bytes, name: str) -> list[_Passage]:
+    lines = [(number, line.split()) for number, line in enumerate(text.split(b"\n"), 1) if line.strip()]
+    bare = not any(words[0] in (b"v", b"V") for _, words in lines)
+    passages = [_Passage()]
+    for number, words in lines:
+        if words[0] == b"o" and len(words) == 2 and re.fullmatch(rb"\d+(\.\d+)?|" + DECIMAL, words[1]):
+            passages.append(_Passage(Decimal(words[1].decode())))
+        elif words[:2] == [b"c", b"solution"]:
+            passages.append(_Passage(passages[-1].cost))
+        elif words[0] in (b"v", b"V"):
+            passages[-1].lines.append((f"{name}:{number}", words[1:]))
+        elif bare and re.fullmatch(rb"[-+]?\d+", words[0]):
+            passages[-1].lines.append((f"{name}:{number}", words))
+    filled = [passage for passage in passages if passage.lines]
+    if filled and filled[-1].cost is None:
+        filled[-1].cost = passages[-1].cost  # an `o` line that follows its assignment
+    return filled
+
+
+def _is_bits(passage: _Passage, formula: Formula) -> bool:
+    """Words of 0 and 1 are bits, unless they are also distinct variables with at most a closing 0, as in `1 10 0`."""
+    words = [word for _, line in passage.lines for word in line]
+    if not words or any(word.strip(b"01") for word in words):
+        return False
+    variables = words[:-1] if words[-1] == b"0" else words
+    could_be_literals = len(set(variables)) == len(variables) and all(
+        word.startswith(b"1") and len(word) <= 10 and int(word) <= formula.num_variables for word in variables
+    )
+    if not could_be_literals:
+        return True
+    # `v 1 0`, for two variables, is either. MaxSAT answers give every variable a value.
+    return sum(map(len, words)) == formula.num_variables and (formula.weighted or len(words) == 1)
+
+
+def _from_bits(passage: _Passage, variables: int) -> Iterator[Array]:
+    """An assignment may be spaced out, and span lines, but it ends with a line."""
+    bits = b""
+    for _, words in passage.lines:
+        bits += b"".join(words)
+        if len(bits) == variables:
+            numbers = np.arange(1, variables + 1)
+            yield np.where(np.frombuffer(bits, np.uint8) == ord("1"), numbers, -numbers)
+            bits = b""
+    if bits:
+        raise Sat2IsingError(f"{passage.lines[-1][0]}: {len(bits)} bits for a formula of {variables} variables")
+
+
+def _from_literals(passage: _Passage, variables: int) -> Iterator[Array]:
+    """Each 0 closes an assignment. The last needs none."""
+    pending: list[int] = []
+    for place, words in passage.lines:
+        for word in words:
+            if literal := _literal(word, variables, place):
+                pending.append(literal)
+            else:
+                yield _assignment(pending, place)
+                pending = []
+    if pending or not any(words for _, words in passage.lines):
+        yield _assignment(pending, passage.lines[-1][0])
+
+
+def _literal(word: bytes, variables: int, place: str) -> int:
+    if not re.fullmatch(rb"[-+]?\d{1,18}", word):
+        raise Sat2IsingError(f"{place}: {excerpt(word)} is not a literal")
+    if abs(int(word)) > variables:
+        raise Sat2IsingError(f"{place}: the literal {int(word)} is beyond the formula's {variables} variables")
+    return int(word)
+
+
+def _assignment(literals: list[int], place: str) -> Array:
+    distinct = np.unique(np.array(literals, np.int64))
+    distinct = distinct[np.argsort(np.abs(distinct))]
+    twice = ~run_starts(np.abs(distinct))
+    if twice.any():
+        raise Sat2IsingError(f"{place}: variable {abs(distinct[twice][0])} is given as both true and false")
+    return distinct

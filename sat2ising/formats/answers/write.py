@@ -1,0 +1,53 @@
+"""Answers in the conventions of the SAT competition and the MaxSAT Evaluation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sat2ising.answers.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE, Result
+from sat2ising.support.arrays import Array
+from sat2ising.support.decimals import Cost, cost_text
+from sat2ising.support.errors import counted
+
+EXIT_CODES = {UNKNOWN: 0, SATISFIABLE: 10, UNSATISFIABLE: 20, OPTIMUM: 30}
+
+_PER_LINE = 16
+_PER_CHUNK = 2**16
+
+
+def cost_line(cost: Cost) -> str:
+    return f"o {cost_text(cost)}"
+
+
+def write_answer(result: Result, every: bool = False) -> Iterator[bytes]:
+    """The `s` line with its comments, and the `v` lines of the first solution or of `every` one."""
+    if result.proof:
+        yield f"c proof: {result.proof}\n".encode()
+    if result.status == UNKNOWN and result.falsified is not None:
+        kind = "hard clause" if result.weighted else "clause"
+        yield f"c the best assignment falsifies {counted(result.falsified, kind)}\n".encode()
+    elif result.status == UNKNOWN:
+        yield b"c stopped before the first read\n"
+    yield f"s {result.status}\n".encode()
+    count, end = len(result.true_variables), result.num_variables + 1
+    for solution in range(count if every else min(count, 1)):
+        if every:
+            yield f"c solution {solution + 1} of {count}\n".encode()
+        chunks = (result.literals(solution, start, min(start + _PER_CHUNK, end)) for start in range(1, end, _PER_CHUNK))
+        yield from _bits(chunks) if result.weighted else _literal_lines(chunks)
+
+
+def _bits(chunks: Iterator[Array]) -> Iterator[bytes]:
+    yield b"v "
+    yield from (((literals > 0) + np.uint8(ord("0"))).tobytes() for literals in chunks)
+    yield b"\n"
+
+
+def _literal_lines(chunks: Iterator[Array]) -> Iterator[bytes]:
+    opening = b"v"
+    for literals in chunks:
+        words = [str(literal) for literal in literals.tolist()]
+        lines = (" ".join(words[start : start + _PER_LINE]) for start in range(0, len(words), _PER_LINE))
+        yield opening + b" " + "\nv ".join(lines).encode()
+        opening = b"\nv"
+    yield b"v 0\n" if opening == b"v" else b" 0\n"

@@ -1,0 +1,115 @@
+"""DIMACS CNF with CryptoMiniSat's `x` lines, and WCNF in its old and its 2022 form."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from sat2ising.core.formula import HEAVIEST, NEGATIVE_WEIGHT, Formula
+from sat2ising.formats.formulas import names
+from sat2ising.formats.formulas.spans import Spans, find_spans
+from sat2ising.formats.formulas.tokens import Tokens, over_limit, read_tokens
+from sat2ising.options import ReadOptions
+from sat2ising.support.arrays import Array, exact, find, largest, offsets_of
+from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+
+def read_dimacs(blocks: Iterator[bytes], name: str, options: ReadOptions, monitor: Monitor) -> Formula:
+    tokens = read_tokens(blocks, name, options, monitor)
+    weighted = _is_weighted(tokens, options.input_format)
+    if weighted:
+        tokens.reject(tokens.x_marks, "XOR clauses cannot carry weights")
+    else:
+        tokens.reject(tokens.h_marks, "'h' marks a hard clause of WCNF, but this is CNF")
+        hint = "" if tokens.header else " (if it is a weight, give --input-format wcnf)"
+        tokens.reject(tokens.decimal_marks, "'{}' is not a literal" + hint)
+    spans = find_spans(tokens, weighted, options.allow_truncated, monitor)
+    xor = _marked(tokens, spans, tokens.x_marks, "'x' stands inside a clause")
+    formula = _clauses(tokens, spans, xor | weighted, options, monitor)
+    if not tokens.header:
+        _warn_headerless(tokens, spans, weighted, options.input_format, monitor)
+    return _with_weights(formula, tokens, spans) if weighted else replace(formula, xor=xor)
+
+
+def _is_weighted(tokens: Tokens, asked: str | None) -> bool:
+    if tokens.header:
+        if asked and tokens.header.weighted != (asked == "wcnf"):
+            raise Sat2IsingError(f"{tokens.name}:{tokens.header.line}: the header contradicts --input-format {asked}")
+        return tokens.header.weighted
+    if asked:
+        return asked == "wcnf"
+    return len(tokens.h_marks) > 0 or names.is_weighted(tokens.name)
+
+
+def _words_used(spans: Spans) -> int:
+    """Any others are a stray 0, or a clause that was cut off."""
+    return int(spans.ends[-1]) if spans.size else 0
+
+
+def _marked(tokens: Tokens, spans: Spans, marks: Array, misplaced: str) -> Array:
+    """A mask of the clauses that start with one of the marks."""
+    marks = marks[marks < _words_used(spans)]
+    clauses, opens_clause = find(spans.starts, marks)
+    tokens.reject(marks[~opens_clause], misplaced)
+    mask = np.zeros(spans.size, bool)
+    mask[clauses] = True
+    return mask
+
+
+def _clauses(tokens: Tokens, spans: Spans, prefixed: Array, options: ReadOptions, monitor: Monitor) -> Formula:
+    """Without their weights and marks, which are the first word of each `prefixed` clause."""
+    values = tokens.values[: _words_used(spans)]
+    is_literal = values != 0
+    is_literal[spans.starts[prefixed]] = False
+    literals = values[is_literal]
+    used = largest(literals)
+    if used > options.max_variables:
+        too_large = np.flatnonzero(is_literal & (np.abs(values) > options.max_variables))
+        tokens.reject(too_large, "the literal {} is too large" + over_limit(options, "max_variables"))
+    declared = tokens.header.variables if tokens.header else used
+    if used > declared:
+        place = tokens.place(int(np.argmax(is_literal & (np.abs(values) > declared))))
+        monitor.warn(f"{place}: the header declares {declared} variables, but the clauses go up to {used}")
+    return Formula.plain(max(used, declared), literals, offsets_of(spans.ends - spans.starts - prefixed))
+
+
+def _with_weights(formula: Formula, tokens: Tokens, spans: Spans) -> Formula:
+    hard = _marked(tokens, spans, tokens.h_marks, "'h' stands inside a clause")
+    weights, places = _weights(tokens, spans)
+    tokens.reject(spans.starts[weights < 0], NEGATIVE_WEIGHT)
+    if tokens.header and tokens.header.top is not None:
+        hard |= weights >= math.ceil(Fraction(tokens.header.top) * 10**places)
+    tokens.reject(spans.starts[~hard & (weights > HEAVIEST * 10**places)], "the weight {} is above 2^63")
+    return formula.with_weights(weights, hard, places)
+
+
+def _weights(tokens: Tokens, spans: Spans) -> tuple[Array, int]:
+    """Each clause's first word, in units of the last decimal place that any has; and the number of places."""
+    weights = exact(tokens.values[spans.starts])
+    is_decimal = _marked(tokens, spans, tokens.decimal_marks, "'{}' is not a literal")
+    if not is_decimal.any():
+        return weights, 0
+    words, numbers = np.unique(tokens.decimals[: is_decimal.sum()], return_inverse=True)
+    values = [Fraction(word.decode()) for word in words.tolist()]
+    too_fine = np.array([places_of(value) is None for value in values])
+    tokens.reject(spans.starts[is_decimal][too_fine[numbers]], f"the weight {{}} has over {MOST_PLACES} decimal places")
+    counts, places = in_last_place(values)
+    weights = weights.astype(object) * 10**places
+    weights[is_decimal] = np.array(counts, object)[numbers]
+    return exact(weights), places
+
+
+def _warn_headerless(tokens: Tokens, spans: Spans, weighted: bool, asked: str | None, monitor: Monitor) -> None:
+    if weighted:
+        if not spans.size:
+            monitor.warn(f"{tokens.place(0)}: the file holds no clauses")
+        return
+    if not spans.size:
+        raise Sat2IsingError(f"{tokens.place(0)}: no header and no clauses (the empty formula is 'p cnf 0 0')")
+    could_be_weights = not asked and (tokens.values[spans.starts] > 0).all()
+    hint = " (if its lines start with weights, give --input-format wcnf)" if could_be_weights else ""
+    monitor.warn(f"{tokens.place(0)}: no 'p cnf' header; read as CNF with {spans.size} clauses{hint}")

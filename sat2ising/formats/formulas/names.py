@@ -1,0 +1,24 @@
+"""What a file's name says of its content. Imports nothing heavy."""
+
+import os
+import re
+
+_FORMULA = r"\.(?:w?cnf|dimacs)"
+_PACKED = r"\.(?:gz|bz2|xz)"
+
+
+def is_formula(path: str) -> bool:
+    return bool(re.search(f"{_FORMULA}(?:{_PACKED})?$", path, re.I))
+
+
+def is_model(path: str) -> bool:
+    return bool(re.search(rf"\.ising\.json(?:{_PACKED})?$", path, re.I))
+
+
+def is_weighted(path: str) -> bool:
+    return bool(re.search(r"\.wcnf(\.\w+)?$", path, re.I))
+
+
+def stem(path: str) -> str:
+    """The name without its folder, and without the extensions of formulas and models."""
+    return re.sub(rf"(?:{_FORMULA}|{_PACKED}|\.ising|\.json)+$", "", os.path.basename(path), flags=re.I)

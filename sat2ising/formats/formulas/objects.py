@@ -1,0 +1,117 @@
+"""Formulas as Python objects: clauses, arrays, a dict of clause to weight, and PySAT's classes."""
+
+import math
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any
+
+import numpy as np
+
+from sat2ising.core.formula import HEAVIEST, NEGATIVE_WEIGHT, Formula
+from sat2ising.support.arrays import offsets_of
+from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of
+from sat2ising.support.errors import Sat2IsingError, brief
+from sat2ising.support.limits import LARGEST_VARIABLE
+
+ACCEPTED = (
+    "a formula is a path, an open file, DIMACS text, a list or array of clauses such as [[1, -2], [2]], "
+    "a dict of clause to weight, or PySAT's CNF or WCNF"
+)
+
+
+def formula_from_object(source: Any, weights: Any = None) -> Formula:
+    """`weights` has a number for each clause, or None or infinity for a hard one."""
+    if getattr(source, "atmosts", None) or getattr(source, "atms", None):
+        raise Sat2IsingError(f"this {type(source).__name__} has cardinality constraints, and only clauses are read")
+    is_wcnf = all(hasattr(source, name) for name in ("hard", "soft", "wght"))
+    if weights is not None and (is_wcnf or isinstance(source, Mapping)):
+        raise Sat2IsingError(f"this {type(source).__name__} has its own weights: leave out weights=")
+    clauses = source
+    if is_wcnf:
+        clauses = [*source.hard, *source.soft]
+        weights = [*(None for _ in source.hard), *source.wght]
+    elif isinstance(source, Mapping):
+        weights = list(source.values())
+    elif weights is not None and isinstance(source, Set):
+        raise Sat2IsingError("a set of clauses has no order for weights= to follow: give a dict of clause to weight")
+    formula = _formula(clauses)
+    declared = getattr(source, "nv", 0)  # PySAT's count of variables
+    if isinstance(declared, int) and formula.num_variables < declared <= LARGEST_VARIABLE:
+        formula = replace(formula, num_variables=declared)
+    return formula if weights is None else _with_weights(formula, weights)
+
+
+def _items(value: Any) -> list[Any] | None:
+    """What a collection holds. Text, bytes and dicts iterate too, but not over what their owner means."""
+    if hasattr(value, "__array__"):
+        value = np.asarray(value).tolist()
+    if isinstance(value, str | bytes | bytearray | memoryview | Mapping) or not isinstance(value, Iterable):
+        return None
+    return list(value)
+
+
+def _formula(clauses: Any) -> Formula:
+    given = _items(list(clauses) if isinstance(clauses, Mapping) else clauses)
+    if given is None:
+        raise Sat2IsingError(f"{brief(clauses)} is not a formula: {ACCEPTED}")
+    rows = []
+    for number, clause in enumerate(given, 1):
+        row = _items(clause)
+        if row is None:
+            raise Sat2IsingError(f"clause {number}: {brief(clause)} is not a list of literals: {ACCEPTED}")
+        rows.append(row)
+    # Only where every clause ends in 0 is it sure that 0 closes them, and is not a variable.
+    closed = all(row and _whole(row[-1]) == 0 for row in rows) and not any(isinstance(row, Set) for row in given)
+    literals = []
+    for number, row in enumerate(rows, 1):
+        while closed and len(row) > 1 and _whole(row[-1]) == 0:
+            row.pop()
+        for value in row:
+            literal = _whole(value)
+            if not literal or abs(literal) > LARGEST_VARIABLE:
+                expected = "literals are whole numbers from 1 up, or their negations"
+                raise Sat2IsingError(f"clause {number}: {brief(value)} is not a literal: {expected}")
+            literals.append(literal)
+    offsets = offsets_of(np.array([len(row) for row in rows], int))
+    return Formula.plain(max(map(abs, literals), default=0), np.array(literals, np.int32), offsets)
+
+
+def _whole(value: object) -> int | None:
+    if type(value) is int:
+        return value
+    if isinstance(value, np.integer) or (isinstance(value, float | np.floating) and float(value).is_integer()):
+        return int(value)
+    return None
+
+
+def _with_weights(formula: Formula, weights: Any) -> Formula:
+    given = None if isinstance(weights, Set) else _items(weights)
+    if given is None or len(given) != len(formula):
+        raise Sat2IsingError(f"weights= must be a list with an entry for each of the {len(formula)} clauses")
+    values = [_weight(weight, number) for number, weight in enumerate(given, 1)]
+    counts, places = in_last_place([value or Fraction(0) for value in values])
+    return formula.with_weights(np.array(counts, object), np.array([value is None for value in values], bool), places)
+
+
+def _weight(weight: object, number: int) -> Fraction | None:
+    """None for a hard clause. A float counts as the decimal that it prints as."""
+    is_number = isinstance(weight, Real | Decimal) and not isinstance(weight, bool) and weight == weight
+    if weight is None or (is_number and weight == math.inf):
+        return None
+    if not is_number or weight == -math.inf:
+        expected = "a weight is a number, or None for a hard clause"
+        raise Sat2IsingError(f"clause {number}: {brief(weight)} is not a weight: {expected}")
+    value = (
+        Fraction(int(weight.numerator), int(weight.denominator))
+        if isinstance(weight, Rational)
+        else Fraction(str(weight))
+    )
+    if value < 0:
+        raise Sat2IsingError(f"clause {number}: {NEGATIVE_WEIGHT.format(weight)}")
+    if value > HEAVIEST or places_of(value) is None:
+        expected = f"at most 2^63, with at most {MOST_PLACES} decimal places"
+        raise Sat2IsingError(f"clause {number}: the weight {brief(weight)} must be {expected}")
+    return value

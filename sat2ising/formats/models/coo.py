@@ -1,0 +1,13 @@
+"""Coordinate lists of spins, as dimod reads them. Its own writer keeps only six decimals."""
+
+from collections.abc import Iterator
+
+from sat2ising.core.model import Model
+from sat2ising.formats.models.lines import decimal, lines
+
+
+def write_coo(model: Model) -> Iterator[bytes]:
+    ising, labels = model.ising, model.labels
+    yield f"# vartype=SPIN\n# offset={decimal(ising.offset)}\n".encode()
+    yield from lines("{0} {0} {1}\n", labels, ising.linear)
+    yield from lines("{} {} {}\n", labels[ising.head], labels[ising.tail], ising.couplers)

@@ -1,0 +1,31 @@
+"""The QUBO in CPLEX's LP format. Spin 7 is the binary variable x7."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sat2ising.core.model import Model
+from sat2ising.core.quadratic import ising_to_qubo
+from sat2ising.formats.models.lines import lines
+from sat2ising.support.arrays import Array
+
+# A variable fixed at 1 carries the offset: Gurobi would read a bare number as a variable's name.
+CONSTANT = "Constant"
+
+
+def write_lp(model: Model) -> Iterator[bytes]:
+    qubo, labels = ising_to_qubo(model.ising), model.labels
+    yield b"Minimize\n obj:\n"
+    yield from lines(" {} {} x{}\n", *_signed(qubo.linear), labels)
+    yield from lines(f" {{}} {{}} {CONSTANT}\n", *_signed(np.array([qubo.offset], float)))
+    if len(qubo.couplers):
+        yield b" + [\n"  # the format halves whatever stands in the brackets
+        yield from lines(" {} {} x{} * x{}\n", *_signed(2 * qubo.couplers), labels[qubo.head], labels[qubo.tail])
+        yield b" ] / 2\n"
+    yield f"Subject To\nBounds\n {CONSTANT} = 1\nBinary\n".encode()
+    yield from lines(" x{}\n", labels)
+    yield b"End\n"
+
+
+def _signed(values: Array) -> tuple[Array, Array]:
+    return np.where(values < 0, "-", "+"), np.abs(values)

@@ -1,0 +1,16 @@
+"""The unscaled Max2XOR problem as text: one `WEIGHT VARIABLE [VARIABLE] = PARITY` to a line."""
+
+from collections.abc import Iterator
+
+from sat2ising.core.model import Model
+from sat2ising.support.errors import Sat2IsingError
+
+
+def write_max2xor(model: Model) -> Iterator[bytes]:
+    if model.embedding is not None:
+        raise Sat2IsingError("the max2xor format holds the problem before embedding: leave out --target")
+    terms, labels = model.max2xor(), [0, *model.labels.tolist()]
+    yield f"c falsified weight = violated weight + offset\nc offset {-terms.baseline}\n".encode()
+    yield f"p max2xor {labels[-1]} {len(terms.weights)}\n".encode()
+    for weight, ends, parity in terms.constraints():
+        yield f"{weight} {' '.join(str(labels[end]) for end in ends)} = {parity}\n".encode()

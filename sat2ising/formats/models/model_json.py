@@ -1,0 +1,227 @@
+"""The model file: dimod's serializable JSON, with the way back to the formula under `info.sat2ising`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import orjson
+
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Bounds, Embedding, Model, Placement
+from sat2ising.core.quadratic import Quadratic
+from sat2ising.options import CompileOptions, Options, names_of
+from sat2ising.support.arrays import Array, exact, largest
+from sat2ising.support.errors import Sat2IsingError, cause
+from sat2ising.support.files import json_bytes, parse_json
+from sat2ising.support.version import __version__
+
+FORMAT_VERSION = 2  # the newest
+
+Chunks = Iterator[bytes | memoryview]
+
+
+def stream_json(value: object) -> Chunks:
+    """JSON in pieces, so that a large array is never held as one string."""
+    if isinstance(value, dict):
+        yield b"{"
+        for number, (key, item) in enumerate(value.items()):
+            yield b'%s"%s":' % (b"," if number else b"", str(key).encode())
+            yield from stream_json(item)
+        yield b"}"
+    elif isinstance(value, np.ndarray) and value.dtype != object:
+        yield b"["
+        for start in range(0, len(value), 2**16):
+            yield b"," if start else b""
+            piece = np.ascontiguousarray(value[start : start + 2**16])
+            yield memoryview(orjson.dumps(piece, option=orjson.OPT_SERIALIZE_NUMPY))[1:-1]
+        yield b"]"
+    else:
+        yield json_bytes(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)[:-1]
+
+
+def bqm_json(form: Quadratic, labels: Array, vartype: str, info: dict[str, Any]) -> Chunks:
+    yield from stream_json(
+        {
+            "type": "BinaryQuadraticModel",
+            "version": {"bqm_schema": "3.0.0"},
+            "use_bytes": False,
+            "index_type": "int32",
+            "bias_type": "float64",
+            "num_variables": len(form),
+            "num_interactions": len(form.couplers),
+            "variable_type": vartype,
+            "offset": float(form.offset),
+            "variable_labels": labels,
+            "linear_biases": form.linear,
+            "quadratic_biases": form.couplers,
+            "quadratic_head": form.head,
+            "quadratic_tail": form.tail,
+            "info": info,
+        }
+    )
+    yield b"\n"
+
+
+def write_model(model: Model) -> Chunks:
+    info: dict[str, Any] = {
+        "format_version": _format_version(model),
+        "version": __version__,
+        "scale": model.scale,
+        "denominator": str(model.denominator),
+        "options": _options_json(model),
+        # JSON readers round integers past 2**53, so those that may be larger are written as strings.
+        "seed": model.seed if model.seed < 2**53 else str(model.seed),
+        "bounds": asdict(model.bounds) | {"floor": str(model.bounds.floor), "ceiling": str(model.bounds.ceiling)},
+        "checksum": model.checksum,
+        "formula": _formula_json(model.formula),
+    }
+    if len(model.undo):
+        info["undo"] = _formula_json(model.undo)
+    if model.embedding is not None:
+        info["embedding"] = model.embedding
+    return bqm_json(model.ising, model.labels, "SPIN", {"sat2ising": info})
+
+
+def _format_version(model: Model) -> int:
+    """The oldest that can hold the model: an earlier release opens what it can, and refuses what it would misread."""
+    return 2 if model.formula.decimals else 1
+
+
+def _options_json(model: Model) -> dict[str, Any]:
+    document = asdict(model.options)
+    if placement := model.placement:
+        document |= {
+            "target": placement.target,
+            "embedding_seed": str(placement.seed),
+            "topology": {"type": placement.family, "shape": list(placement.shape)},
+            "embedder": placement.embedder,
+            "chain_strength": placement.chain_strength,
+            "logical_scale": placement.logical_scale,
+        }
+    return document
+
+
+def _formula_json(formula: Formula) -> dict[str, Any]:
+    document: dict[str, Any] = {
+        "num_variables": formula.num_variables,
+        "literals": formula.literals,
+        "widths": formula.widths,
+    }
+    if formula.xor.any():
+        document["xor"] = np.flatnonzero(formula.xor)
+    if formula.weighted:
+        document["hard"] = np.flatnonzero(formula.hard)
+        weights = formula.weights
+        document["weights"] = weights if largest(weights) < 2**53 else [str(weight) for weight in weights.tolist()]
+    if formula.decimals:
+        document["decimals"] = formula.decimals
+    return document
+
+
+def read_model(text: bytes, name: str) -> Model:
+    return model_from_json(parse_json(text, name), name)
+
+
+def model_from_json(document: Any, name: str) -> Model:
+    if isinstance(document, dict) and document.get("type") == "SampleSet":
+        raise Sat2IsingError(f"{name}: this file holds samples, but a model is expected here")
+    try:
+        info = document["info"]["sat2ising"]
+    except (KeyError, TypeError):
+        raise Sat2IsingError(f"{name}: not a sat2ising model: it has no info.sat2ising") from None
+    try:
+        version = info["format_version"]
+        if type(version) is int and version > FORMAT_VERSION:
+            raise Sat2IsingError(
+                f"{name}: the model has format version {version}, and sat2ising {__version__} reads up to "
+                f"{FORMAT_VERSION}; upgrade sat2ising"
+            )
+        if version not in range(1, FORMAT_VERSION + 1) or document["variable_type"] != "SPIN":
+            raise ValueError("its format_version or variable_type is wrong")
+        model = _model(document, info)
+        if model.checksum != info["checksum"]:
+            raise ValueError("its content does not match its checksum")
+    except KeyError as error:
+        raise Sat2IsingError(f"{name}: the model is damaged: it has no {error}") from None
+    except (ValueError, TypeError, IndexError, OverflowError, AttributeError) as error:
+        raise Sat2IsingError(f"{name}: the model is damaged: {cause(error)}") from None
+    return model
+
+
+def _vector(document: dict[str, Any], key: str, dtype: type) -> Array:
+    values = np.array(document[key])
+    if values.ndim != 1 or (len(values) and values.dtype.kind not in ("if" if dtype is float else "i")):
+        raise ValueError(f"'{key}' is not a list of numbers")
+    return values.astype(dtype)
+
+
+def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
+    ising = Quadratic(
+        _vector(document, "linear_biases", float),
+        _vector(document, "quadratic_head", np.int32),
+        _vector(document, "quadratic_tail", np.int32),
+        _vector(document, "quadratic_biases", float),
+        float(document["offset"]),
+    )
+    options = Options(**{name: info["options"][name] for name in names_of(CompileOptions)}, seed=int(info["seed"]))
+    bounds = info["bounds"]
+    return Model(
+        _vector(document, "variable_labels", np.int64),
+        ising,
+        float(info["scale"]),
+        int(info["denominator"]),
+        _formula(info["formula"]),
+        _formula(info["undo"]) if "undo" in info else Formula.from_clauses([]),
+        Bounds(int(bounds["floor"]), int(bounds["ceiling"]), bounds["refuted"]),
+        options.only(CompileOptions),
+        int(info["seed"]),
+        _placement(info) if "embedding" in info else None,
+    )
+
+
+def _placement(info: dict[str, Any]) -> Placement:
+    recorded = info["options"]
+    return Placement(
+        embedding=embedding_from_json(info["embedding"]),
+        target=str(recorded["target"]),
+        logical_scale=float(recorded["logical_scale"]),
+        family=recorded["topology"]["type"],
+        shape=tuple(recorded["topology"]["shape"]),
+        embedder=recorded["embedder"],
+        seed=int(recorded["embedding_seed"]),
+        chain_strength=recorded["chain_strength"],
+    )
+
+
+def embedding_from_json(document: Any) -> Embedding:
+    """minorminer's plain form, before or after a trip through JSON. Raises ValueError for anything else."""
+    if not isinstance(document, Mapping) or not all(
+        str(label).isdecimal() and _is_chain(chain) for label, chain in document.items()
+    ):
+        raise ValueError('an embedding maps spin labels to lists of qubits, as in {"1": [30, 31]}')
+    return {int(label): [int(qubit) for qubit in chain] for label, chain in document.items()}
+
+
+def _is_chain(chain: object) -> bool:
+    return isinstance(chain, list | tuple | set | frozenset | np.ndarray) and all(
+        (type(qubit) is int or isinstance(qubit, np.integer)) and 0 <= qubit < 2**31 for qubit in chain
+    )
+
+
+def _formula(document: dict[str, Any]) -> Formula:
+    offsets = np.append(0, np.cumsum(_vector(document, "widths", np.int64)))
+    formula = Formula.plain(int(document["num_variables"]), _vector(document, "literals", np.int64), offsets)
+    numbers = np.arange(len(formula))
+    if "xor" in document:
+        formula = replace(formula, xor=np.isin(numbers, _vector(document, "xor", np.int64)))
+    if "weights" in document:
+        weights = exact(np.array([int(weight) for weight in document["weights"]], object))
+        formula = replace(
+            formula,
+            weights=weights,
+            hard=np.isin(numbers, _vector(document, "hard", np.int64)),
+            weighted=True,
+            decimals=int(document.get("decimals", 0)),
+        )
+    return formula

@@ -1,0 +1,9 @@
+"""The QUBO as dimod's serializable JSON."""
+
+from sat2ising.core.model import Model
+from sat2ising.core.quadratic import ising_to_qubo
+from sat2ising.formats.models.model_json import Chunks, bqm_json
+
+
+def write_qubo_json(model: Model) -> Chunks:
+    return bqm_json(ising_to_qubo(model.ising), model.labels, "BINARY", {})

@@ -1,0 +1,55 @@
+"""The formats that a model can be written in. Imports nothing heavy: a writer loads when it is used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from sat2ising.support.errors import OptionError, excerpt
+from sat2ising.support.monitor import Monitor
+
+if TYPE_CHECKING:
+    from sat2ising.core.model import Model
+
+
+class Format(NamedTuple):
+    extension: str
+    module: str
+    writer: str
+    has_offset: bool = True
+    first_number: int | None = None  # where the format renumbers the spins, in the order of their labels
+
+
+FORMATS = {
+    "json": Format(".ising.json", "model_json", "write_model"),
+    "qubo-json": Format(".qubo.json", "qubo_json", "write_qubo_json"),
+    "bqm": Format(".bqm", "bqm", "write_bqm"),
+    "coo": Format(".coo", "coo", "write_coo", has_offset=False),
+    "qbsolv": Format(".qubo", "qbsolv", "write_qbsolv", has_offset=False, first_number=0),
+    "mqlib": Format(".mqlib", "mqlib", "write_mqlib", has_offset=False, first_number=1),
+    "lp": Format(".lp", "lp", "write_lp"),
+    "max2xor": Format(".max2xor", "max2xor_text", "write_max2xor"),
+    "dwave": Format(".dwave.json", "dwave", "write_dwave"),
+}
+
+
+def choose_format(name: str | None, path: str) -> Format:
+    """The format with this name, else the one with the path's extension, else the model file."""
+    if name is None:
+        unpacked = path.lower().removesuffix(".gz")
+        return next((entry for entry in FORMATS.values() if unpacked.endswith(entry.extension)), FORMATS["json"])
+    if not isinstance(name, str) or name not in FORMATS:
+        raise OptionError(f"unknown format {excerpt(str(name))}: choose one of {', '.join(FORMATS)}")
+    return FORMATS[name]
+
+
+def save_model(model: "Model", path: str, name: str | None, monitor: Monitor) -> None:
+    from sat2ising.support.files import write
+
+    entry = choose_format(name, path)
+    with monitor.stage("write"):
+        write(path, getattr(import_module(f"sat2ising.formats.models.{entry.module}"), entry.writer)(model))
+    if not entry.has_offset:
+        monitor.show_note("this format has no place for the energy offset: it stands in a comment that readers skip")
+    if entry.first_number is not None:
+        monitor.show_note(
+            f"spins are renumbered from {entry.first_number} in the order of their labels; decode undoes that"
+        )

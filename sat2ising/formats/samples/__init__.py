@@ -1,0 +1,1 @@
+"""Samples in, from any sampler."""

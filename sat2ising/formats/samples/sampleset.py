@@ -1,0 +1,146 @@
+"""Samples as a dimod SampleSet, and the matching of any sampler's columns to a model's spins."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sat2ising.answers.decode import vote
+from sat2ising.core.model import Model, Placement
+from sat2ising.core.samples import Samples
+from sat2ising.formats.models.model_json import embedding_from_json
+from sat2ising.support.arrays import Array, find, largest
+from sat2ising.support.errors import Sat2IsingError, cause, excerpt
+from sat2ising.support.monitor import Monitor
+
+IDLE = 3  # what a D-Wave solver's raw answer gives for a qubit that the problem did not use
+# Columns that dimod and pandas write beside the spins. The unnamed one is a row index.
+OTHER_COLUMNS = {"", "index", "energy", "num_occurrences", "chain_break_fraction", "num_steps", "num_restarts"}
+
+
+def label_number(label: object) -> int | None:
+    """7, "7" and the LP format's "x7" all name spin 7."""
+    match = re.fullmatch(r"x?([0-9]{1,18})", str(label).strip())
+    return int(match[1]) if match else None
+
+
+def fit_samples(
+    values: Array, labels: Sequence[object] | None, counts: Array | None, model: Model, name: str
+) -> Samples:
+    """Rows of ±1 or of 0 and 1, with a label for each column or else in the order of the model's labels."""
+    if not len(values):
+        raise Sat2IsingError(f"{name}: there are no samples")
+    if labels is not None:
+        values = values[:, _columns(labels, model, name)]
+    elif _covers_the_chip(values, model):
+        values = values[:, model.labels]
+    elif values.shape[1] != len(model.labels):
+        raise Sat2IsingError(
+            f"{name}: the samples do not fit the model: {values.shape[1]} values each, for {len(model.labels)} spins"
+        )
+    wrong = (values != 1) & (values != (-1 if (values == -1).any() else 0))
+    if wrong.any():
+        row, column = np.argwhere(wrong)[0]
+        if values[row, column] == IDLE and model.embedding is not None:
+            raise Sat2IsingError(f"{name}: the samples do not fit the model: its qubit {model.labels[column]} was idle")
+        raise Sat2IsingError(
+            f"{name}: sample {row + 1} holds {values[row, column]:g}; values must be all ±1, or all 0 and 1"
+        )
+    if counts is not None and (not np.isfinite(counts).all() or (counts < 1).any() or (counts > 2**53).any()):
+        raise Sat2IsingError(f"{name}: num_occurrences must be positive")
+    counts = np.ones(len(values), np.int64) if counts is None else counts.astype(np.int64)
+    return Samples(np.where(values > 0, np.int8(1), np.int8(-1)), counts)
+
+
+def _covers_the_chip(values: Array, model: Model) -> bool:
+    """Whether these are raw rows, with a value for each of a chip's qubits by its index."""
+    return model.embedding is not None and values.shape[1] > largest(model.labels) and bool((values == IDLE).any())
+
+
+def _columns(labels: Sequence[object], model: Model, name: str) -> Array:
+    """The column of each spin. Labels are the model's own, or the numbers from 0 or 1 that an export gave them."""
+    numbers = [label if type(label) is int and 0 <= label < 2**62 else label_number(label) for label in labels]
+    misfit = f"{name}: the samples do not fit the model"
+    if None in numbers:
+        raise Sat2IsingError(f"{misfit}: {excerpt(str(labels[numbers.index(None)]))} is not the label of a spin")
+    order = np.argsort(np.array(numbers, np.int64))
+    ordered, spins = np.array(numbers, np.int64)[order], len(model.labels)
+    if (np.diff(ordered) == 0).any():
+        raise Sat2IsingError(f"{misfit}: the label {ordered[np.argmin(np.diff(ordered))]} occurs twice")
+    positions, present = find(ordered, model.labels)
+    # A QPU may report its idle qubits as well.
+    if present.all() and (len(ordered) == spins or model.embedding is not None):
+        columns: Array = order[positions]
+        return columns
+    if len(ordered) == spins and ordered[0] in (0, 1) and ordered[-1] == ordered[0] + spins - 1:
+        return order
+    lacking = "" if present.all() else f", and lack spin {model.labels[np.argmin(present)]}"
+    raise Sat2IsingError(f"{misfit}: they have {len(ordered)} variables for its {spins} spins{lacking}")
+
+
+def sampleset_from_json(document: Any, name: str) -> Any:
+    import dimod
+
+    try:
+        return dimod.SampleSet.from_serializable(document)
+    except Exception as error:  # dimod checks nothing, and fails wherever the damage leads it
+        raise Sat2IsingError(f"{name}: the SampleSet is damaged: {cause(error)}") from None
+
+
+def from_sampleset(sampleset: Any, model: Model, name: str) -> Samples:
+    return fit_samples(
+        sampleset.record.sample, list(sampleset.variables), sampleset.record.num_occurrences, model, name
+    )
+
+
+def to_sampleset(samples: Samples, model: Model) -> Any:
+    """With the model's true energies, whatever noise the sampler saw."""
+    import dimod
+
+    info: dict[str, Any] = {"checksum": model.checksum, "ground_energy": samples.ground_energy}
+    info |= {"sampler": samples.sampler, "sweeps": samples.sweeps}
+    if model.embedding is not None:
+        info["embedding"] = {str(label): chain for label, chain in model.embedding.items()}
+    states, energies = (samples.states, model.labels.tolist()), model.ising.energies(samples.states)
+    return dimod.SampleSet.from_samples(states, "SPIN", energies, {"sat2ising": info}, samples.counts)
+
+
+def own_info(sampleset: Any) -> dict[str, Any]:
+    """What `to_sampleset` recorded, if the samples are ours."""
+    info = sampleset.info.get("sat2ising")
+    return info if isinstance(info, dict) else {}
+
+
+def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) -> Samples:
+    """Samples from anywhere. Those that we drew from this very model keep their proof of its ground energy."""
+    info = own_info(sampleset)
+    if not info:
+        return from_sampleset(sampleset, model, name)
+    if model.embedding is None and "embedding" in info:
+        samples = _unembedded(sampleset, info["embedding"], model, name)
+    else:
+        samples = from_sampleset(sampleset, model, name)
+        if info.get("checksum") != model.checksum:
+            monitor.warn(f"{name}: the samples were drawn from another model")
+    proved = isinstance(info.get("ground_energy"), int | float) and info.get("checksum") == model.checksum
+    ground = float(info["ground_energy"]) if proved else None
+    return replace(samples, ground_energy=ground, sampler=info.get("sampler"), sweeps=info.get("sweeps"))
+
+
+def _unembedded(sampleset: Any, document: Any, model: Model, name: str) -> Samples:
+    """Samples of a model that was embedded on the way, as `--sampler qpu` does. Only the variables matter."""
+    try:
+        embedding = embedding_from_json(document)
+    except ValueError as error:
+        raise Sat2IsingError(f"{name}: {cause(error)}") from None
+    variables = set(model.labels[model.labels <= model.formula.num_variables].tolist())
+    if not variables <= embedding.keys() <= set(model.labels.tolist()) or not all(embedding.values()):
+        raise Sat2IsingError(f"{name}: the samples do not fit the model: they come from an embedding of other spins")
+    qubits = np.unique(np.array([qubit for chain in embedding.values() for qubit in chain], np.int64))
+    embedded = replace(model, labels=qubits, placement=Placement(embedding, name, model.scale))
+    samples = from_sampleset(sampleset, embedded, name)
+    states = np.ones((len(samples.states), len(model.labels)), np.int8)
+    states[:, np.searchsorted(model.labels, embedded.chains[0])] = np.where(vote(embedded, samples.states)[0], 1, -1)
+    return replace(samples, states=states)

@@ -1,0 +1,1 @@
+"""The search for the best gadget of a given size."""

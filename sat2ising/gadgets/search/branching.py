@@ -1,0 +1,181 @@
+"""The paper's mixed integer program for the best gadget: largest ΔE, then least α, then least β.
+
+Its continuous variables are the terms of the Hamiltonian. Its integer variables choose, for each satisfying
+assignment, a witness: the values of the auxiliaries that reach energy 0. We branch on the witnesses directly
+and let HiGHS solve each linear relaxation. That needs no big-M constraints, whose relaxation is so weak that
+k = 5 with 3 auxiliaries stays unproved, and it lets the first witnesses be fixed up to symmetry.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+
+from sat2ising.core.max2xor import Max2Xor
+from sat2ising.gadgets.catalogue import CATALOGUE
+from sat2ising.gadgets.check import refute
+from sat2ising.gadgets.gadget import Gadget, assignments
+from sat2ising.gadgets.search.layouts import Layout, Witnesses, first_witnesses
+from sat2ising.support import highs
+from sat2ising.support.arrays import Array
+from sat2ising.support.errors import OptionError, Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+OPTIMAL = "proved optimal"
+BEST_FOUND = "best found"
+IMPOSSIBLE = "proved impossible"
+NONE_FOUND = "none found"
+
+MOST_SPINS, MOST_AUXILIARIES = 12, 5
+_TOLERANCE = 1e-6
+_SMALLEST_GAP = 1e-4  # below this, a relaxation cannot be told from one that allows no gadget
+
+
+@dataclass(frozen=True)
+class Finding:
+    status: str
+    gadget: Gadget | None
+    layout: Layout | None
+    gap_proved: bool  # ΔE is the largest, even if time ran out on α and β
+    relaxations: int
+
+
+class _Relaxation:
+    """Columns: the positive and the negative part of each term, at most 1; the offset; and the gap ΔE.
+
+    Row x·2^aux + b is the energy of assignment x with auxiliaries b: at least 0, or for x = 0 at least ΔE.
+    """
+
+    def __init__(self, k: int, aux: int, layout: Layout) -> None:
+        self.k, self.aux = k, aux
+        self.u, self.v = np.array([(0, node) for node in range(1, k + aux + 1)] + sorted(layout.edges)).T
+        states = assignments(k + aux)
+        spins = np.column_stack([np.ones(len(states)), states[:, aux:], states[:, :aux]])
+        products = spins[:, self.u] * spins[:, self.v]
+        falsified = np.arange(len(states)) < 2**aux
+        self.matrix = np.column_stack([products, -products, np.ones(len(states)), -1.0 * falsified])
+        terms = np.ones(2 * len(self.u))
+        rows, columns = np.indices(self.matrix.shape).reshape(2, -1)
+        row_bounds = np.zeros(len(states)), np.full(len(states), np.inf)
+        bounds = np.append(0 * terms, [-np.inf, 0]), np.append(terms, [np.inf, len(terms)])
+        self.solver = highs.program((rows, columns, self.matrix.ravel()), row_bounds, bounds)
+        self.solver.setOptionValue("presolve", "off")
+        # To minimise, in turn: −ΔE, α·ΔE and β·ΔE.
+        self.objectives = np.array([[*0 * terms, 0, -1], [*terms, 1, 0], [*2 * terms, 0, 0]])
+        self.fixed: set[int] = set()
+
+    def solve(self, witnesses: Witnesses) -> Array | None:
+        wanted = {x << self.aux | b for x, b in witnesses}
+        for row in sorted(wanted ^ self.fixed):
+            self.solver.changeRowBounds(row, 0, 0 if row in wanted else np.inf)
+        self.fixed = wanted
+        return highs.minimum(self.solver)
+
+    def aim(self, stage: int, reached: Sequence[float]) -> None:
+        """Minimise one objective, holding the earlier ones where they are."""
+        for costs, value in zip(self.objectives[:stage], reached):
+            columns = np.flatnonzero(costs)
+            self.solver.addRow(-np.inf, value + 1e-9, len(columns), columns, costs[columns])
+        highs.set_costs(self.solver, self.objectives[stage])
+
+    def gadget(self, point: Array) -> Gadget:
+        """A vertex of the relaxation has small fractions for weights. Recover them, and check by enumeration."""
+        weights = 2 * (point[: len(self.u)] - point[len(self.u) : -2]) / point[-1]
+        for denominator in (12, 120, 1200, 12000):
+            fractions = [Fraction(weight).limit_denominator(denominator) for weight in weights.tolist()]
+            common = math.lcm(*(fraction.denominator for fraction in fractions))
+            integers = np.array([int(fraction * common) for fraction in fractions], object)
+            gadget = Gadget.calibrated(
+                self.k, Max2Xor(self.k + self.aux + 1, self.u, self.v, integers, common).merged()
+            )
+            if np.allclose(np.array(fractions, float), weights, atol=1e-5) and not refute(gadget):
+                return gadget
+        raise Sat2IsingError("the search found weights that do not round to a gadget in small fractions")
+
+
+def _rank(gadget: Gadget) -> tuple[Fraction, Fraction, Fraction]:
+    """The three objectives."""
+    return -gadget.gap, gadget.alpha * gadget.gap, gadget.beta * gadget.gap
+
+
+class _Search:
+    def __init__(self, k: int, aux: int, layouts: Sequence[Layout], monitor: Monitor) -> None:
+        self.k, self.aux, self.layouts, self.monitor = k, aux, layouts, monitor
+        self.best: Gadget | None = None
+        self.layout: Layout | None = None
+        self.reached = [-_SMALLEST_GAP, np.inf, np.inf]
+        self.relaxations = 0
+
+    def offer(self, gadget: Gadget, layout: Layout) -> None:
+        if self.best is None or _rank(gadget) < _rank(self.best):
+            self.best, self.layout, self.reached = gadget, layout, [float(value) for value in _rank(gadget)]
+
+    def start_from_catalogue(self) -> None:
+        """A known gadget prunes from the first node on."""
+        for layout in self.layouts:
+            for gadget in (family(self.k) for family in CATALOGUE.values()):
+                terms = gadget.terms.merged()
+                if gadget.aux <= self.aux and all(u == 0 or (u, v) in layout.edges for u, v in zip(terms.u, terms.v)):
+                    padded = Max2Xor(
+                        self.k + self.aux + 1,
+                        terms.u,
+                        terms.v,
+                        terms.weights,
+                        terms.denominator,
+                        terms.offset,
+                    )
+                    self.offer(Gadget(self.k, padded), layout)
+
+    def run(self, stage: int) -> bool:
+        """Returns whether every case was closed."""
+        for layout in self.layouts:
+            relaxation = _Relaxation(self.k, self.aux, layout)
+            relaxation.aim(stage, self.reached)
+            cases = first_witnesses(self.k, self.aux, layout)
+            for number, case in enumerate(cases, 1):
+                stack = [case]
+                while stack:
+                    if self.monitor.expired():
+                        return False
+                    gap = f"ΔE = {self.best.gap}" if self.best else "no gadget yet"
+                    self.monitor.show_progress(
+                        f"search for {('ΔE', 'α', 'β')[stage]}: case {number} of {len(cases)}, {gap}"
+                    )
+                    stack += self.branch(relaxation, stage, stack.pop(), layout)
+        return True
+
+    def branch(self, relaxation: _Relaxation, stage: int, witnesses: Witnesses, layout: Layout) -> list[Witnesses]:
+        """On the satisfying assignment that is farthest from energy 0. The most promising witness comes last."""
+        point = relaxation.solve(witnesses)
+        self.relaxations += 1
+        if point is None or relaxation.objectives[stage] @ point > self.reached[stage] - _TOLERANCE:
+            return []
+        energies = (relaxation.matrix @ point).reshape(2**self.k, -1)
+        x = 1 + int(energies[1:].min(axis=1).argmax())
+        if energies[x].min() < _TOLERANCE:
+            self.offer(relaxation.gadget(point), layout)
+            return []
+        return [(*witnesses, (x, b)) for b in np.argsort(-energies[x], kind="stable").tolist()]
+
+
+def search(k: int, aux: int, layouts: Sequence[Layout] | None, monitor: Monitor) -> Finding:
+    """Over the given layouts of allowed couplers, or with every coupler allowed."""
+    if layouts is None:
+        layouts = [Layout(frozenset(combinations(range(1, k + aux + 1), 2)))]
+    state = _Search(k, aux, layouts, monitor)
+    state.start_from_catalogue()
+    with monitor.polling():
+        gap_proved = state.run(0)
+        proved = gap_proved and (state.best is None or (state.run(1) and state.run(2)))
+    status = (OPTIMAL if proved else BEST_FOUND) if state.best else (IMPOSSIBLE if proved else NONE_FOUND)
+    return Finding(status, state.best, state.layout, gap_proved, state.relaxations)
+
+
+def check_size(k: int, aux: int) -> None:
+    if k + aux > MOST_SPINS or aux > MOST_AUXILIARIES:
+        raise OptionError(
+            f"the search enumerates all states: it takes up to {MOST_SPINS} spins, {MOST_AUXILIARIES} of them auxiliary"
+        )

@@ -1,0 +1,1 @@
+"""`--embedder route`: a minor embedding of any model, in the fewest qubits."""

@@ -1,0 +1,179 @@
+"""Place and route, as for an FPGA: chains may overlap, at a price that rises until none do."""
+
+import math
+import time
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from sat2ising.hardware.chains import Chains
+from sat2ising.hardware.device import Device
+from sat2ising.hardware.router.board import Board, chains_on, empty_board
+from sat2ising.hardware.router.journal import rows_of
+from sat2ising.hardware.router.layout import largest_component, nearest_qubits, spring_layout
+from sat2ising.support import jit
+from sat2ising.support.arrays import Array
+from sat2ising.support.monitor import Monitor
+
+# The schedule, from its first round to its last. Prices and temperatures are in qubits.
+_FIRST_PRESSURE = 0.2
+_LAST_PRESSURE = 2.0
+_MOST_PRESSURE = 30.0
+_FIRST_TEMPERATURE = 0.25
+_LAST_TEMPERATURE = 0.15
+_STRETCH = 0.01
+
+_FEWEST_ROUNDS = 300
+_MOST_ROUNDS = 700
+_CHAIN_ROUNDS = 100_000  # chains times rounds: small models can afford more rounds
+_STALL = 200  # rounds without gain
+_POLISH_STALL = 12
+
+_HISTORY_GROWTH = 0.4
+_BUSY_DECAY = 0.99
+_IDLE_DECAY = 0.5
+
+_HOPELESS = 1.25  # chains that want this many times the chip's qubits will not shrink to fit
+
+
+class Design(Protocol):
+    """What an embedder lays out on the board, with the moves that it makes."""
+
+    size: int  # the number of chains
+    heads: Array  # with `tails`, the pairs of chains that should start close together
+    tails: Array
+
+    def load_kernels(self, board: Board) -> None: ...
+
+    def start(self, board: Board, qubits: Array) -> bool:
+        """Begin afresh on an empty board, with each chain near its qubit. Fails if the pieces run out."""
+
+    def sweep(self, board: Board, order: Array) -> None:
+        """Try moves on each chain, in this order."""
+
+    def tables(self) -> list[Array]:
+        """Its own state, to be saved and restored with the board's."""
+
+
+class Outcome(NamedTuple):
+    chains: Chains | None
+    demand: int  # the qubits that the chains took at the end, overlaps included
+
+
+def outgrows(demand: int, qubits: int, factor: float = _HOPELESS) -> bool:
+    """Whether chains want too many qubits for the chip. Small chips get slack, since their counts swing widely."""
+    return demand > factor * qubits + 50
+
+
+def place_and_route(design: Design, device: Device, seed: int, monitor: Monitor) -> Outcome:
+    """Hurries so as to be done within the monitor's allowance."""
+    router = _Router(design, device, seed, monitor)
+    with jit.compiling("the embedder", monitor):
+        design.load_kernels(router.board)
+    start = time.monotonic()
+    allowed = monitor.allowance()
+    if router.lay_out():
+        router.negotiate(start, allowed)
+        router.polish(start + allowed)
+    demand = router.pieces
+    return Outcome(chains_on(router.board) if router.restore_best() else None, demand)
+
+
+class _Router:
+    def __init__(self, design: Design, device: Device, seed: int, monitor: Monitor) -> None:
+        self.design = design
+        self.device = device
+        self.seed = seed
+        self.monitor = monitor
+        self.rng = np.random.default_rng(seed)
+        self.qubits = len(device.qubits)
+        self.board = empty_board(device, design.size, seed)
+        self.best: list[Array] = []  # copies of the tables, at the smallest embedding so far
+        self.least = math.inf  # its qubits
+        self.idle = 0  # rounds since it was found
+
+    @property
+    def pieces(self) -> int:
+        return int(self.board.totals["pieces"][0])
+
+    @property
+    def faults(self) -> int:
+        return int(self.board.totals["faults"][0])
+
+    def tables(self) -> list[Array]:
+        """As bytes, which numpy copies far faster than records."""
+        board = self.board
+        tables = [board.pieces, board.chains, board.qubits, board.totals, *self.design.tables()]
+        return [rows_of(table).view(np.uint8) for table in tables]
+
+    def restore_best(self) -> bool:
+        for table, saved in zip(self.tables(), self.best):
+            table[:] = saved
+        return bool(self.best)
+
+    def sweep(self, pressure: float, temperature: float) -> None:
+        """Try to move every chain, and keep the result if it is the best valid one so far."""
+        self.board.knobs["pressure"] = pressure
+        self.board.knobs["temperature"] = temperature
+        self.board.knobs["stretch"] = _STRETCH
+        self.design.sweep(self.board, self.rng.permutation(self.design.size))
+        self.idle += 1
+        if not self.faults and self.pieces < self.least:
+            self.best = [table.copy() for table in self.tables()]
+            self.least = self.pieces
+            self.idle = 0
+        self.monitor.show_progress(f"embed: {self.pieces} qubits, {self.faults} overlaps")
+
+    def lay_out(self) -> bool:
+        """Start twice: the first try only measures how much of the chip the chains will cover."""
+        design, device = self.design, self.device
+        points = spring_layout(design.size, design.heads, design.tails, self.rng)
+        positions = device.positions
+        if positions is None:
+            positions = spring_layout(self.qubits, device.head, device.tail, self.rng)
+        mainland = largest_component(self.qubits, device.head, device.tail)  # no path leads off an island
+        share = 4 * design.size / self.qubits
+        for _ in range(2):
+            self.board = empty_board(device, design.size, self.seed)
+            self.board.knobs["pressure"] = _FIRST_PRESSURE
+            if not design.start(self.board, mainland[nearest_qubits(points, positions[mainland], share)]):
+                return False
+            for _ in range(5):
+                if not self.monitor.expired():
+                    self.sweep(_FIRST_PRESSURE, _FIRST_TEMPERATURE)
+            share = self.pieces / self.qubits
+        return True
+
+    def negotiate(self, start: float, allowed: float) -> None:
+        """Raise the price of overlaps along the schedule, and past its end for as long as that clears some."""
+        rounds = min(max(_CHAIN_ROUNDS // self.design.size, _FEWEST_ROUNDS), _MOST_ROUNDS)
+        progress = 0.0
+        fewest = math.inf
+        stalled = 0
+        while not self.monitor.expired():
+            by_clock = 2 * (time.monotonic() - start) / allowed
+            progress = max(progress + 1 / rounds, min(progress + 0.05, by_clock))
+            pressure = min(_FIRST_PRESSURE * (_LAST_PRESSURE / _FIRST_PRESSURE) ** min(progress, 9), _MOST_PRESSURE)
+            self.sweep(pressure, _FIRST_TEMPERATURE + (_LAST_TEMPERATURE - _FIRST_TEMPERATURE) * min(progress, 1))
+            self.remember_conflicts()
+            stalled = stalled + 1 if progress > 1 and self.faults >= fewest else 0
+            fewest = min(fewest, self.faults)
+            if self.best and (progress >= 1 or self.idle > _STALL or self.least == self.design.size):
+                return
+            # More pressure only lengthens chains.
+            if stalled > _STALL or outgrows(self.pieces, self.qubits, _HOPELESS if progress < 0.4 else 1):
+                return
+
+    def remember_conflicts(self) -> None:
+        """A contested qubit grows dear until a chain gives way. An idle one soon gets cheap again."""
+        qubits = rows_of(self.board.qubits)
+        decay = np.where(qubits["users"] == 0, _IDLE_DECAY, _BUSY_DECAY)
+        qubits["history"] = 1 + (qubits["history"] - 1) * decay + _HISTORY_GROWTH * (qubits["users"] > 1)
+
+    def polish(self, deadline: float) -> None:
+        """From the best embedding, with overlaps ruled out and every qubit at the same price."""
+        if self.restore_best():
+            self.board.qubits["history"] = 1
+            self.idle = 0
+            while self.idle < _POLISH_STALL and time.monotonic() < deadline and not self.monitor.expired():
+                self.sweep(_MOST_PRESSURE, _LAST_TEMPERATURE)

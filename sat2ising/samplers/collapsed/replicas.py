@@ -1,0 +1,54 @@
+"""A block of LANES replicas with a random stream of its own, so that no result depends on the thread that ran it."""
+
+import numpy as np
+
+from sat2ising.samplers.collapsed.forest import LARGEST_TREE, Plan
+from sat2ising.samplers.collapsed.lanes import LANES
+from sat2ising.samplers.collapsed.sweeps import BEST, NOW, THRESHOLDS, Replicas, anneal, settle
+from sat2ising.support.arrays import Array
+
+
+def _rows(count: int, dtype: np.dtype[np.floating]) -> Array:
+    """Zeros, aligned so that no vector straddles a cache line."""
+    raw = np.zeros(count * LANES + 64, dtype)
+    skip = -raw.ctypes.data % 64 // raw.itemsize
+    return raw[skip : skip + count * LANES].reshape(count, LANES)
+
+
+class Block:
+    """Energies leave out the model's offset. The kernel's are relative to `origin`, where floats are finest."""
+
+    def __init__(self, plan: Plan, seed: int, start: Array | None = None) -> None:
+        self.plan = plan
+        self.rng = np.random.default_rng(seed)
+        dtype = plan.biases.dtype
+        self.state = Replicas(
+            values=_rows(len(plan.biases), dtype),
+            best=_rows(plan.kept, dtype),
+            energies=_rows(2, dtype),
+            tree_energies=_rows(int(plan.tree_slots.max(initial=0)) + 1, dtype),
+            proposed=_rows(int(np.diff(plan.visit_starts).max(initial=1)), dtype),
+            messages=_rows(LARGEST_TREE, dtype),
+        )
+        self.thresholds = self.rng.standard_exponential(THRESHOLDS + LANES, dtype)
+        self.state.values[: plan.kept] = self.rng.integers(0, 2, (plan.kept, LANES)) * 2 - 1 if start is None else start
+        self.origin = np.zeros(LANES)
+        self.least = np.full(LANES, np.inf)
+        self.scratch = _rows(plan.kept, dtype)
+
+    def run(self, temperatures: Array, costs: Array | None = None) -> None:
+        state, kept = self.state, self.plan.kept
+        self.scratch[:] = state.values[:kept]
+        settle(self.plan, state, self.scratch, self.origin, False)
+        lower = self.origin < self.least
+        state.best[:, lower] = state.values[:kept, lower]
+        state.energies[NOW] = 0
+        state.energies[BEST] = np.minimum(self.least - self.origin, 0)
+        costs = self.scratch[:0] if costs is None else costs
+        anneal(self.plan, state, temperatures, self.thresholds, int(self.rng.integers(2**62)), costs)
+        self.least = self.origin + state.energies[BEST]
+
+    def best_states(self) -> Array:
+        """(spins, LANES), in the plan's order. Ends the run."""
+        settle(self.plan, self.state, self.state.best, self.least, True)
+        return self.state.values.astype(np.int8)

@@ -1,0 +1,165 @@
+"""The collapsed sampler's kernels: Metropolis sweeps over the kept spins, for LANES replicas at once.
+
+A collapsed spin has no value while annealing, only a field: its bias plus the pull of its kept neighbours.
+Its tree always sits at its least energy, which for a lone spin is −|field|.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sat2ising.samplers.collapsed.forest import Plan
+from sat2ising.samplers.collapsed.lanes import any_less, load, magnitude, store, where_less, window
+from sat2ising.support.arrays import Array
+from sat2ising.support.jit import inlined, kernel
+
+THRESHOLDS = 2**13
+NOW, BEST = 0, 1
+
+
+class Replicas(NamedTuple):
+    """Every array is (rows, LANES)."""
+
+    values: Array  # by spin: ±1 if it is kept, its field if it is collapsed
+    best: Array  # by kept spin: its value at the least energy seen
+    energies: Array  # NOW and BEST
+    tree_energies: Array  # by a tree's slot
+    proposed: Array  # by visit of the spin in hand: the tree's energy if that spin flipped
+    messages: Array  # by position in the tree in hand: the field, with the pull of the subtree below
+
+
+@inlined
+def _fetch_fields(plan: Plan, state: Replicas, tree: int) -> None:
+    first = plan.tree_starts[tree]
+    for spin in range(first, plan.tree_starts[tree + 1]):
+        store(state.messages, spin - first, load(state.values, spin))
+
+
+@inlined
+def _least_tree_energy(plan: Plan, state: Replicas, tree: int) -> Any:
+    """Fold each child into its parent: −|field + J·p| is a constant plus a field on the parent p."""
+    first, root = plan.tree_starts[tree], plan.tree_starts[tree + 1] - 1
+    doubled = load(state.messages, 0) * 0.0
+    for spin in range(first, root):
+        field, coupler = load(state.messages, spin - first), plan.parent_couplers[spin]
+        up, down = magnitude(field + coupler), magnitude(field - coupler)
+        doubled += up + down
+        parent = plan.parents[spin] - first
+        store(state.messages, parent, load(state.messages, parent) + (down - up) * 0.5)
+    return doubled * -0.5 - magnitude(load(state.messages, root - first))
+
+
+@inlined
+def _flip_cost(plan: Plan, state: Replicas, spin: int, step: Any) -> Any:
+    """The change in energy if the kept spin moved by `step`, and every tree followed."""
+    field = step * 0.0 + plan.biases[spin]
+    for entry in range(plan.direct_starts[spin], plan.direct_starts[spin + 1]):
+        field += load(state.values, plan.direct_spins[entry]) * plan.direct_couplers[entry]
+    cost = field * step
+    for entry in range(plan.lone_starts[spin], plan.lone_starts[spin + 1]):
+        field = load(state.values, plan.lone_spins[entry])
+        cost += magnitude(field) - magnitude(field + step * plan.lone_couplers[entry])
+    for visit in range(plan.visit_starts[spin], plan.visit_starts[spin + 1]):
+        tree = plan.visit_trees[visit]
+        _fetch_fields(plan, state, tree)
+        for entry in range(plan.contact_starts[visit], plan.contact_starts[visit + 1]):
+            row = plan.contact_spins[entry] - plan.tree_starts[tree]
+            store(state.messages, row, load(state.messages, row) + step * plan.contact_couplers[entry])
+        energy = _least_tree_energy(plan, state, tree)
+        store(state.proposed, visit - plan.visit_starts[spin], energy)
+        cost += energy - load(state.tree_energies, plan.tree_slots[tree])
+    return cost
+
+
+@inlined
+def _move(plan: Plan, state: Replicas, spin: int, step: Any) -> None:
+    """Add `step` to a kept spin, and its pull to the fields around it."""
+    store(state.values, spin, load(state.values, spin) + step)
+    for entry in range(plan.lone_starts[spin], plan.lone_starts[spin + 1]):
+        other = plan.lone_spins[entry]
+        store(state.values, other, load(state.values, other) + step * plan.lone_couplers[entry])
+    for entry in range(plan.contact_starts[plan.visit_starts[spin]], plan.contact_starts[plan.visit_starts[spin + 1]]):
+        other = plan.contact_spins[entry]
+        store(state.values, other, load(state.values, other) + step * plan.contact_couplers[entry])
+
+
+@inlined
+def _keep_best(plan: Plan, state: Replicas) -> None:
+    now, best = load(state.energies, NOW), load(state.energies, BEST)
+    if any_less(now, best):
+        for spin in range(plan.kept):
+            store(state.best, spin, where_less(now, best, load(state.values, spin), load(state.best, spin)))
+        store(state.energies, BEST, where_less(now, best, now, best))
+
+
+@kernel
+def anneal(plan: Plan, state: Replicas, temperatures: Array, thresholds: Array, random: int, costs: Array) -> None:
+    """One sweep at each temperature. `thresholds` holds exponential variates, read through a random window.
+
+    If `costs` has rows, it receives the cost of each spin's last proposed flip.
+    """
+    for temperature in temperatures:
+        change = load(state.energies, NOW) * 0.0
+        for spin in range(plan.kept):
+            step = load(state.values, spin) * -2.0
+            cost = _flip_cost(plan, state, spin, step)
+            if len(costs):
+                store(costs, spin, cost)
+            random = random * 6364136223846793005 + 1442695040888963407
+            limit = window(thresholds, (random >> 40) & (THRESHOLDS - 1)) * temperature
+            if any_less(cost, limit):
+                _move(plan, state, spin, where_less(cost, limit, step, 0.0))
+                for visit in range(plan.visit_starts[spin], plan.visit_starts[spin + 1]):
+                    slot = plan.tree_slots[plan.visit_trees[visit]]
+                    energy = load(state.proposed, visit - plan.visit_starts[spin])
+                    store(state.tree_energies, slot, where_less(cost, limit, energy, load(state.tree_energies, slot)))
+                change += where_less(cost, limit, cost, 0.0)
+        store(state.energies, NOW, load(state.energies, NOW) + change)
+        _keep_best(plan, state)
+
+
+@kernel
+def settle(plan: Plan, state: Replicas, spins: Array, energies: Array, expands: bool) -> None:
+    """Start afresh from the kept `spins`, which also sheds rounding errors. `energies` receives theirs.
+
+    If it `expands`, each collapsed spin's field gives way to its best value, and the run is over.
+    """
+    zero = load(state.messages, 0) * 0.0
+    for spin in range(len(plan.biases)):
+        store(state.values, spin, zero if spin < plan.kept else zero + plan.biases[spin])
+    for lane in range(len(energies)):
+        energies[lane] = 0.0
+    for spin in range(plan.kept):
+        # The spins still to come are 0, so each coupler counts once.
+        value = load(spins, spin)
+        field = zero + plan.biases[spin]
+        for entry in range(plan.direct_starts[spin], plan.direct_starts[spin + 1]):
+            field += load(state.values, plan.direct_spins[entry]) * plan.direct_couplers[entry]
+        _move(plan, state, spin, value)
+        _add_precisely(state, field * value, energies)
+    for tree in range(len(plan.tree_starts) - 1):
+        _fetch_fields(plan, state, tree)
+        energy = _least_tree_energy(plan, state, tree)
+        store(state.tree_energies, plan.tree_slots[tree], energy)
+        _add_precisely(state, energy, energies)
+        if expands:
+            _expand(plan, state, tree)
+
+
+@inlined
+def _expand(plan: Plan, state: Replicas, tree: int) -> None:
+    """From the root down, by the messages of the tree in hand."""
+    first = plan.tree_starts[tree]
+    for spin in range(plan.tree_starts[tree + 1] - 1, first - 1, -1):
+        field = load(state.messages, spin - first)
+        if plan.parents[spin] >= 0:
+            field += load(state.values, plan.parents[spin]) * plan.parent_couplers[spin]
+        store(state.values, spin, where_less(field, 0.0, 1.0, -1.0))
+
+
+@inlined
+def _add_precisely(state: Replicas, amount: Any, energies: Array) -> None:
+    """Long sums are kept in double precision."""
+    store(state.proposed, 0, amount)
+    for lane in range(len(energies)):
+        energies[lane] += np.float64(state.proposed[0, lane])

@@ -1,0 +1,1 @@
+"""A D-Wave machine. Tested against Ocean's mock only."""

@@ -1,0 +1,62 @@
+"""The least penalties for hard clauses that provably keep every ground state feasible."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sat2ising.core.evaluate import score
+from sat2ising.core.formula import Formula
+from sat2ising.core.max2xor import codes_of
+from sat2ising.core.model import Bounds
+from sat2ising.support.arrays import Array, exact, sum_by, total
+from sat2ising.support.decimals import cost_text
+from sat2ising.support.monitor import Monitor
+
+
+def weigh_hard_clauses(formula: Formula, override: int | None, monitor: Monitor) -> tuple[Formula, Bounds]:
+    """Give the hard clauses of a compacted, weighted formula their penalties.
+
+    Two arguments apply, and each clause takes the smaller result.
+
+    - An assignment that breaks a hard clause still pays `floor`, and the optimum is at most `ceiling`.
+      So ceiling − floor + 1 is enough.
+    - If making a literal true can break no hard clause, then it mends every hard clause that holds it,
+      for at most the weight of the soft clauses that hold its negation. One more than that is enough.
+    """
+    soft = formula.select(~formula.hard)
+    harm = _weight_at_literals(soft)
+    units = _weight_at_literals(soft.select(soft.widths == 1))
+    undecidable = total(np.minimum(units[0::2], units[1::2]))  # x and not x: one holds, the other fails
+    floor = total(soft.weights[soft.widths == 0]) + undecidable
+    ceiling = min([total(soft.weights) - undecidable, *_costs_of_guesses(formula, harm)])
+    enough = ceiling - floor + 1
+    repair = np.minimum(harm[np.arange(len(harm)) ^ 1].astype(object) + 1, enough)
+    repair[np.flatnonzero(_weight_at_literals(formula.select(formula.hard))) ^ 1] = enough
+    penalties, filled = np.full(len(formula), enough, object), formula.widths > 0
+    if filled.any():
+        penalties[filled] = np.minimum.reduceat(exact(repair)[codes_of(formula.literals)], formula.offsets[:-1][filled])
+    if override is not None:
+        safe = max(penalties[formula.hard], default=0)
+        penalty = override * 10**formula.decimals
+        if penalty < safe:
+            least = f"{cost_text(formula.cost(safe))}, the least proved safe"
+            monitor.warn(f"--hard-weight {override} is below {least}: ground states may be infeasible")
+        penalties = formula.weights.astype(object) * penalty
+    weights = exact(np.where(formula.hard, penalties, formula.weights))
+    return replace(formula, weights=weights), Bounds(floor, ceiling)
+
+
+def _weight_at_literals(formula: Formula) -> Array:
+    """By literal code, the weight of the clauses that may fail when that literal turns false."""
+    codes, weights = codes_of(formula.literals), np.repeat(formula.weights, formula.widths)
+    either = np.repeat(formula.xor & (formula.widths > 1), formula.widths)
+    codes, weights = np.concatenate([codes, codes[either] ^ 1]), np.concatenate([weights, weights[either]])
+    return sum_by(codes, weights, 2 * formula.num_variables + 2)
+
+
+def _costs_of_guesses(formula: Formula, harm: Array) -> list[int]:
+    """The costs of those of a few obvious assignments that satisfy the hard clauses."""
+    wanted, unwanted = harm[2::2], harm[3::2]
+    guesses = np.array([wanted > unwanted, wanted >= unwanted, wanted < 0, wanted >= 0], bool)
+    broken, costs = score(formula, guesses)
+    return [int(cost) for cost in costs[broken == 0]]

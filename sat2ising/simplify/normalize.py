@@ -1,0 +1,74 @@
+"""Bring a formula to the form that gadgets expect, keeping the falsified weight of every assignment."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sat2ising.core.formula import Formula
+from sat2ising.support.arrays import Array, offsets_of, run_starts, sort_with_order, sum_by
+
+
+def normalize(formula: Formula) -> Formula:
+    """No clause names a variable twice, always holds, weighs nothing or repeats another.
+
+    Literals keep their order. Empty clauses stay.
+    """
+    formula = formula.select(formula.weights != 0)
+    clean = _clean_or_clauses(formula.select(~formula.xor))
+    if formula.xor.any():
+        clean = clean.joined(_clean_xor_clauses(formula.select(formula.xor)))
+    return _merge_repeats(clean)
+
+
+def _variable_keys(formula: Formula) -> Array:
+    """Keys that are equal for the same variable in the same clause, and sort by clause."""
+    keys = formula.owners()
+    keys *= formula.num_variables + 1
+    keys += np.abs(formula.literals)
+    return keys
+
+
+def _clean_or_clauses(formula: Formula) -> Formula:
+    if run_starts(np.sort(_variable_keys(formula))).all():
+        return formula
+    keys, order = sort_with_order(2 * _variable_keys(formula) + (formula.literals < 0))
+    first = run_starts(keys)
+    tautology = np.zeros(len(formula), bool)
+    tautology[formula.owners()[order[first & ~run_starts(keys >> 1)]]] = True
+    keep = np.zeros(len(keys), bool)
+    keep[order[first]] = True
+    return formula.keep_literals(keep).select(~tautology)
+
+
+def _clean_xor_clauses(formula: Formula) -> Formula:
+    """A variable cancels itself, and all negations gather on the first literal."""
+    keys, order = sort_with_order(_variable_keys(formula))
+    starts = np.flatnonzero(run_starts(keys))
+    keep = np.zeros(len(keys), bool)
+    keep[order[starts[np.diff(starts, append=len(keys)) % 2 == 1]]] = True
+    negated = np.diff(offsets_of(formula.literals < 0)[formula.offsets]) % 2 == 1
+    formula = formula.keep_literals(keep)
+    literals, empty = np.abs(formula.literals), formula.widths == 0
+    literals[formula.offsets[:-1][negated & ~empty]] *= -1
+    return replace(formula, literals=literals, xor=~empty).select(~(negated & empty))
+
+
+def _merge_repeats(formula: Formula) -> Formula:
+    """A hash finds the clauses that may repeat; only those are compared literal by literal."""
+    mixed = formula.literals.astype(np.int64)
+    for multiplier in (0x2545F4914F6CDD1D, 0x5851F42D4C957F2D):
+        mixed *= multiplier
+        mixed ^= mixed >> 29
+    hashes = np.diff(offsets_of(mixed)[formula.offsets])
+    ordered = np.sort(hashes)
+    shared = ordered[~run_starts(ordered)]
+    if not len(shared):
+        return formula
+    first = np.arange(len(formula))
+    for width, chosen in formula.by_width(np.isin(hashes, shared)):
+        rows = np.column_stack([np.sort(formula.rows(chosen, width)), formula.hard[chosen], formula.xor[chosen]])
+        whole_rows = np.ascontiguousarray(rows).view(f"V{rows.itemsize * (width + 2)}").ravel()
+        _, index, inverse = np.unique(whole_rows, return_index=True, return_inverse=True)
+        first[chosen] = chosen[index[inverse]]
+    weights = sum_by(first, formula.weights, len(formula))
+    return replace(formula, weights=weights).select(first == np.arange(len(formula)))

@@ -1,0 +1,52 @@
+"""Variable elimination: replace a variable's hard clauses by their resolvents, if the model gets smaller."""
+
+from collections.abc import Callable, Collection
+
+from sat2ising.simplify.presolve.clauses import Clause, Clauses
+from sat2ising.simplify.presolve.gates import auxiliaries_needed
+
+_MOST_PAIRS = 100
+_EXTRA_CLAUSES = 4  # a spin saved is worth this many more clauses, and so couplers
+
+
+def eliminate_variables(clauses: Clauses) -> None:
+    in_hard = clauses.in_hard
+    candidates, clauses.touched = clauses.touched - clauses.frozen, set()
+    for variable in sorted(
+        candidates, key=lambda variable: (len(in_hard[variable]) * len(in_hard[-variable]), variable)
+    ):
+        positive, negative = in_hard[variable], in_hard[-variable]
+        if clauses.in_soft.get(variable) or clauses.in_soft.get(-variable):
+            continue
+        if not 0 < len(positive) * len(negative) <= _MOST_PAIRS:
+            continue
+        resolvents = _resolvents(clauses, variable, len(positive) + len(negative) + _EXTRA_CLAUSES)
+        if resolvents is None or not _shrinks([*positive, *negative], resolvents, clauses.hard.__contains__):
+            continue
+        # Undone in reverse: the variable starts false, and turns true if a clause needs it.
+        for clause, _ in clauses.take(variable):
+            clauses.record(variable, clause - {variable})
+        clauses.take(-variable)
+        clauses.record(-variable)
+        for resolvent in resolvents:
+            clauses.add(resolvent)
+
+
+def _resolvents(clauses: Clauses, variable: int, most: int) -> list[Clause] | None:
+    """The new resolvents that no other one subsumes, or None if there are too many."""
+    found: set[Clause] = set()
+    negative = [clause - {-variable} for clause in clauses.in_hard[-variable]]
+    for clause in clauses.in_hard[variable]:
+        rest = clause - {variable}
+        opposed = {-literal for literal in rest}
+        found.update([rest | other for other in negative if opposed.isdisjoint(other)])
+        if len(found) > 2 * most:
+            return None
+    needed = [clause for clause in found if clause not in clauses.hard and not any(map(clause.__gt__, found))]
+    return needed if len(needed) <= most else None
+
+
+def _shrinks(before: Collection[Clause], after: Collection[Clause], is_hard: Callable[[Clause], bool]) -> bool:
+    """The variable's own spin goes, so it is enough that the auxiliaries do not grow."""
+    needed = auxiliaries_needed(after, lambda clause: is_hard(clause) or clause in after)
+    return needed == 0 or needed <= auxiliaries_needed(before, is_hard)

@@ -1,0 +1,36 @@
+"""Equivalent literals: those on one cycle of implications between hard binary clauses share a variable."""
+
+import numpy as np
+
+from sat2ising.simplify.presolve.clauses import Clauses, Conflict
+
+
+def substitute_equivalences(clauses: Clauses) -> None:
+    for literal, leader in _leaders(clauses).items():
+        if leader == -literal:
+            raise Conflict
+        if literal < 0 or literal == leader or literal in clauses.frozen:
+            continue
+        for old, new in ((literal, leader), (-literal, -leader)):
+            for clause, weight in clauses.take(old):
+                clauses.add(clause - {old} | {new}, weight)
+            clauses.record(old, [-new])
+
+
+def _leaders(clauses: Clauses) -> dict[int, int]:
+    """For each literal on a cycle, the one that stands for it: frozen if possible, then the lowest variable."""
+    pairs = np.array([tuple(clause) for clause in clauses.hard if len(clause) == 2], np.int64)
+    if not len(pairs):
+        return {}
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    literals = np.unique([pairs, -pairs])
+    premises, conclusions = np.searchsorted(literals, [-pairs.ravel(), pairs[:, ::-1].ravel()])
+    graph = coo_array((np.ones(len(premises), bool), (premises, conclusions)), shape=(len(literals),) * 2)
+    components = connected_components(graph, connection="strong")[1]
+    on_cycle = np.bincount(components)[components] > 1
+    component_of = dict(zip(literals[on_cycle].tolist(), components[on_cycle].tolist()))
+    first: dict[int, int] = {}
+    ordered = sorted(component_of, key=lambda literal: (abs(literal) not in clauses.frozen, abs(literal)))
+    return {literal: first.setdefault(component_of[literal], literal) for literal in ordered}

@@ -1,0 +1,109 @@
+"""One penalty for clauses on the same few variables, so that gates need fewer auxiliaries.
+
+Each rewrite keeps the cost of every assignment that satisfies the hard clauses, and lowers that of no
+other. No variable goes, so there is nothing to undo.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import combinations, product
+
+import numpy as np
+
+from sat2ising.core.formula import Formula
+from sat2ising.simplify.presolve.clauses import Clause
+
+IsHard = Callable[[Clause], bool]
+
+_WIDEST_XOR = 8
+
+
+def merge_gates(formula: Formula) -> tuple[Formula, int]:
+    """Rewrite a formula whose hard clauses have their weights. Returns it with a constant to add to its cost."""
+    ors = formula.select(~formula.xor)
+    rows = [frozenset(literals) for literals in ors.clauses()]
+    hard = {clause for clause, is_hard in zip(rows, ors.hard.tolist()) if is_hard}
+    weights: Counter[Clause] = Counter()
+    for clause, weight in zip(rows, ors.weights.tolist()):
+        weights[clause] += weight
+    xors = _take_xors(weights, hard)
+    offset = _peel_all(weights, hard.__contains__)
+    _cancel_cubic_terms(weights, hard.__contains__)
+    clauses = [sorted(clause, key=abs) for clause in (*xors, *weights)]
+    rewritten = Formula.from_clauses(clauses, [*xors.values(), *weights.values()])
+    return formula.select(formula.xor).joined(replace(rewritten, xor=np.arange(len(clauses)) < len(xors))), offset
+
+
+def auxiliaries_needed(clauses: Iterable[Clause], is_hard: IsHard) -> int:
+    """An estimate of the auxiliaries that these clauses will take as trees, after `merge_gates`."""
+    count = 0
+    triples: dict[Clause, int] = {}
+    for clause in clauses:
+        if len(clause) > 3:
+            count += max(0, len(clause) - 2 - len(_exclusive_literals(clause, is_hard)))
+        elif len(clause) == 3:
+            variables = frozenset(map(abs, clause))
+            triples[variables] = triples.get(variables, 0) | 1 << _is_odd(clause)
+    return count + sum(parities < 3 and not _binary_on(variables, is_hard) for variables, parities in triples.items())
+
+
+def _is_odd(clause: Iterable[int]) -> bool:
+    return sum([literal < 0 for literal in clause]) % 2 == 1
+
+
+def _take_xors(weights: Counter[Clause], hard: set[Clause]) -> dict[Clause, int]:
+    """The 2^(k − 1) hard clauses that spell out an XOR of four or more variables become one XOR clause."""
+    groups: defaultdict[tuple[Clause, bool], list[Clause]] = defaultdict(list)
+    for clause in weights:
+        if 4 <= len(clause) <= _WIDEST_XOR and clause in hard:
+            groups[frozenset(map(abs, clause)), _is_odd(clause)].append(clause)
+    whole = [group for group in groups.values() if len(group) == 2 ** (len(group[0]) - 1)]
+    return {group[0]: max(weights.pop(clause) for clause in group) for group in whole}
+
+
+def _exclusive_literals(clause: Clause, is_hard: IsHard) -> list[int]:
+    """The literals that a hard binary clause bars from holding together with any other of the clause."""
+    return [one for one in clause if all(one == other or is_hard(frozenset((-one, -other))) for other in clause)]
+
+
+def _peel_all(weights: Counter[Clause], is_hard: IsHard) -> int:
+    """An exclusive literal leaves its clause, and pays back the penalty of the rest when it holds.
+
+    With e such a literal: cost(e or rest) = cost(rest) − e + Σ e·other wherever e is exclusive.
+    This takes the output from an AND gate of any width, and every literal from an exactly-one group.
+    """
+    offset = 0
+    for clause in [clause for clause in weights if len(clause) >= 3]:
+        exclusive = _exclusive_literals(clause, is_hard)[: len(clause) - 2]
+        weight = weights.pop(clause) if exclusive else 0
+        for literal in exclusive:
+            clause -= {literal}
+            offset -= weight
+            weights[frozenset([literal])] += weight
+            for other in clause:
+                weights[frozenset((-literal, -other))] += weight
+        weights[clause] += weight
+    return offset
+
+
+def _binary_on(variables: Clause, is_hard: IsHard) -> Clause | None:
+    for a, b in combinations(variables, 2):
+        for pair in ((a, b), (a, -b), (-a, b), (-a, -b)):
+            if is_hard(frozenset(pair)):
+                return frozenset(pair)
+    return None
+
+
+def _cancel_cubic_terms(weights: Counter[Clause], is_hard: IsHard) -> None:
+    """Charge more for a row of the truth table that is forbidden anyway, until the cubic term is 0."""
+    cubic: Counter[Clause] = Counter()
+    for clause, weight in weights.items():
+        if len(clause) == 3:
+            cubic[frozenset(map(abs, clause))] += weight if _is_odd(clause) else -weight
+    for variables, excess in cubic.items():
+        binary = _binary_on(variables, is_hard) if excess else None
+        for row in map(frozenset, product(*((variable, -variable) for variable in variables))):
+            if excess and _is_odd(row) == (excess < 0) and (is_hard(row) or (binary and binary < row)):
+                weights[row] += abs(excess)
+                break

@@ -1,0 +1,15 @@
+"""Pure literals: a literal whose negation is in no clause, hard or soft, can be true at no cost."""
+
+from sat2ising.simplify.presolve.clauses import Clauses
+
+
+def assign_pure_literals(clauses: Clauses) -> None:
+    pending = sorted(clauses.in_hard.keys() | clauses.in_soft.keys())
+    while pending:
+        literal = pending.pop()
+        if abs(literal) in clauses.frozen or clauses.in_hard.get(-literal) or clauses.in_soft.get(-literal):
+            continue
+        satisfied = clauses.take(literal)
+        if satisfied:
+            clauses.record(literal)
+            pending += [-other for clause, _ in satisfied for other in clause]

@@ -1,0 +1,19 @@
+"""Unit propagation: a hard clause of one literal fixes its variable."""
+
+from sat2ising.simplify.presolve.clauses import Clauses
+
+
+def propagate_units(clauses: Clauses) -> None:
+    while clauses.units:
+        literal = clauses.units.pop()
+        unit = frozenset([literal])
+        if unit not in clauses.hard:
+            continue
+        for clause, weight in clauses.holding(literal):
+            # A frozen variable keeps its spin, so it needs its unit clause too.
+            if abs(literal) not in clauses.frozen or (clause, weight) != (unit, None):
+                clauses.remove(clause, weight)
+        for clause, weight in clauses.take(-literal):
+            clauses.add(clause - {-literal}, weight)
+        if abs(literal) not in clauses.frozen:
+            clauses.record(literal)

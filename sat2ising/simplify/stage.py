@@ -1,0 +1,43 @@
+"""The simplifications in order, with their way back."""
+
+from dataclasses import dataclass, replace
+
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Bounds
+from sat2ising.simplify.hard_weights import weigh_hard_clauses
+from sat2ising.simplify.normalize import normalize
+from sat2ising.simplify.presolve import presolve
+from sat2ising.support.arrays import Array
+from sat2ising.support.monitor import Monitor
+
+
+@dataclass(frozen=True, eq=False)
+class Simplified:
+    """Variable i + 1 of `formula` is the source's `variables[i]`. Its hard clauses weigh their penalties."""
+
+    formula: Formula
+    variables: Array
+    undo: Formula
+    bounds: Bounds
+
+
+def simplify(source: Formula, presolves: bool, hard_weight: int | None, monitor: Monitor) -> Simplified:
+    formula = normalize(source)
+    undo = Formula.from_clauses([])
+    refuted = "an empty clause" if _has_empty_hard_clause(formula) else None
+    if presolves:
+        formula, undo = presolve(formula, monitor)
+        if not refuted and _has_empty_hard_clause(formula):
+            refuted = "a presolve conflict"
+    variables = formula.variables
+    formula = formula.compacted()
+    bounds = Bounds()
+    if formula.weighted:
+        formula, bounds = weigh_hard_clauses(formula, hard_weight, monitor)
+    elif hard_weight:
+        monitor.warn("--hard-weight has no effect: the formula is not weighted")
+    return Simplified(formula, variables, undo, replace(bounds, refuted=refuted))
+
+
+def _has_empty_hard_clause(formula: Formula) -> bool:
+    return bool((formula.hard & (formula.widths == 0)).any())

@@ -1,0 +1,1 @@
+"""What every stage may use: arrays, errors, files, compiled kernels and the monitor."""

@@ -1,0 +1,47 @@
+"""Linear and mixed integer programs for HiGHS."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from sat2ising.support.arrays import Array, offsets_of
+from sat2ising.support.errors import Sat2IsingError
+
+
+def program(entries: tuple[Array, Array, Array], row_bounds: tuple[Array, Array], bounds: tuple[Array, Array]) -> Any:
+    """A silent solver with no objective yet. `entries` are the matrix's rows, columns and values."""
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.addVars(len(bounds[0]), *bounds)
+    rows, columns, values = (array[entries[2] != 0] for array in entries)
+    order = np.argsort(rows, kind="stable")
+    starts = offsets_of(np.bincount(rows, minlength=len(row_bounds[0])))
+    solver.addRows(len(starts) - 1, *row_bounds, len(rows), starts[:-1], columns[order], values[order].astype(float))
+    return solver
+
+
+def set_costs(solver: Any, costs: Array) -> None:
+    solver.changeColsCost(len(costs), np.arange(len(costs)), costs.astype(float))
+
+
+def minimum(solver: Any) -> Array | None:
+    """The best point, or None if it is proved that there is none."""
+    solver.run()
+    settled = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+    if solver.getModelStatus() not in settled:
+        solver.clearSolver()  # a warm start can stall
+        solver.run()
+    if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+        return np.array(solver.getSolution().col_value)
+    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    raise Sat2IsingError(f"HiGHS failed: {solver.modelStatusToString(solver.getModelStatus())}")
+
+
+def binary_minimum(solver: Any, costs: Array) -> Array | None:
+    """The same, with whole numbers only, to within 2% of the best cost."""
+    solver.changeColsIntegrality(len(costs), np.arange(len(costs)), np.full(len(costs), highspy.HighsVarType.kInteger))
+    solver.setOptionValue("mip_rel_gap", 0.02)
+    set_costs(solver, costs)
+    return minimum(solver)

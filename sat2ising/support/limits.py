@@ -1,0 +1,4 @@
+"""Limits that the options and the readers share."""
+
+LARGEST_VARIABLE = 2**31 - 1
+MOST_BYTES = 16 * 2**30  # of one file, unpacked, unless --max-bytes says otherwise

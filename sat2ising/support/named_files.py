@@ -1,0 +1,42 @@
+"""The files that options name. They are inputs too: no output may replace one, and a cluster needs copies."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from sat2ising.support.errors import OptionError, excerpt
+
+FILE_OPTIONS = ("gadget", "target", "embedding")
+
+
+def split_choice(text: str) -> dict[int | None, str]:
+    """`3=chancellor,4=clique,tree` as {3: "chancellor", 4: "clique", None: "tree"}. The default is auto."""
+    names: dict[int | None, str] = {}
+    for part in [text] if os.path.isfile(text) else text.split(","):
+        width, equals, name = part.strip().partition("=")
+        key = int(width) if equals and width.isascii() and width.isdigit() and len(width) < 10 else None
+        if key in names:
+            raise OptionError(f"--gadget {excerpt(text)} names two gadgets for {f'width {key}' if key else 'the rest'}")
+        names[key] = part.strip() if key is None else name
+    return {None: "auto"} | names
+
+
+def files_named_by(values: Mapping[str, Any]) -> list[str]:
+    """Among options by name. An option may have several values, as in the grid of `bench`."""
+    names: list[str] = []
+    for option in FILE_OPTIONS:
+        value = values.get(option)
+        for text in value if isinstance(value, tuple) else [value]:
+            if isinstance(text, str):
+                names += split_choice(text).values() if option == "gadget" else [text]
+    return [name for name in names if os.path.isfile(name)]
+
+
+def with_files_moved(values: Mapping[str, Any], copies: Mapping[str, str]) -> dict[str, Any]:
+    """The options that can name files, now naming the `copies` of those."""
+    moved = {option: copies.get(values[option], values[option]) for option in FILE_OPTIONS}
+    parts = []
+    for width, name in split_choice(values["gadget"]).items():
+        path = copies.get(name, name)
+        parts.append(path if width is None else f"{width}={path}")
+    return moved | {"gadget": ",".join(parts)}

@@ -1,0 +1,151 @@
+"""`--sampler qpu` against Ocean's mock. No test here reaches a network."""
+
+import gzip
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import dwave.system
+import pytest
+from dwave.cloud import exceptions
+from dwave.cloud.solver import StructuredSolver
+from dwave.samplers import SimulatedAnnealingSampler
+from dwave.system.coupling_groups import coupling_groups
+from dwave.system.testing import MockDWaveSampler
+from oracles import SAMPLES
+
+from sat2ising.samplers.qpu.driver import most_reads
+
+FORMULA = SAMPLES / "widths.cnf"
+
+
+class StrictMock(MockDWaveSampler):
+    """Refuses what a solver would with `auto_scale` off."""
+
+    def __init__(self, fail_after=None, **settings):
+        super().__init__(
+            parameter_warnings=False,
+            exact_solver_cutoff=0,
+            substitute_sampler=SimulatedAnnealingSampler(),
+            substitute_kwargs={"seed": 0, "num_sweeps": 50},
+            **settings,
+        )
+        self.calls, self.fail_after = [], fail_after
+
+    def sample(self, bqm, **settings):
+        if len(self.calls) == self.fail_after:
+            raise exceptions.SolverFailureError("Problem not accepted")
+        self.calls.append((bqm, settings))
+        graph, limits = self.to_networkx_graph(), self.properties
+        groups = list(coupling_groups(graph)) or [graph.edges(qubit) for qubit in bqm.variables]
+        sums = [
+            sum(bqm.quadratic.get(edge, 0) for edge in group if set(edge) <= set(bqm.variables))
+            for group in groups
+            if group
+        ]
+        sum_key = "per_group_coupling_range" if "per_group_coupling_range" in limits else "per_qubit_coupling_range"
+        checks = {"h_range": bqm.linear.values(), "extended_j_range": bqm.quadratic.values(), sum_key: sums}
+        for key, values in (checks | {"num_reads_range": [settings["num_reads"]]}).items():
+            assert limits[key][0] <= min(values) and max(values) <= limits[key][1]
+        assert settings["auto_scale"] is False
+        return super().sample(bqm, num_reads=settings["num_reads"])
+
+
+@pytest.fixture(autouse=True)
+def connect(monkeypatch):
+    def install(**settings):
+        if "nodelist" not in settings:
+            settings |= {"topology_type": "pegasus", "topology_shape": [3], "broken_nodes": [40, 41]}
+        mock = StrictMock(**{"properties": {"num_reads_range": [1, 100]}, **settings})
+        monkeypatch.setattr(dwave.system, "DWaveSampler", lambda **_: mock)
+        return mock
+
+    install()
+    return install
+
+
+def saved_files():
+    return next(Path().glob("qpu-*.ising.json")), next(Path().glob("qpu-*.samples.json"))
+
+
+def test_reads_are_split_and_saved(run, connect):
+    mock = connect()
+    answer = run("solve", FORMULA, "--sampler", "qpu", "--reads", 250, "--param", "annealing_time=50", code=10).stdout
+    assert [(settings["num_reads"], settings["annealing_time"]) for _, settings in mock.calls] == [
+        (83, 50),
+        (83, 50),
+        (84, 50),
+    ]
+    assert run("decode", *saved_files(), code=10).stdout == answer
+
+
+def test_spin_reversal_keeps_the_ranges_and_the_meaning(run, connect):
+    mock = connect()
+    run("solve", FORMULA, "--sampler", "qpu", "--reads", 400, "--param", "num_spin_reversal_transforms=5", code=10)
+    assert len({tuple(bqm.linear.values()) for bqm, _ in mock.calls}) == 5
+
+
+def test_samples_of_a_logical_model_decode_against_it(run):
+    run("compile", FORMULA, "-o", "m.json")
+    run("decode", "m.json", stdin=run("sample", "m.json", "--sampler", "qpu", "--reads", 300).stdout, code=10)
+
+
+def test_a_model_for_another_chip_is_not_submitted(run, connect):
+    mock = connect()
+    run("compile", FORMULA, "--target", "chimera:4", "-o", "m.json")
+    assert "does not suit" in run("sample", "m.json", "--sampler", "qpu", code=1).stderr and not mock.calls
+
+
+def test_paid_samples_survive_a_refusal(run, connect):
+    connect(fail_after=1)
+    error = run("solve", FORMULA, "--sampler", "qpu", "--reads", 200, code=1).stderr
+    assert error.count("\n") == 1 and "refused the problem" in error and "100 reads so far" in error
+    assert json.loads(run("stats", *saved_files(), "--json").stdout)["reads"] == 100
+
+
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [
+        (ValueError("API token not defined"), "no D-Wave API token"),
+        (exceptions.SolverAuthenticationError(), "refused the API token"),
+        (exceptions.SolverOfflineError("down"), "offline"),
+        (exceptions.SolverNotFoundError("none matches"), "offline or not available"),
+    ],
+)
+def test_connection_errors_are_one_line(run, monkeypatch, error, message):
+    def fail(**_):
+        raise error
+
+    monkeypatch.setattr(dwave.system, "DWaveSampler", fail)
+    stderr = run("solve", FORMULA, "--sampler", "qpu", code=1).stderr
+    assert message in stderr and stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize("name", ["advantage_system4_1", "advantage2_system1"])
+def test_real_chips(run, connect, data, name):
+    properties = json.loads(gzip.decompress((data / "devices" / f"{name}.json.gz").read_bytes()))["properties"]
+    mock = connect(
+        properties=properties, nodelist=properties["qubits"], edgelist=list(map(tuple, properties["couplers"]))
+    )
+    run(
+        "solve",
+        SAMPLES / "petersen.cnf",
+        "--sampler",
+        "qpu",
+        "--reads",
+        900,
+        "--param",
+        "annealing_time=2000",
+        code=None,
+    )
+    assert len(mock.calls) == 3
+    for settings in (
+        {},
+        {"annealing_time": 2000},
+        {"readout_thermalization": 500, "reduce_intersample_correlation": True},
+    ):
+        reads = most_reads(properties, settings)
+        duration = StructuredSolver.estimate_qpu_access_time(
+            SimpleNamespace(properties=properties), 4000, reads, **settings
+        )
+        assert 0.5e6 < duration <= properties["problem_run_duration_range"][1]
