@@ -1,5 +1,6 @@
 """The command line. A command's module imports the stages inside its function, so that `--help` stays quick."""
 
+import gc
 import os
 import sys
 import threading
@@ -9,6 +10,7 @@ from typing import Any
 import click
 
 from sat2ising.cli.terminal import Terminal
+from sat2ising.support import jit
 from sat2ising.support.errors import OptionError, Sat2IsingError, cause, printable
 from sat2ising.support.version import __version__
 
@@ -59,10 +61,14 @@ def cli() -> None:
 def main() -> None:
     # No stage gains from BLAS threads, and starting them slows every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading numba makes some 300,000 objects and no garbage, so looking for any would be a sixth of a short run.
+    gc.set_threshold(500_000)
+    jit.start_lean()
     Terminal.owns_process = True
     try:
         cli(prog_name="sat2ising")
     except SystemExit as done:
+        gc.freeze()  # or Python would look once more as it exits
         if threading.active_count() > 1 and isinstance(done.code, int):
             # A sampler that was left running would crash when Python unloads its library.
             sys.stdout.flush()

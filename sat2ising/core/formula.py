@@ -41,7 +41,9 @@ class Formula:
         """Hard OR clauses of weight 1."""
         count = len(offsets) - 1
         flags = np.ones(count, bool)
-        return cls(num_variables, literals.astype(np.int32), offsets, np.ones(count, np.int64), flags, ~flags)
+        return cls(
+            num_variables, literals.astype(np.int32, copy=False), offsets, np.ones(count, np.int64), flags, ~flags
+        )
 
     @classmethod
     def from_clauses(cls, clauses: Iterable[Iterable[int]], weights: Sequence[int] | None = None) -> "Formula":

@@ -18,7 +18,7 @@ def read_source(source: Input, options: ReadOptions, monitor: Monitor, name: str
         blocks = as_utf8(read_blocks(source, options.max_bytes))
         first = next(blocks, b"")
         if first.lstrip().startswith(b"{"):
-            return read_model(b"".join(chain([first], blocks)), name)
+            return read_model(chain([first], blocks), name)
         formula = read_dimacs(chain([first], blocks), name, options, monitor)
     return formula.as_maxsat() if options.maxsat else formula
 
@@ -28,4 +28,4 @@ def read_model_file(source: Input) -> Model:
     first = next(blocks, b"")
     if first.strip() and not first.lstrip().startswith(b"{"):
         raise Sat2IsingError(f"{display_name(source)}: not a model; `sat2ising compile` makes one from a formula")
-    return read_model(b"".join(chain([first], blocks)), display_name(source))
+    return read_model(chain([first], blocks), display_name(source))

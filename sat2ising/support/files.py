@@ -112,7 +112,7 @@ def as_utf8(blocks: Iterator[bytes]) -> Iterator[bytes]:
     return (text.encode() for text in codecs.iterdecode(chain([first], blocks), encoding, "replace"))
 
 
-def parse_json(text: bytes, name: str) -> Any:
+def parse_json(text: bytes | bytearray, name: str) -> Any:
     try:
         return orjson.loads(text)
     except orjson.JSONDecodeError as error:

@@ -1,9 +1,10 @@
 """numba, loaded only by the stages that need it."""
 
 import pickle
+import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, ClassVar, TypeVar, cast
 
 from sat2ising.support.monitor import Monitor
@@ -18,6 +19,7 @@ class _Kernel:
     """A compiled function that does without its cache where that cannot be written or read."""
 
     cache_failed: ClassVar[bool] = False
+    hides_blas: ClassVar[bool] = False
 
     def __init__(self, function: Callable[..., Any]) -> None:
         import numba
@@ -37,12 +39,31 @@ class _Kernel:
     def __call__(self, *arguments: Any) -> Any:
         known = len(self.dispatcher.overloads)
         try:
-            return self.dispatcher(*arguments)
+            with _blas_hidden() if _Kernel.hides_blas and not known else nullcontext():
+                return self.dispatcher(*arguments)
         except (OSError, EOFError, pickle.UnpicklingError):  # kernels raise nothing, so this is the cache
             _Kernel.cache_failed = True
             if len(self.dispatcher.overloads) == known:  # else it was compiled, and only saving it failed
                 self.drop_cache()
         return self.dispatcher(*arguments)
+
+
+def start_lean() -> None:
+    """For a process that is ours alone. Other numba code in it would get a slower `np.convolve`."""
+    _Kernel.hides_blas = True
+
+
+@contextmanager
+def _blas_hidden() -> Iterator[None]:
+    """Before its first kernel numba imports scipy.linalg, for a sixth of a second, only to learn if it is there."""
+    if "scipy.linalg" in sys.modules:
+        yield
+        return
+    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]  # Python's way to make an import fail
+    try:
+        yield
+    finally:
+        del sys.modules["scipy.linalg"]
 
 
 def kernel(function: F) -> F:

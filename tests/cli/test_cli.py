@@ -27,7 +27,12 @@ def test_version(run):
 
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
-    [(["--help"], {"numpy"}), (["compile", SAMPLES / "random20.cnf"], {"dimod", "numba", "scipy", "networkx"})],
+    [
+        (["--help"], {"numpy"}),
+        (["compile", SAMPLES / "random20.cnf"], {"dimod", "numba", "scipy", "networkx"}),
+        (["solve", SAMPLES / "pigeons.cnf"], {"dimod", "scipy.linalg._basic", "networkx"}),
+        (["compile", SAMPLES / "widths.cnf", "--target", "pegasus:3"], {"dimod", "scipy.linalg._basic", "networkx"}),
+    ],
 )
 def test_commands_import_only_what_they_use(arguments, unwanted):
     log = subprocess.run(

@@ -12,6 +12,7 @@ from oracles import random_clauses, write_formula
 
 import sat2ising
 from sat2ising import Sat2IsingError
+from sat2ising.formats.models import json_arrays
 from sat2ising.support import files
 
 CLEAN = "c a comment\np cnf 4 3\n1 -2 3 0\n-1 4 0\n2 3 -4 0\n"
@@ -212,3 +213,18 @@ def test_damaged_and_newer_models(run):
     run("solve", stdin=json.dumps(document, indent=1, sort_keys=True), code=10)
     document["info"]["sat2ising"]["formula"]["literals"][0] *= -1
     assert "checksum" in run("solve", stdin=json.dumps(document), code=1).stderr
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_long_lists_of_a_model_are_read_in_pieces(monkeypatch, weighted):
+    monkeypatch.setattr(json_arrays, "_BYTES_AT_ONCE", 7)
+    model = sat2ising.compile(
+        write_formula(random_clauses(3, 9, 30, weighted=weighted), 9, weighted), h_range=(-1, 0.3)
+    )
+    sat2ising.save(model, "m.json")
+    text = Path("m.json").read_text()
+    for spelling in (text, json.dumps(json.loads(text), indent=1, sort_keys=True)):
+        assert sat2ising.load(saved(spelling)).checksum == model.checksum
+    for damaged in (text.replace("],", ",],", 3), text.replace('ses":[', 'ses":["a",'), text[: len(text) // 2]):
+        with pytest.raises(Sat2IsingError):
+            sat2ising.load(saved(damaged))

@@ -1,7 +1,7 @@
 """The arguments of D-Wave's `sample_ising`, as JSON. JSON has no pairs for keys, so J is a list of triples."""
 
 from sat2ising.core.model import Model
-from sat2ising.formats.models.model_json import Chunks
+from sat2ising.formats.models.json_arrays import Chunks
 from sat2ising.support.files import json_bytes
 
 

@@ -5,39 +5,22 @@ from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
-import orjson
 
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Bounds, Embedding, Model, Placement
 from sat2ising.core.quadratic import Quadratic
+from sat2ising.formats.models.json_arrays import Chunks, parse_with_arrays, stream_json
 from sat2ising.options import CompileOptions, Options, names_of
 from sat2ising.support.arrays import Array, exact, largest
 from sat2ising.support.errors import Sat2IsingError, cause
-from sat2ising.support.files import json_bytes, parse_json
 from sat2ising.support.version import __version__
 
 FORMAT_VERSION = 2  # the newest
 
-Chunks = Iterator[bytes | memoryview]
-
-
-def stream_json(value: object) -> Chunks:
-    """JSON in pieces, so that a large array is never held as one string."""
-    if isinstance(value, dict):
-        yield b"{"
-        for number, (key, item) in enumerate(value.items()):
-            yield b'%s"%s":' % (b"," if number else b"", str(key).encode())
-            yield from stream_json(item)
-        yield b"}"
-    elif isinstance(value, np.ndarray) and value.dtype != object:
-        yield b"["
-        for start in range(0, len(value), 2**16):
-            yield b"," if start else b""
-            piece = np.ascontiguousarray(value[start : start + 2**16])
-            yield memoryview(orjson.dumps(piece, option=orjson.OPT_SERIALIZE_NUMPY))[1:-1]
-        yield b"]"
-    else:
-        yield json_bytes(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)[:-1]
+_LONG_LISTS = (
+    *("variable_labels", "linear_biases", "quadratic_biases", "quadratic_head", "quadratic_tail"),
+    *("literals", "widths", "weights", "hard", "xor"),
+)
 
 
 def bqm_json(form: Quadratic, labels: Array, vartype: str, info: dict[str, Any]) -> Chunks:
@@ -119,8 +102,13 @@ def _formula_json(formula: Formula) -> dict[str, Any]:
     return document
 
 
-def read_model(text: bytes, name: str) -> Model:
-    return model_from_json(parse_json(text, name), name)
+def read_model(blocks: Iterator[bytes], name: str) -> Model:
+    text = bytearray()
+    for block in blocks:
+        text += block
+    document = parse_with_arrays(text, _LONG_LISTS, name)
+    del text
+    return model_from_json(document, name)
 
 
 def model_from_json(document: Any, name: str) -> Model:
@@ -150,10 +138,10 @@ def model_from_json(document: Any, name: str) -> Model:
 
 
 def _vector(document: dict[str, Any], key: str, dtype: type) -> Array:
-    values = np.array(document[key])
+    values = np.asarray(document[key])
     if values.ndim != 1 or (len(values) and values.dtype.kind not in ("if" if dtype is float else "i")):
         raise ValueError(f"'{key}' is not a list of numbers")
-    return values.astype(dtype)
+    return values.astype(dtype, copy=False)
 
 
 def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
@@ -211,15 +199,17 @@ def _is_chain(chain: object) -> bool:
 
 def _formula(document: dict[str, Any]) -> Formula:
     offsets = np.append(0, np.cumsum(_vector(document, "widths", np.int64)))
-    formula = Formula.plain(int(document["num_variables"]), _vector(document, "literals", np.int64), offsets)
+    formula = Formula.plain(int(document["num_variables"]), _vector(document, "literals", np.int32), offsets)
     numbers = np.arange(len(formula))
     if "xor" in document:
         formula = replace(formula, xor=np.isin(numbers, _vector(document, "xor", np.int64)))
     if "weights" in document:
-        weights = exact(np.array([int(weight) for weight in document["weights"]], object))
+        weights = document["weights"]
+        if not isinstance(weights, np.ndarray):
+            weights = np.array([int(weight) for weight in weights], object)
         formula = replace(
             formula,
-            weights=weights,
+            weights=exact(weights),
             hard=np.isin(numbers, _vector(document, "hard", np.int64)),
             weighted=True,
             decimals=int(document.get("decimals", 0)),

@@ -2,7 +2,8 @@
 
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import ising_to_qubo
-from sat2ising.formats.models.model_json import Chunks, bqm_json
+from sat2ising.formats.models.json_arrays import Chunks
+from sat2ising.formats.models.model_json import bqm_json
 
 
 def write_qubo_json(model: Model) -> Chunks:
