@@ -19,7 +19,7 @@ class _Kernel:
     """A compiled function that does without its cache where that cannot be written or read."""
 
     cache_failed: ClassVar[bool] = False
-    hides_blas: ClassVar[bool] = False
+    is_lean: ClassVar[bool] = False
 
     def __init__(self, function: Callable[..., Any]) -> None:
         import numba
@@ -39,7 +39,7 @@ class _Kernel:
     def __call__(self, *arguments: Any) -> Any:
         known = len(self.dispatcher.overloads)
         try:
-            with _blas_hidden() if _Kernel.hides_blas and not known else nullcontext():
+            with _unused_hidden() if _Kernel.is_lean and not known else nullcontext():
                 return self.dispatcher(*arguments)
         except (OSError, EOFError, pickle.UnpicklingError):  # kernels raise nothing, so this is the cache
             _Kernel.cache_failed = True
@@ -49,21 +49,21 @@ class _Kernel:
 
 
 def start_lean() -> None:
-    """For a process that is ours alone. Other numba code in it would get a slower `np.convolve`."""
-    _Kernel.hides_blas = True
+    """For a process that is ours alone. Other numba code in it would get a slower `np.convolve`, and no cffi."""
+    _Kernel.is_lean = True
 
 
 @contextmanager
-def _blas_hidden() -> Iterator[None]:
-    """Before its first kernel numba imports scipy.linalg, for a sixth of a second, only to learn if it is there."""
-    if "scipy.linalg" in sys.modules:
-        yield
-        return
-    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]  # Python's way to make an import fail
+def _unused_hidden() -> Iterator[None]:
+    """Before its first kernel numba imports these, for a fifth of a second, only to learn if they are there."""
+    hidden = [name for name in ("scipy.linalg", "cffi") if name not in sys.modules]
+    for name in hidden:
+        sys.modules[name] = None  # type: ignore[assignment]  # Python's way to make an import fail
     try:
         yield
     finally:
-        del sys.modules["scipy.linalg"]
+        for name in hidden:
+            del sys.modules[name]
 
 
 def kernel(function: F) -> F:

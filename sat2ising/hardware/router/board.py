@@ -91,7 +91,7 @@ def empty_board(device: Device, chains: int, seed: int) -> Board:
         visits=new_records(_VISIT, qubits),
         distances=new_records(_DISTANCE, (LAYERS, qubits)),
         buckets=np.full(BUCKETS, NONE, np.int32),
-        path=np.zeros(qubits, np.int32),
+        path=np.zeros(qubits, np.uint32),
     )
     rows_of(board.pieces)["next"] = np.append(np.arange(1, _PIECES_PER_QUBIT * qubits), NONE)
     board.chains["first"] = NONE

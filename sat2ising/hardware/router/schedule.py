@@ -70,6 +70,7 @@ def place_and_route(design: Design, device: Device, seed: int, monitor: Monitor)
     router = _Router(design, device, seed, monitor)
     with jit.compiling("the embedder", monitor):
         design.load_kernels(router.board)
+        _remember_conflicts(router.board.qubits[:0])
     start = time.monotonic()
     allowed = monitor.allowance()
     if router.lay_out():
@@ -77,6 +78,14 @@ def place_and_route(design: Design, device: Device, seed: int, monitor: Monitor)
         router.polish(start + allowed)
     demand = router.pieces
     return Outcome(chains_on(router.board) if router.restore_best() else None, demand)
+
+
+@jit.kernel
+def _remember_conflicts(qubits: Array) -> None:
+    """A contested qubit grows dear until a chain gives way. An idle one soon gets cheap again."""
+    for qubit in qubits:
+        decay = _IDLE_DECAY if qubit.users == 0 else _BUSY_DECAY
+        qubit.history = 1 + (qubit.history - 1) * decay + (_HISTORY_GROWTH if qubit.users > 1 else 0.0)
 
 
 class _Router:
@@ -155,7 +164,7 @@ class _Router:
             progress = max(progress + 1 / rounds, min(progress + 0.05, by_clock))
             pressure = min(_FIRST_PRESSURE * (_LAST_PRESSURE / _FIRST_PRESSURE) ** min(progress, 9), _MOST_PRESSURE)
             self.sweep(pressure, _FIRST_TEMPERATURE + (_LAST_TEMPERATURE - _FIRST_TEMPERATURE) * min(progress, 1))
-            self.remember_conflicts()
+            _remember_conflicts(rows_of(self.board.qubits))
             stalled = stalled + 1 if progress > 1 and self.faults >= fewest else 0
             fewest = min(fewest, self.faults)
             if self.best and (progress >= 1 or self.idle > _STALL or self.least == self.design.size):
@@ -163,12 +172,6 @@ class _Router:
             # More pressure only lengthens chains.
             if stalled > _STALL or outgrows(self.pieces, self.qubits, _HOPELESS if progress < 0.4 else 1):
                 return
-
-    def remember_conflicts(self) -> None:
-        """A contested qubit grows dear until a chain gives way. An idle one soon gets cheap again."""
-        qubits = rows_of(self.board.qubits)
-        decay = np.where(qubits["users"] == 0, _IDLE_DECAY, _BUSY_DECAY)
-        qubits["history"] = 1 + (qubits["history"] - 1) * decay + _HISTORY_GROWTH * (qubits["users"] > 1)
 
     def polish(self, deadline: float) -> None:
         """From the best embedding, with overlaps ruled out and every qubit at the same price."""

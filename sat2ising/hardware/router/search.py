@@ -5,6 +5,7 @@ The queue is a row of buckets, each a linked list of qubits. A step costs at lea
 quarter keeps the order well enough, and runs twice as fast as a heap. The last bucket takes all beyond.
 """
 
+from sat2ising.support.arrays import Array
 import numpy as np
 
 from sat2ising.hardware.router.board import BUCKETS, NONE, Board, add_piece, has_free_piece, price, surcharge, uniform
@@ -68,6 +69,25 @@ def start_flood(board: Board, chain: int, layer: int, stamp: int) -> int:
     return top
 
 
+@inlined
+def spread(board: Board, distances: Array, qubit: int, stamp: int) -> int:
+    """Give the qubit's price to its neighbours that this layer has not reached. Lists them in `board.path`.
+
+    Half of them are new, at random, so they are counted without a branch.
+    """
+    count = np.uint32(0)
+    for entry in range(board.starts[qubit], board.starts[qubit + 1]):
+        other = board.neighbours[entry]
+        board.path[count] = other
+        count += np.uint32(distances[other].stamp != stamp)
+    reached = board.visits[qubit].price
+    for number in range(count):
+        record = distances[board.path[number]]
+        record.stamp = stamp
+        record.price = reached
+    return int(count)
+
+
 @helper
 def flood(board: Board, chain: int, layer: int, is_last: bool, stamp: int, bound: float) -> int:
     """Fill a layer with distances from a chain. The last layer returns the best meeting point within `bound`, or NONE.
@@ -84,19 +104,19 @@ def flood(board: Board, chain: int, layer: int, is_last: bool, stamp: int, bound
             clear(board, bucket, top)
             return best
         reached = board.visits[qubit].price
-        for entry in range(board.starts[qubit], board.starts[qubit + 1]):
-            other = board.neighbours[entry]
-            record = board.distances[layer, other]
-            if record.stamp == stamp:
-                continue
-            record.stamp = stamp
-            record.price = reached
+        count = spread(board, board.distances[layer], qubit, stamp)
+        if not is_last and reached + 1.0 + extra + 1.0 > bound:
+            continue  # the outermost ring, which is most of a flood
+        for number in range(count):
+            other = board.path[number]
             farthest = 0.0
             summed = 0.0
-            for earlier in range(layer):
+            for earlier in range(np.uint32(layer)):
                 away = distance(board, earlier, stamp, other)
                 farthest = max(farthest, away)
                 summed += away
+            if farthest > bound:
+                continue
             through = reached + price(board, other)
             if is_last and through + summed <= bound:
                 cost = through + summed + _JITTER * uniform(board)
