@@ -12,7 +12,8 @@ from sat2ising.support.monitor import Monitor
 
 # Without --timeout:
 _MINORMINER_SECONDS = 1000.0
-_FALLBACK_SECONDS = 60.0
+_FALLBACK_SECONDS = 8.0
+_FALLBACK_QUBITS = 1000  # minorminer finds no larger embedding in that time
 
 
 def find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monitor: Monitor, advice: str) -> Chains:
@@ -25,16 +26,17 @@ def find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monito
     if fewest > len(device.qubits) or degrees.sum() // 2 > len(device.head):
         raise Sat2IsingError(f"{sizes} cannot fit on {device}: it needs at least {fewest} qubits; try {advice}")
     chains = None
+    tries_minorminer = True
     if embedder == "route":
         from sat2ising.hardware.route.design import MinorDesign
-        from sat2ising.hardware.router.schedule import outgrows, place_and_route
+        from sat2ising.hardware.router.schedule import place_and_route
 
-        chains, demand = place_and_route(MinorDesign(shapes), device, seed, monitor)
-        if chains is None and outgrows(demand, len(device.qubits)):
-            raise Sat2IsingError(
-                f"{sizes} does not fit on {device}: its chains want some {demand} qubits; try {advice}"
-            )
-    if chains is None and not monitor.expired():
+        chains, demand, outgrown = place_and_route(MinorDesign(shapes), device, seed, monitor)
+        if outgrown:
+            wanted = f"its chains want some {demand} qubits, and room to pass each other"
+            raise Sat2IsingError(f"{sizes} does not fit on {device}: {wanted}; try {advice}")
+        tries_minorminer = monitor.is_timed or demand <= _FALLBACK_QUBITS
+    if chains is None and tries_minorminer and not monitor.expired():
         from sat2ising.hardware.miner import mine
 
         seconds = _MINORMINER_SECONDS

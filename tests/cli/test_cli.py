@@ -232,3 +232,14 @@ def test_dead_ends_name_presolve_unless_it_was_used(run):
     for arguments, code in ((["solve"], 0), (["compile", "--target", "chimera:1"], 1)):
         assert "--presolve" in run(*arguments, SAMPLES / "pigeons.cnf", code=code).stderr
         assert "--presolve" not in run(*arguments, SAMPLES / "random20.cnf", "--presolve", code=None).stderr
+
+
+def test_the_report_accounts_for_all_the_time(run):
+    run("solve", SAMPLES / "random20.cnf", "--target", "pegasus:4", "--report", "r.json", code=10)
+    seconds = {
+        key: value for key, value in json.loads(Path("r.json").read_text()).items() if key.startswith("seconds_")
+    }
+    assert seconds.pop("seconds_total") == pytest.approx(sum(seconds.values()), abs=1e-4) and min(seconds.values()) >= 0
+    assert {
+        f"seconds_{stage}" for stage in ("read", "compile", "embed", "prepare", "sample", "decode")
+    } < seconds.keys()

@@ -120,3 +120,10 @@ def test_statistics(hits, reads):
         tuple(binomtest(hits, reads).proportion_ci(method="wilson")), abs=1e-6
     )
     assert (time_to_solution(0, 1), time_to_solution(0.9, 3), time_to_solution(1, 3)) == (None, pytest.approx(6), 3)
+
+
+def test_large_models_get_small_batches_with_the_same_reads(monkeypatch):
+    model = sat2ising.compile(SAMPLES / "pigeons.cnf")
+    whole = sat2ising.sample(model, sweeps=5)
+    monkeypatch.setattr("sat2ising.samplers.collapsed.annealer._MOST_ROWS", 1)
+    assert len(sat2ising.sample(model, sweeps=5)) == 64 and sat2ising.sample(model, sweeps=5, reads=128) == whole

@@ -33,7 +33,10 @@ _HISTORY_GROWTH = 0.4
 _BUSY_DECAY = 0.99
 _IDLE_DECAY = 0.5
 
-_HOPELESS = 1.25  # chains that want this many times the chip's qubits will not shrink to fit
+# Chains shrink by a tenth at most once they are laid out, and overlaps clear only while some qubits are idle.
+_FULL_AT_FIRST = 1.05  # the share of the chip that chains may want in the first rounds
+_FULL = 0.95  # and later, while a tenth of the chip is contested
+_SLACK = 50  # qubits: on small chips the counts swing widely
 
 
 class Design(Protocol):
@@ -58,11 +61,7 @@ class Design(Protocol):
 class Outcome(NamedTuple):
     chains: Chains | None
     demand: int  # the qubits that the chains took at the end, overlaps included
-
-
-def outgrows(demand: int, qubits: int, factor: float = _HOPELESS) -> bool:
-    """Whether chains want too many qubits for the chip. Small chips get slack, since their counts swing widely."""
-    return demand > factor * qubits + 50
+    outgrown: bool = False  # whether the router gave up because that is too many
 
 
 def place_and_route(design: Design, device: Device, seed: int, monitor: Monitor) -> Outcome:
@@ -77,7 +76,7 @@ def place_and_route(design: Design, device: Device, seed: int, monitor: Monitor)
         router.negotiate(start, allowed)
         router.polish(start + allowed)
     demand = router.pieces
-    return Outcome(chains_on(router.board) if router.restore_best() else None, demand)
+    return Outcome(chains_on(router.board) if router.restore_best() else None, demand, router.outgrown)
 
 
 @jit.kernel
@@ -100,6 +99,7 @@ class _Router:
         self.best: list[Array] = []  # copies of the tables, at the smallest embedding so far
         self.least = math.inf  # its qubits
         self.idle = 0  # rounds since it was found
+        self.outgrown = False
 
     @property
     def pieces(self) -> int:
@@ -169,9 +169,18 @@ class _Router:
             fewest = min(fewest, self.faults)
             if self.best and (progress >= 1 or self.idle > _STALL or self.least == self.design.size):
                 return
-            # More pressure only lengthens chains.
-            if stalled > _STALL or outgrows(self.pieces, self.qubits, _HOPELESS if progress < 0.4 else 1):
+            self.outgrown = not self.best and self.pieces > self.room(progress)
+            if stalled > _STALL or self.outgrown:
                 return
+
+    def room(self, progress: float) -> float:
+        """Chains that want more qubits will not fit: more pressure only lengthens them."""
+        share = 1.0
+        if progress < 0.1:
+            share = _FULL_AT_FIRST
+        elif self.faults > self.qubits / 10:
+            share = _FULL
+        return share * self.qubits + _SLACK
 
     def polish(self, deadline: float) -> None:
         """From the best embedding, with overlaps ruled out and every qubit at the same price."""

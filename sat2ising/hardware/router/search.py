@@ -5,10 +5,10 @@ The queue is a row of buckets, each a linked list of qubits. A step costs at lea
 quarter keeps the order well enough, and runs twice as fast as a heap. The last bucket takes all beyond.
 """
 
-from sat2ising.support.arrays import Array
 import numpy as np
 
 from sat2ising.hardware.router.board import BUCKETS, NONE, Board, add_piece, has_free_piece, price, surcharge, uniform
+from sat2ising.support.arrays import Array
 from sat2ising.support.jit import helper, inlined
 
 _BUCKETS_PER_UNIT = 4.0
