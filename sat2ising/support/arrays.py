@@ -57,13 +57,16 @@ def run_starts(values: Array) -> Array:
 def sort_with_order(keys: Array) -> tuple[Array, Array]:
     """Non-negative keys sorted, and the stable order that sorts them.
 
-    numpy sorts values several times faster than it finds an order, so where there is room
-    each key carries its position in its low bits.
+    numpy sorts values several times faster than it finds an order, so each key carries its position
+    in its low bits.
     """
     bits = max(len(keys) - 1, 0).bit_length()
-    if largest(keys).bit_length() + bits > 64:
-        order = np.argsort(keys, kind="stable")
-        return keys[order], order
+    excess = largest(keys).bit_length() + bits - 64
+    if excess > 0:  # in two passes, the low bits first
+        first = sort_with_order(keys & (2**excess - 1))[1]
+        keys = keys[first]
+        second = sort_with_order(keys >> excess)[1]
+        return keys[second], first[second]
     packed = keys.astype(np.uint64)
     packed <<= np.uint64(bits)
     packed |= np.arange(len(keys), dtype=np.uint64)

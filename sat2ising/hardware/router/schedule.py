@@ -35,7 +35,7 @@ _IDLE_DECAY = 0.5
 
 # Chains shrink by a tenth at most once they are laid out, and overlaps clear only while some qubits are idle.
 _FULL_AT_FIRST = 1.05  # the share of the chip that chains may want in the first rounds
-_FULL = 0.95  # and later, while a tenth of the chip is contested
+_FULL = 0.95  # and past their first growth, while a tenth of the chip is contested
 _SLACK = 50  # qubits: on small chips the counts swing widely
 
 
@@ -178,7 +178,7 @@ class _Router:
         share = 1.0
         if progress < 0.1:
             share = _FULL_AT_FIRST
-        elif self.faults > self.qubits / 10:
+        elif progress > 0.25 and self.faults > self.qubits / 10:
             share = _FULL
         return share * self.qubits + _SLACK
 
