@@ -7,7 +7,7 @@ import numpy as np
 
 from sat2ising.hardware import topology
 from sat2ising.options import Range
-from sat2ising.support.arrays import Array
+from sat2ising.support.arrays import Array, largest
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,11 @@ class Device:
         """With the user's ranges, where given. A range for J then binds the chains too."""
         device = replace(self, h_range=h_range or self.h_range)
         return replace(device, j_range=j_range, extended_j_range=j_range) if j_range else device
+
+    @cached_property
+    def degree(self) -> int:
+        """The most couplers at one qubit."""
+        return largest(np.bincount(np.append(self.head, self.tail)))
 
     @cached_property
     def positions(self) -> Array | None:

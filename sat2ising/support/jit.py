@@ -82,6 +82,16 @@ def helper(function: F, inline: bool = False) -> F:
     return cast(F, register_jitable(**options)(function))
 
 
+def spliced(function: F) -> F:
+    """A helper that is pasted into its caller before either is compiled. For the few callers of heavy helpers.
+
+    numba optimises a helper again with each function above it, so every level costs seconds on first use.
+    """
+    import numba
+
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def inlined(function: F) -> F:
     """A helper so small that a call would cost more than its work."""
     return helper(function, inline=True)

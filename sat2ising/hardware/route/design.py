@@ -7,10 +7,15 @@ from sat2ising.hardware.route.problem import problem_of
 from sat2ising.hardware.route.shapes import Shapes
 from sat2ising.hardware.router.board import Board
 from sat2ising.hardware.router.journal import rows_of
+from sat2ising.hardware.router.schedule import Schedule
 from sat2ising.support.arrays import Array
 
 
 class MinorDesign:
+    schedule = Schedule(
+        first_pressure=0.2, last_pressure=2.0, first_temperature=0.25, last_temperature=0.15, stretch=0.01
+    )
+
     def __init__(self, shapes: Shapes) -> None:
         self.unplaced = problem_of(shapes)
         self.problem = self.unplaced

@@ -9,7 +9,7 @@ from sat2ising.hardware.router.board import NONE, Board, add_piece, below, budge
 from sat2ising.hardware.router.journal import settle
 from sat2ising.hardware.router.parts import is_marked, mark_branch, pick_root, survey
 from sat2ising.support.arrays import Array
-from sat2ising.support.jit import helper, kernel
+from sat2ising.support.jit import helper, kernel, spliced
 
 # How often a sweep tries each move: for a small spin, for a large chain, and for each of its leaves.
 _SMALL_RATE = 0.7
@@ -29,7 +29,7 @@ def _conclude(board: Board, problem: Problem, keep: bool) -> None:
     settle(problem.spins, keep)
 
 
-@helper
+@spliced
 def _move_small(board: Board, problem: Problem, spin: int) -> None:
     limit = draw_limit(board)
     rip(board, problem, spin)
@@ -71,7 +71,7 @@ def _move_branch(board: Board, problem: Problem, spin: int, depth: int, with_sma
     _conclude(board, problem, fits and regrow(board, problem, spin, limit) and budget(board, limit) >= 0)
 
 
-@helper
+@spliced
 def _move_chain(board: Board, problem: Problem, spin: int) -> None:
     """Grow a whole large chain again."""
     limit = draw_limit(board)
@@ -83,7 +83,7 @@ def _move_chain(board: Board, problem: Problem, spin: int) -> None:
     _conclude(board, problem, fits and budget(board, limit) >= 0)
 
 
-@helper
+@spliced
 def _improve(board: Board, problem: Problem, spin: int) -> None:
     if is_small(problem, spin):
         if uniform(board) < _SMALL_RATE:

@@ -4,7 +4,7 @@ A chain is a tree of pieces, each on one qubit. Chains may overlap, at a price. 
 carry its couplers. A leaf without a pin is pruned, but a chain keeps its last piece.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,8 @@ _PIECE = {
     "pins": np.int32,
     "degree": np.int32,  # its neighbours in the tree
     "links": np.int32,  # the xor of their numbers: for a leaf, its one neighbour
+    "bias": np.int32,  # with `coupling`, what its pins put on the qubit, if the embedder keeps account of that
+    "coupling": np.int32,
 }
 _CHAIN = {
     "first": np.int32,  # the head of its list of pieces; NONE exactly when `length` is 0
@@ -111,6 +113,12 @@ def chains_on(board: Board) -> Chains:
             chains[-1].append(int(qubits[piece]))
             piece = following[piece]
     return chains
+
+
+@inlined
+def wide(value: Any) -> int:
+    """Any integer as an int64: each other type would compile the helpers that it is passed to once more."""
+    return np.int64(value)  # type: ignore[return-value]
 
 
 @helper

@@ -1,8 +1,6 @@
 """Choose the part of a chain that a move takes up."""
 
-import numpy as np
-
-from sat2ising.hardware.router.board import NONE, Board, below
+from sat2ising.hardware.router.board import NONE, Board, below, wide
 from sat2ising.hardware.router.search import new_stamp
 from sat2ising.support.jit import helper, inlined
 
@@ -53,9 +51,9 @@ def pick_root(board: Board, chain: int) -> int:
     piece = board.chains[chain].first
     for _ in range(below(board, board.chains[chain].length)):
         piece = board.pieces[piece].next
-    qubit = np.int64(board.pieces[piece].qubit)
-    first = np.int64(board.starts[qubit])
-    degree = int(np.int64(board.starts[qubit + 1]) - first)
+    qubit = wide(board.pieces[piece].qubit)
+    first = wide(board.starts[qubit])
+    degree = wide(board.starts[qubit + 1]) - first
     if board.qubits[qubit].users > 1 and degree > 0:  # or two chains of one piece could never part
-        qubit = np.int64(board.neighbours[first + below(board, degree)])
-    return int(qubit)
+        qubit = wide(board.neighbours[first + below(board, degree)])
+    return qubit

@@ -15,21 +15,13 @@ from sat2ising.support import jit
 from sat2ising.support.arrays import Array
 from sat2ising.support.monitor import Monitor
 
-# The schedule, from its first round to its last. Prices and temperatures are in qubits.
-_FIRST_PRESSURE = 0.2
-_LAST_PRESSURE = 2.0
 _MOST_PRESSURE = 30.0
-_FIRST_TEMPERATURE = 0.25
-_LAST_TEMPERATURE = 0.15
-_STRETCH = 0.01
-
 _FEWEST_ROUNDS = 300
 _MOST_ROUNDS = 700
 _CHAIN_ROUNDS = 100_000  # chains times rounds: small models can afford more rounds
 _STALL = 200  # rounds without gain
 _POLISH_STALL = 12
 
-_HISTORY_GROWTH = 0.4
 _BUSY_DECAY = 0.99
 _IDLE_DECAY = 0.5
 
@@ -39,9 +31,29 @@ _FULL = 0.95  # and past their first growth, while a tenth of the chip is contes
 _SLACK = 50  # qubits: on small chips the counts swing widely
 
 
+class Schedule(NamedTuple):
+    """From the first round to the last. Prices and temperatures are in qubits."""
+
+    first_pressure: float
+    last_pressure: float
+    first_temperature: float
+    last_temperature: float
+    stretch: float
+    history_growth: float = 0.4
+    effort: float = 1.0  # a factor on the number of rounds
+
+    def pressure(self, progress: float) -> float:
+        growth = self.last_pressure / self.first_pressure
+        return float(min(self.first_pressure * growth ** min(progress, 9), _MOST_PRESSURE))
+
+    def temperature(self, progress: float) -> float:
+        return self.first_temperature + (self.last_temperature - self.first_temperature) * min(progress, 1)
+
+
 class Design(Protocol):
     """What an embedder lays out on the board, with the moves that it makes."""
 
+    schedule: Schedule
     size: int  # the number of chains
     heads: Array  # with `tails`, the pairs of chains that should start close together
     tails: Array
@@ -64,27 +76,27 @@ class Outcome(NamedTuple):
     outgrown: bool = False  # whether the router gave up because that is too many
 
 
-def place_and_route(design: Design, device: Device, seed: int, monitor: Monitor) -> Outcome:
-    """Hurries so as to be done within the monitor's allowance."""
+def place_and_route(design: Design, device: Device, seed: int, monitor: Monitor, persists: bool = True) -> Outcome:
+    """Hurries so as to be done within the monitor's allowance. If it `persists`, it may use all the time to succeed."""
     router = _Router(design, device, seed, monitor)
     with jit.compiling("the embedder", monitor):
         design.load_kernels(router.board)
-        _remember_conflicts(router.board.qubits[:0])
+        _remember_conflicts(router.board.qubits[:0], 0.0)
     start = time.monotonic()
     allowed = monitor.allowance()
     if router.lay_out():
-        router.negotiate(start, allowed)
+        router.negotiate(start, allowed, math.inf if persists else start + allowed)
         router.polish(start + allowed)
     demand = router.pieces
     return Outcome(chains_on(router.board) if router.restore_best() else None, demand, router.outgrown)
 
 
 @jit.kernel
-def _remember_conflicts(qubits: Array) -> None:
+def _remember_conflicts(qubits: Array, growth: float) -> None:
     """A contested qubit grows dear until a chain gives way. An idle one soon gets cheap again."""
     for qubit in qubits:
         decay = _IDLE_DECAY if qubit.users == 0 else _BUSY_DECAY
-        qubit.history = 1 + (qubit.history - 1) * decay + (_HISTORY_GROWTH if qubit.users > 1 else 0.0)
+        qubit.history = 1 + (qubit.history - 1) * decay + (growth if qubit.users > 1 else 0.0)
 
 
 class _Router:
@@ -124,7 +136,7 @@ class _Router:
         """Try to move every chain, and keep the result if it is the best valid one so far."""
         self.board.knobs["pressure"] = pressure
         self.board.knobs["temperature"] = temperature
-        self.board.knobs["stretch"] = _STRETCH
+        self.board.knobs["stretch"] = self.design.schedule.stretch
         self.design.sweep(self.board, self.rng.permutation(self.design.size))
         self.idle += 1
         if not self.faults and self.pieces < self.least:
@@ -144,30 +156,31 @@ class _Router:
         share = 4 * design.size / self.qubits
         for _ in range(2):
             self.board = empty_board(device, design.size, self.seed)
-            self.board.knobs["pressure"] = _FIRST_PRESSURE
+            self.board.knobs["pressure"] = design.schedule.first_pressure
             if not design.start(self.board, mainland[nearest_qubits(points, positions[mainland], share)]):
                 return False
             for _ in range(5):
                 if not self.monitor.expired():
-                    self.sweep(_FIRST_PRESSURE, _FIRST_TEMPERATURE)
+                    self.sweep(design.schedule.first_pressure, design.schedule.first_temperature)
             share = self.pieces / self.qubits
         return True
 
-    def negotiate(self, start: float, allowed: float) -> None:
+    def negotiate(self, start: float, allowed: float, deadline: float) -> None:
         """Raise the price of overlaps along the schedule, and past its end for as long as that clears some."""
         rounds = min(max(_CHAIN_ROUNDS // self.design.size, _FEWEST_ROUNDS), _MOST_ROUNDS)
         progress = 0.0
         fewest = math.inf
         stalled = 0
-        while not self.monitor.expired():
+        while time.monotonic() < deadline and not self.monitor.expired():
             by_clock = 2 * (time.monotonic() - start) / allowed
-            progress = max(progress + 1 / rounds, min(progress + 0.05, by_clock))
-            pressure = min(_FIRST_PRESSURE * (_LAST_PRESSURE / _FIRST_PRESSURE) ** min(progress, 9), _MOST_PRESSURE)
-            self.sweep(pressure, _FIRST_TEMPERATURE + (_LAST_TEMPERATURE - _FIRST_TEMPERATURE) * min(progress, 1))
-            _remember_conflicts(rows_of(self.board.qubits))
+            progress = max(progress + 1 / (rounds * self.design.schedule.effort), min(progress + 0.05, by_clock))
+            self.sweep(self.design.schedule.pressure(progress), self.design.schedule.temperature(progress))
+            _remember_conflicts(rows_of(self.board.qubits), self.design.schedule.history_growth)
             stalled = stalled + 1 if progress > 1 and self.faults >= fewest else 0
             fewest = min(fewest, self.faults)
-            if self.best and (progress >= 1 or self.idle > _STALL or self.least == self.design.size):
+            if self.best and (
+                progress >= 1 or self.idle > _STALL * self.design.schedule.effort or self.least == self.design.size
+            ):
                 return
             self.outgrown = not self.best and self.pieces > self.room(progress)
             if stalled > _STALL or self.outgrown:
@@ -188,4 +201,4 @@ class _Router:
             self.board.qubits["history"] = 1
             self.idle = 0
             while self.idle < _POLISH_STALL and time.monotonic() < deadline and not self.monitor.expired():
-                self.sweep(_MOST_PRESSURE, _LAST_TEMPERATURE)
+                self.sweep(_MOST_PRESSURE, self.design.schedule.last_temperature)
