@@ -18,7 +18,8 @@ UNIT_RANGE: Range = (-1.0, 1.0)
 CHOICES = {
     "input_format": ("cnf", "wcnf"),
     "optimize": ("gap", "size"),
-    "embedder": ("route", "minorminer"),
+    "embedder": ("auto", "native", "route", "minorminer"),
+    "chains": ("equal", "one-way"),
 }
 
 
@@ -55,7 +56,8 @@ class CompileOptions:
 @dataclass(frozen=True)
 class EmbedOptions:
     target: str | None = None
-    embedder: str = "route"
+    embedder: str = "auto"
+    chains: str = "equal"
     embedding: str | Mapping[Any, Any] | None = None
     chain_strength: float | None = None
 
@@ -139,6 +141,8 @@ class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
         for name in ("num_reads", "num_sweeps"):
             if type(value := self.params.get(name, 1)) is not int or not 1 <= value <= LARGEST_VARIABLE:
                 raise OptionError(f"--param {name} must be a whole number from 1 up, not {value}")
+        if self.chains == "one-way" and self.embedder in ("route", "minorminer"):
+            raise OptionError(f"--chains one-way needs the native embedder, not {self.embedder}")
         if self.optimize == "size" and self.gadget != "auto":
             raise OptionError("--optimize size chooses the gadgets itself: leave out --gadget")
 

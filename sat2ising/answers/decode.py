@@ -9,12 +9,27 @@ from sat2ising.support.arrays import Array, find
 
 
 def vote(model: Model, states: Array) -> tuple[Array, Array]:
-    """Each chain's value, as (reads, chains) booleans, and which chains broke. A tie goes to the first qubit."""
+    """Each chain's value, as (reads, chains) booleans, and which chains broke.
+
+    The majority decides, and a tie goes to the first qubit. A one-way chain takes the value that its clauses
+    lean on more, and is broken only if they lean on both.
+    """
     _, offsets, members = model.chains
-    if model.embedding is None or not len(members):
+    if model.placement is None or not len(members):
         return states > 0, np.zeros(states.shape, bool)
-    sums = np.add.reduceat(states[:, members], offsets[:-1], axis=1, dtype=np.int32)
-    return 2 * sums + states[:, members[offsets[:-1]]] > 0, np.abs(sums) < np.diff(offsets)
+    by_chain = states[:, members]
+    sums = np.add.reduceat(by_chain, offsets[:-1], axis=1, dtype=np.int32)
+    majority = 2 * sums + by_chain[:, offsets[:-1]] > 0
+    disagrees = np.abs(sums) < np.diff(offsets)
+    votes = model.placement.votes
+    if votes is None:
+        return majority, disagrees
+    if_true, if_false = np.array([votes.get(qubit, (0, 0)) for qubit in model.labels[members].tolist()]).T
+    for_true = np.add.reduceat((by_chain > 0) * if_true, offsets[:-1], axis=1)
+    for_false = np.add.reduceat((by_chain < 0) * if_false, offsets[:-1], axis=1)
+    is_voted = np.add.reduceat(if_true + if_false, offsets[:-1]) > 0
+    values = np.where(for_true == for_false, majority, for_true > for_false)
+    return values, np.where(is_voted, (for_true > 0) & (for_false > 0), disagrees)
 
 
 def assignments_of(model: Model, spins: Array) -> Array:

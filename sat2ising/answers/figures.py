@@ -33,6 +33,7 @@ def model_figures(model: Model) -> Figures:
         "couplers": len(model.ising.couplers),
         "gap": model.placement.logical_scale if model.placement else model.scale,
         "scale": model.scale,
+        "certified_gap": model.certified_gap,
     }
     if model.options.presolve:
         figures["decided_by_presolve"] = model.decided_by_presolve
@@ -40,6 +41,7 @@ def model_figures(model: Model) -> Figures:
         lengths = np.diff(offsets)
         figures |= {
             "target": model.placement.target,
+            "embedded_by": model.placement.embedder or "given chains",
             "qubits": len(model.labels),
             "longest_chain": largest(lengths),
             "mean_chain": len(model.labels) / max(len(lengths), 1),

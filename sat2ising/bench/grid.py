@@ -46,7 +46,9 @@ def expand(base: Options, axes: Mapping[str, Sequence[Any]]) -> list[Options]:
     return [replace(base, **point) for point in sensible or points]
 
 
-def tasks_for(files: Sequence[str], settings: Sequence[Options]) -> list[Task]:
+def tasks_for(files: Sequence[str], settings: Sequence[Options], done: Mapping[str, Mapping[str, Any]]) -> list[Task]:
+    """`done` holds the rows so far, by key."""
+
     @cache
     def digest(path: str) -> str:
         try:
@@ -55,11 +57,18 @@ def tasks_for(files: Sequence[str], settings: Sequence[Options]) -> list[Task]:
         except OSError:
             return "unreadable"
 
+    def key_of(path: str, options: Options) -> str:
+        # Only what differs from the defaults counts, so that a release with more options resumes an older run.
+        digests = [digest(file) for file in (path, *files_named_by(vars(options)))]
+        identity = [path, sorted(options.given().items()), digests]
+        return "k" + hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
+
     tasks = {}
     for path, options in product(files, settings):
-        # Only what differs from the defaults counts, so that a release with more options resumes an older run.
-        chosen = options.given()
-        identity = [path, sorted(chosen.items()), [digest(file) for file in (path, *files_named_by(vars(options)))]]
-        key = "k" + hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
+        key = key_of(path, options)
+        if options.embedder == "route":  # the first release's default, and so no part of its keys
+            earlier = key_of(path, replace(options, embedder=Options.embedder))
+            if done.get(earlier, {}).get("embedder") == "route":
+                key = earlier
         tasks[key] = Task(path, options, key)
     return list(tasks.values())

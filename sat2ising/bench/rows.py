@@ -6,15 +6,15 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from sat2ising.bench.task import COLUMNS, SETTINGS, Row
-from sat2ising.support.atomic import locked
+from sat2ising.support.atomic import locked, replacing
 from sat2ising.support.errors import Sat2IsingError, cause, printable
 from sat2ising.support.files import STANDARD_STREAM, json_bytes
 
-_TEXT_COLUMNS = {"file", "status", "error", "warnings", "version", "libraries", "key", *SETTINGS}
+_TEXT_COLUMNS = {"file", "status", "error", "warnings", "version", "libraries", "key", "embedded_by", *SETTINGS}
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TEXT = re.compile(r"\s*[=+\-@'].*|[\d\s.,:/%eE-]+|true|false", re.I)
 
@@ -39,6 +39,22 @@ def _value(column: str, cell: str) -> object:
     return cell == "True" if cell in ("True", "False") else json.loads(cell)
 
 
+def _cells(line: bytes) -> list[str]:
+    return next(csv.reader([line.decode()]))
+
+
+def _known_columns(header: bytes) -> list[str]:
+    """An earlier release wrote some of today's columns, never others."""
+    columns = _cells(header)
+    if "key" not in columns or not set(columns) <= set(COLUMNS):
+        raise ValueError
+    return columns
+
+
+def _parsed(line: bytes, columns: Sequence[str]) -> Row:
+    return {column: _value(column, cell) for column, cell in zip(columns, _cells(line), strict=True)}
+
+
 class RowFile:
     """`rows` holds what the file had and what was added, by key."""
 
@@ -54,31 +70,43 @@ class RowFile:
 
     def _resume(self) -> bool:
         """Read the whole lines, and drop a last one that a kill cut short. Returns whether there were any."""
-        if not locked(self.stream):
-            raise Sat2IsingError(f"{self.path}: another run is writing to this file")
+        self._lock()
         self.stream.seek(0)
         content = self.stream.read()
         *lines, torn = content.split(b"\n")
-        opening = b'{"file": ' if self.as_json else self.header[:-1]
+        opening = b'{"file": ' if self.as_json else b"file,status,error,"
+        columns: Sequence[str] = COLUMNS
         number = 1
         try:
             if content[: len(opening)] != opening[: len(content)]:
                 raise ValueError
             for number, line in enumerate(lines, 1):
-                if line.strip() and (self.as_json or number > 1):
-                    row = json.loads(line) if self.as_json else self._parsed(line)
-                    self.rows[row["key"]] = row
+                if number == 1 and not self.as_json:
+                    columns = _known_columns(line)
+                elif line.strip():
+                    row = json.loads(line) if self.as_json else _parsed(line, columns)
+                    self.rows[row["key"]] = dict.fromkeys(COLUMNS) | row
         except (ValueError, KeyError, TypeError, csv.Error):
             raise Sat2IsingError(
                 f"{self.path}:{number}: not a line that bench wrote, so it will not add to this file"
             ) from None
         self.stream.truncate(len(content) - len(torn))
+        if tuple(columns) != COLUMNS:
+            self._widen(columns, lines[1:])
         return bool(lines)
 
-    @staticmethod
-    def _parsed(line: bytes) -> Row:
-        cells = next(csv.reader([line.decode()]))
-        return {column: _value(column, cell) for column, cell in zip(COLUMNS, cells, strict=True)}
+    def _lock(self) -> None:
+        if not locked(self.stream):
+            raise Sat2IsingError(f"{self.path}: another run is writing to this file")
+
+    def _widen(self, columns: Sequence[str], lines: list[bytes]) -> None:
+        """Give an earlier release's file today's columns. Its cells stay as they are."""
+        rows = [dict(zip(columns, _cells(line))) for line in lines if line.strip()]
+        with replacing(self.path) as stream:
+            stream.writelines([self.header, *(_csv_line(map(row.get, COLUMNS)) for row in rows)])
+        self.stream.close()
+        self.stream = open(self.path, "a+b")  # noqa: SIM115
+        self._lock()
 
     def _append(self, line: bytes) -> None:
         try:

@@ -25,24 +25,17 @@ ERROR = "ERROR"
 
 # The columns that say how a row was run, each with its option. The figures use the plain names of some.
 SETTINGS = {name: name for name in ("gadget", "optimize", "presolve", "maxsat", "hard_weight", "h_range", "j_range")}
-SETTINGS |= {name: name for name in ("target", "embedder", "embedding", "sampler", "noise", "params", "timeout")}
+SETTINGS |= {
+    name: name for name in ("target", "embedder", "chains", "embedding", "sampler", "noise", "params", "timeout")
+}
 SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "sweeps")}
 
 COLUMNS = (
     *("file", "status", "error", *SETTINGS, "seed"),
-    *("variables", "clauses", "spins", "couplers", "gap", "scale", "decided_by_presolve"),
-    *("qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains", "success_mended"),
-    *(
-        "falsified",
-        "cost",
-        "reads",
-        "sweeps",
-        "success",
-        "success_low",
-        "success_high",
-        "time_to_solution",
-        "distinct_solutions",
-    ),
+    *("variables", "clauses", "spins", "couplers", "gap", "scale", "certified_gap", "decided_by_presolve"),
+    *("embedded_by", "qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains", "success_mended"),
+    *("falsified", "cost", "reads", "sweeps", "success", "success_low", "success_high"),
+    *("time_to_solution", "distinct_solutions"),
     *(f"seconds_{stage}" for stage in ("read", "compile", "embed", "sample", "decode")),
     *("warnings", "version", "libraries", "key"),
 )

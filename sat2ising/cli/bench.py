@@ -55,7 +55,7 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
         not given["format"] and output.lower().endswith((".jsonl", ".ndjson", ".json"))
     )
     with Terminal(quiet=given["quiet"]) as terminal, closing(RowFile(output, as_json)) as file:
-        tasks = tasks_for(files, settings)
+        tasks = tasks_for(files, settings, file.rows)
         todo = [task for task in tasks if task.key not in file.rows]
         done = len(tasks) - len(todo)
         if done:

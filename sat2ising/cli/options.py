@@ -46,7 +46,8 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "h_range": ("The range of the biases.  [default: -1 1, or the target's]", _RANGE),
     "j_range": ("The range of the couplers, chains included.  [default: -1 1, or the target's]", _RANGE),
     "target": ("chimera:M, pegasus:M, zephyr:M, or a solver-properties file.", {"metavar": "CHIP"}),
-    "embedder": ("route falls back on minorminer if it fails.", {}),
+    "embedder": ("native certifies the gap; route takes the fewest qubits; auto is native where it fits.", {}),
+    "chains": ("one-way chains anneal more freely, but a majority vote does not decode them.", {}),
     "embedding": ("Use these chains: a saved embedding, or an embedded model.", _FILE),
     "save_embedding": ("Also write the chains, in minorminer's plain form.", _FILE),
     "chain_strength": (

@@ -37,7 +37,8 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
             tally = Tally(model)
             tally.add(read_samples(samples, model, terminal))
             figures |= sample_figures(tally)
-        text = table([(name.replace("_", " "), value) for name, value in figures.items()]).encode()
+        shown = figures | {"certified_gap": model.certified_gap or "none"}
+        text = table([(name.replace("_", " "), value) for name, value in shown.items()]).encode()
         emit([json_bytes(figures, indent=True) if given["as_json"] else text], given, terminal)
         if given["report"]:
             write(given["report"], [json_bytes(figures, indent=True)])

@@ -39,6 +39,10 @@ def summary(model: "Model") -> list[str]:
         lines.append(
             "on {target}: {qubits} qubits, {couplers} couplers, longest chain {longest_chain}, scale {scale:.4g}"
         )
+        if model.certified_gap is None:
+            lines.append("no certified gap: states with broken chains may lie below the solutions")
+        else:
+            lines.append("certified gap {certified_gap:.4g}, over all states of the qubits")
     if model.decided_by_presolve:
         lines.append("presolve alone decided the formula: nothing is left to sample")
     return [printable(line.format(**figures)) for line in lines]

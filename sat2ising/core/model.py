@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # Spin label → the qubits of its chain.
 Embedding = dict[int, list[int]]
+# Qubit → the weight of the clauses that it serves by being true, and by being false.
+Votes = dict[int, tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,15 @@ class Placement:
     embedder: str | None = None  # None if the chains were given
     seed: int = 0
     chain_strength: float | None = None
+    votes: Votes | None = None  # with one-way chains: these decode a variable, where a majority cannot
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The gap that the checker proved, over all states, of the model with this checksum."""
+
+    gap: float
+    checksum: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +75,7 @@ class Model:
     options: CompileOptions
     seed: int
     placement: Placement | None = None
+    certificate: Certificate | None = None
 
     def __repr__(self) -> str:
         kind = "spins" if self.embedding is None else "qubits"
@@ -76,6 +88,11 @@ class Model:
     @property
     def embedding(self) -> Embedding | None:
         return self.placement.embedding if self.placement else None
+
+    @property
+    def certified_gap(self) -> float | None:
+        """No state of the qubits that decodes to a wrong answer comes nearer to the best. None without a proof."""
+        return self.certificate.gap if self.certificate and self.certificate.checksum == self.checksum else None
 
     def with_ranges(self, h_range: Range | None, j_range: Range | None) -> "Model":
         """Recording these ranges, where given, as those to embed within."""
@@ -131,6 +148,8 @@ class Model:
         facts += [self.bounds.floor, self.bounds.ceiling, self.bounds.refuted]
         if formula.decimals:
             facts.append(formula.decimals)
+        if self.placement and self.placement.votes is not None:
+            facts.append(sorted(self.placement.votes.items()))
         parts = [(array, "<u4") for array in (*integers, formula.literals, self.undo.literals)]
         parts += [(ising.linear, "<f8"), (ising.couplers, "<f8"), (formula.hard, "?"), (formula.xor, "?")]
         parts.append((np.array([ising.offset + 0.0, self.scale]), "<f8"))

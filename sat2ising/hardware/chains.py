@@ -1,6 +1,7 @@
 """Spread a model over its chains, and scale it to all of the chip's ranges."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -56,9 +57,12 @@ def spread(ising: Quadratic, chains: Chains, strength: float, device: Device) ->
     return device.qubits[used], physical, in_chain[kept]
 
 
-def fitted(qubits: Array, ising: Quadratic, in_chain: Array, device: Device) -> tuple[Quadratic, float]:
-    """The model scaled as far as the chip accepts it, and the factor."""
+def fitted(
+    qubits: Array, ising: Quadratic, in_chain: Array, device: Device, most: float | None = None
+) -> tuple[Quadratic, float]:
+    """The model scaled as far as the chip accepts it, but by no more than `most`; and the factor."""
     factors = [
+        None if most is None else Fraction(most),
         headroom(ising.linear, device.h_range),
         headroom(ising.couplers[~in_chain], device.j_range),
         headroom(ising.couplers[in_chain], device.extended_j_range),

@@ -1,12 +1,20 @@
-"""Find the chains of a minor embedding, by `route` or by minorminer, or say why there are none."""
+"""A minor embedding of the model as it is: its chains come from `route`, from minorminer or from the user."""
+
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from sat2ising.core.max2xor import Max2Xor
-from sat2ising.hardware.chains import Chains
+from sat2ising.core.model import Embedding, Model, Placement
+from sat2ising.core.quadratic import max2xor_to_ising
+from sat2ising.encode.relays import without_bias_relays
+from sat2ising.hardware.chains import Chains, Contacts, default_strength, fitted, spread
+from sat2ising.hardware.checker import fault
 from sat2ising.hardware.device import Device
 from sat2ising.hardware.route.shapes import Shapes
-from sat2ising.support.arrays import Array, largest
+from sat2ising.options import EmbedOptions
+from sat2ising.support.arrays import Array, derived_seed, find, pair_keys
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
@@ -16,7 +24,58 @@ _FALLBACK_SECONDS = 8.0
 _FALLBACK_QUBITS = 1000  # minorminer finds no larger embedding in that time
 
 
-def find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monitor: Monitor, advice: str) -> Chains:
+def embed_as_minor(
+    model: Model,
+    device: Device,
+    blank: Placement,
+    given: Embedding | None,
+    options: EmbedOptions,
+    monitor: Monitor,
+    advice: str,
+) -> Model:
+    """`blank` is the placement, but for its chains."""
+    shapes, labels = _shapes_of(model, keeps_relays=given is not None and len(given) >= len(model.labels))
+    embedder = None
+    if given is None:
+        embedder = "minorminer" if options.embedder == "minorminer" else "route"
+        chains = _find_chains(shapes, device, embedder, derived_seed(blank.seed, 3), monitor, advice)
+        embedding = {label: sorted(device.qubits[chain].tolist()) for label, chain in zip(labels.tolist(), chains)}
+    else:
+        embedding = given
+        chains = [find(device.qubits, np.array(given.get(label, []), int))[0].tolist() for label in labels.tolist()]
+    contacts = Contacts.of(chains, device)
+    terms = shapes.fitting(np.unique(pair_keys(contacts.head + 1, contacts.tail + 1, shapes.terms.nodes)))
+    ising = max2xor_to_ising(terms, Fraction(model.scale))
+    pairs = zip(labels[ising.head].tolist(), labels[ising.tail].tolist())
+    if problem := fault(embedding, labels.tolist(), pairs, device):
+        if given is None:
+            raise Sat2IsingError(f"the embedder failed on {device.name}: {problem}")
+        source = options.embedding if isinstance(options.embedding, str) else "embedding"
+        raise Sat2IsingError(
+            f"{source}: not an embedding of this model on {device.name}: {problem}; "
+            "was it made for another model or chip?"
+        )
+    strength = options.chain_strength or default_strength(ising)
+    qubits, physical, in_chain = spread(ising, chains, strength, device)
+    physical, factor = fitted(qubits, physical, in_chain, device)
+    placement = replace(blank, embedding=embedding, embedder=embedder, chain_strength=strength)
+    return replace(model, labels=qubits, ising=physical, scale=model.scale * factor, placement=placement)
+
+
+def _shapes_of(model: Model, keeps_relays: bool) -> tuple[Shapes, Array]:
+    """The model with the freedom that an embedder has in it, and the labels of its spins."""
+    terms = model.max2xor()
+    labels = model.labels
+    first_free = terms.nodes  # a named gadget stays as published
+    if model.options.gadget == "auto":
+        first_free = 1 + int((labels <= model.formula.num_variables).sum())
+    if not keeps_relays:
+        terms, nodes = without_bias_relays(terms, first_free)
+        labels = labels[nodes[1:] - 1]
+    return Shapes.of(terms, first_free), labels
+
+
+def _find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monitor: Monitor, advice: str) -> Chains:
     terms = shapes.terms
     if terms.nodes == 1:
         return []
@@ -60,5 +119,5 @@ def _degrees(terms: Max2Xor) -> Array:
 
 def _fewest_qubits(degrees: Array, device: Device) -> int:
     """A chain of n qubits of degree d has at most n·(d − 2) + 2 couplers to spare."""
-    spare = max(1, largest(np.bincount(np.append(device.head, device.tail))) - 2)
+    spare = max(1, device.degree - 2)
     return int(np.maximum(1, np.ceil((degrees - 2) / spare)).sum())

@@ -34,7 +34,7 @@ class NealDriver(DimodDriver):
     first_sweeps = 1000
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
-        if model.embedding is not None:
+        if model.embedding is not None and model.certified_gap is None:
             # Long runs all end in the same few states with broken chains; many short ones succeed more often.
             self.reads = 400
             self.first_sweeps = 250

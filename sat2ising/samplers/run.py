@@ -62,7 +62,7 @@ def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, ne
     good_enough = model.unit_energy * (model.bounds.floor + 0.25) if stops_early else None
     reads_so_far = 0
     for number in count():
-        ising = _with_noise(model.ising, options.noise, derived_seed(seed, 2, number))
+        ising = with_noise(model.ising, options.noise, derived_seed(seed, 2, number))
         is_needed = needed and number == 0
         request = Request(model, ising, reads, sweeps, derived_seed(seed, 1, number), monitor, good_enough, is_needed)
         with monitor.stage("sample"):
@@ -110,7 +110,7 @@ def _blamed_on(options: SampleOptions) -> Iterator[None]:
         raise Sat2IsingError(f"the sampler {options.sampler_name} failed: {cause(error)}{hint}") from None
 
 
-def _with_noise(ising: Quadratic, sigma: float, seed: int) -> Quadratic:
+def with_noise(ising: Quadratic, sigma: float, seed: int) -> Quadratic:
     """Control errors: independent Gaussians on every h, and on every J that is in use."""
     if not sigma:
         return ising

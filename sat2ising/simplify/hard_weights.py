@@ -13,8 +13,8 @@ from sat2ising.support.decimals import cost_text
 from sat2ising.support.monitor import Monitor
 
 
-def weigh_hard_clauses(formula: Formula, override: int | None, monitor: Monitor) -> tuple[Formula, Bounds]:
-    """Give the hard clauses of a compacted, weighted formula their penalties.
+def weigh_hard_clauses(formula: Formula, override: int | None, monitor: Monitor) -> tuple[Formula, Bounds, bool]:
+    """Give the hard clauses of a compacted, weighted formula their penalties; and say if those are safe.
 
     Two arguments apply, and each clause takes the smaller result.
 
@@ -35,15 +35,17 @@ def weigh_hard_clauses(formula: Formula, override: int | None, monitor: Monitor)
     penalties, filled = np.full(len(formula), enough, object), formula.widths > 0
     if filled.any():
         penalties[filled] = np.minimum.reduceat(exact(repair)[codes_of(formula.literals)], formula.offsets[:-1][filled])
+    is_safe = True
     if override is not None:
         safe = max(penalties[formula.hard], default=0)
         penalty = override * 10**formula.decimals
-        if penalty < safe:
+        is_safe = penalty >= safe
+        if not is_safe:
             least = f"{cost_text(formula.cost(safe))}, the least proved safe"
             monitor.warn(f"--hard-weight {override} is below {least}: ground states may be infeasible")
         penalties = formula.weights.astype(object) * penalty
     weights = exact(np.where(formula.hard, penalties, formula.weights))
-    return replace(formula, weights=weights), Bounds(floor, ceiling)
+    return replace(formula, weights=weights), Bounds(floor, ceiling), is_safe
 
 
 def _weight_at_literals(formula: Formula) -> Array:

@@ -19,6 +19,7 @@ class Simplified:
     variables: Array
     undo: Formula
     bounds: Bounds
+    keeps_optimum: bool  # false if the user's penalty is too light to be sure of that
 
 
 def simplify(source: Formula, presolves: bool, hard_weight: int | None, monitor: Monitor) -> Simplified:
@@ -32,11 +33,12 @@ def simplify(source: Formula, presolves: bool, hard_weight: int | None, monitor:
     variables = formula.variables
     formula = formula.compacted()
     bounds = Bounds()
+    is_safe = True
     if formula.weighted:
-        formula, bounds = weigh_hard_clauses(formula, hard_weight, monitor)
+        formula, bounds, is_safe = weigh_hard_clauses(formula, hard_weight, monitor)
     elif hard_weight:
         monitor.warn("--hard-weight has no effect: the formula is not weighted")
-    return Simplified(formula, variables, undo, replace(bounds, refuted=refuted))
+    return Simplified(formula, variables, undo, replace(bounds, refuted=refuted), is_safe)
 
 
 def _has_empty_hard_clause(formula: Formula) -> bool:

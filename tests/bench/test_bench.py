@@ -139,3 +139,20 @@ def test_a_dask_cluster_that_loses_a_worker(run, formulas):
     assert sorted((Path(row["file"]).stem, row["error"]) for row in rows_in("rows.csv")) == [
         (name, "") for name in ("petersen", "pigeons", "random20")
     ]
+
+
+@pytest.mark.parametrize("name", ["v1-rows.csv", "v1-rows.jsonl"])
+@pytest.mark.parametrize("embedder", [[], ["--embedder", "route"]])
+def test_a_sweep_of_the_first_release_resumes(run, name, embedder):
+    shutil.copy(ROOT / "tests" / "released" / name, name)
+    shutil.copy(SAMPLES / "widths.cnf", "widths.cnf")
+
+    def rows():
+        return rows_in(name) if name.endswith("csv") else list(map(json.loads, Path(name).read_text().splitlines()))
+
+    before = rows()
+    command = ["bench", "widths.cnf", "--target", "pegasus:3", "--sampler", "steepest", *embedder, "-o", name]
+    assert "2 of 3 rows" in run(*command, "--seed", 1, "--seed", 2, "--seed", 3).stderr
+    after = rows()
+    assert len(after) == 3 and all(old.items() <= new.items() for old, new in zip(before, after))
+    assert after[2]["embedded_by"] == ("route" if embedder else "native")

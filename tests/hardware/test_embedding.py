@@ -1,40 +1,16 @@
-import gzip
 import json
 from pathlib import Path
 
-import dimod
 import networkx
 import numpy as np
 import pytest
-from dwave.embedding import verify_embedding
+from chips import assert_valid, chip, logical, properties_file
 from dwave.system.coupling_groups import coupling_groups
 from oracles import SAMPLES, all_assignments, judge, least_energy, random_3sat, random_clauses, write_formula
 
 import sat2ising
-from sat2ising.hardware import topology
 from sat2ising.hardware.router import schedule
 from sat2ising.hardware.targets import load_device
-
-
-def chip(target):
-    family, size = target.split(":")
-    return topology.library_graph(family, [int(size)])
-
-
-def logical(model):
-    """The model with each chain as one spin."""
-    owner = {qubit: spin for spin, chain in model.embedding.items() for qubit in chain}
-    bqm, result = model.to_bqm(), dimod.BQM("SPIN")
-    result.add_linear_from((owner[qubit], bias) for qubit, bias in bqm.linear.items())
-    result.add_quadratic_from(
-        (owner[u], owner[v], bias) for (u, v), bias in bqm.quadratic.items() if owner[u] != owner[v]
-    )
-    return result + bqm.offset + sum(bias for (u, v), bias in bqm.quadratic.items() if owner[u] == owner[v])
-
-
-def assert_valid(model, graph):
-    assert all(graph.has_edge(u, v) for u, v in model.to_bqm().quadratic)
-    assert verify_embedding(model.embedding, dimod.to_networkx_graph(logical(model)), graph)
 
 
 @pytest.mark.parametrize("embedder", ["route", "minorminer"])
@@ -49,23 +25,24 @@ def test_embedded_models_are_exact(embedder, seed, target):
         assert least_energy(bqm, true, 6) == pytest.approx(model.scale * judge(clauses, true)[0], abs=1e-9)
 
 
-@pytest.mark.parametrize("embedder", ["route", "minorminer"])
+@pytest.mark.parametrize("embedder", ["native", "route", "minorminer"])
 @pytest.mark.parametrize("rows", [[], [[1]], [[1], [2], [-3]], [[1, 2], [1, -2], [-1, 2], [-1, -2]]], ids=str)
 def test_degenerate_models_embed(rows, embedder):
     model = sat2ising.compile(rows, target="pegasus:2", embedder=embedder)
-    assert sorted(map(len, model.embedding.values())) == [1] * model.formula.num_variables
+    lengths = sorted(map(len, model.embedding.values()))
+    assert lengths == ([1, 2] if embedder == "native" and len(rows) == 4 else [1] * model.formula.num_variables)
     assert sat2ising.solve(model, sampler="exact").status == ("UNSATISFIABLE" if len(rows) == 4 else "SATISFIABLE")
 
 
 def test_router_uses_fewer_qubits_than_minorminer_and_keeps_the_gap():
     rows = random_3sat(0, 14, 60)
-    ours = sat2ising.compile(rows, target="pegasus:6")
+    ours = sat2ising.compile(rows, target="pegasus:6", embedder="route")
     theirs = sat2ising.compile(rows, target="pegasus:6", gadget="tree", embedder="minorminer")
     assert len(ours.labels) < 0.9 * len(theirs.labels) and ours.scale == 4
 
 
 def test_minorminer_is_the_fallback(monkeypatch):
-    monkeypatch.setattr(schedule, "place_and_route", lambda *_: schedule.Outcome(None, 0))
+    monkeypatch.setattr(schedule, "place_and_route", lambda *_, **__: schedule.Outcome(None, 0))
     assert_valid(sat2ising.compile(random_3sat(0, 6, 12), target="pegasus:3"), chip("pegasus:3"))
 
 
@@ -74,17 +51,6 @@ def test_failure_says_how_large_both_are(run):
     assert "105 spins" in error and "32 qubits" in error
     error = run("compile", SAMPLES / "random20.cnf", "--target", "chimera:4", "--timeout", 3, code=1).stderr
     assert "105 spins" in error and "128 qubits" in error
-
-
-def properties_file(family, size, **ranges):
-    """A chip with every eleventh qubit and every seventeenth coupler missing."""
-    graph = chip(f"{family}:{size}")
-    graph.remove_nodes_from(list(graph)[::11])
-    graph.remove_edges_from(list(graph.edges)[::17])
-    properties = {"qubits": list(graph), "couplers": list(graph.edges), "topology": {"type": family, "shape": [size]}}
-    properties |= {"h_range": [-0.5, 2], "j_range": [-1, 1], "extended_j_range": [-2, 1], **ranges}
-    Path("chip.json.gz").write_bytes(gzip.compress(json.dumps({"properties": properties}).encode()))
-    return graph
 
 
 @pytest.mark.parametrize(
@@ -127,10 +93,11 @@ def test_options_override_the_target():
     assert (model.ising.couplers.min(), model.scale) == (-1, 1) and np.abs(model.ising.linear).max() <= 1
 
 
+@pytest.mark.parametrize("embedder", ["auto", "route"])
 @pytest.mark.parametrize("name", ["random20.cnf", "petersen.cnf"])
-def test_saved_embeddings_give_the_same_model(run, name):
+def test_saved_embeddings_give_the_same_model(run, name, embedder):
     command = ("compile", SAMPLES / name, "--target", "pegasus:4")
-    run(*command, "--save-embedding", "chains.json", "-o", "first.json")
+    run(*command, "--embedder", embedder, "--save-embedding", "chains.json", "-o", "first.json")
     for saved in ("chains.json", "first.json"):
         run(*command, "--embedding", saved, "-o", "again.json")
         assert sat2ising.load("again.json").checksum == sat2ising.load("first.json").checksum

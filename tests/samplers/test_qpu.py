@@ -27,7 +27,7 @@ class StrictMock(MockDWaveSampler):
             parameter_warnings=False,
             exact_solver_cutoff=0,
             substitute_sampler=SimulatedAnnealingSampler(),
-            substitute_kwargs={"seed": 0, "num_sweeps": 50},
+            substitute_kwargs={"seed": 0, "num_sweeps": 500},
             **settings,
         )
         self.calls, self.fail_after = [], fail_after

@@ -1,5 +1,6 @@
 """The model file: dimod's serializable JSON, with the way back to the formula under `info.sat2ising`."""
 
+import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.formula import Formula
-from sat2ising.core.model import Bounds, Embedding, Model, Placement
+from sat2ising.core.model import Bounds, Certificate, Embedding, Model, Placement, Votes
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.formats.models.json_arrays import Chunks, parse_with_arrays, stream_json
 from sat2ising.options import CompileOptions, Options, names_of
@@ -63,12 +64,22 @@ def write_model(model: Model) -> Chunks:
         info["undo"] = _formula_json(model.undo)
     if model.embedding is not None:
         info["embedding"] = model.embedding
+    if model.placement and model.placement.votes is not None:
+        info["votes"] = model.placement.votes
+    if model.certified_gap is not None:
+        info["certificate"] = {"gap": model.certified_gap, "seal": _seal(model.certified_gap, model.checksum)}
     return bqm_json(model.ising, model.labels, "SPIN", {"sat2ising": info})
 
 
 def _format_version(model: Model) -> int:
     """The oldest that can hold the model: an earlier release opens what it can, and refuses what it would misread."""
-    return 2 if model.formula.decimals else 1
+    is_one_way = model.placement is not None and model.placement.votes is not None
+    return 2 if model.formula.decimals or is_one_way else 1
+
+
+def _seal(gap: float, checksum: str) -> str:
+    """Ties a certificate to its model. The checksum itself cannot cover it, or the first release would refuse it."""
+    return f"{zlib.crc32(repr([gap, checksum]).encode()):08x}"
 
 
 def _options_json(model: Model) -> dict[str, Any]:
@@ -130,6 +141,11 @@ def model_from_json(document: Any, name: str) -> Model:
         model = _model(document, info)
         if model.checksum != info["checksum"]:
             raise ValueError("its content does not match its checksum")
+        if "certificate" in info:
+            gap = float(info["certificate"]["gap"])
+            if info["certificate"]["seal"] != _seal(gap, model.checksum):
+                raise ValueError("its certificate is not for its content")
+            model = replace(model, certificate=Certificate(gap, model.checksum))
     except KeyError as error:
         raise Sat2IsingError(f"{name}: the model is damaged: it has no {error}") from None
     except (ValueError, TypeError, IndexError, OverflowError, AttributeError) as error:
@@ -179,7 +195,14 @@ def _placement(info: dict[str, Any]) -> Placement:
         embedder=recorded["embedder"],
         seed=int(recorded["embedding_seed"]),
         chain_strength=recorded["chain_strength"],
+        votes=votes_from_json(info.get("votes")),
     )
+
+
+def votes_from_json(document: Any) -> Votes | None:
+    if document is None:
+        return None
+    return {int(qubit): (float(if_true), float(if_false)) for qubit, (if_true, if_false) in document.items()}
 
 
 def embedding_from_json(document: Any) -> Embedding:

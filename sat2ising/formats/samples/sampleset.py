@@ -10,7 +10,7 @@ import numpy as np
 from sat2ising.answers.decode import vote
 from sat2ising.core.model import Model, Placement
 from sat2ising.core.samples import Samples
-from sat2ising.formats.models.model_json import embedding_from_json
+from sat2ising.formats.models.model_json import embedding_from_json, votes_from_json
 from sat2ising.support.arrays import Array, find, largest
 from sat2ising.support.errors import Sat2IsingError, cause, excerpt
 from sat2ising.support.monitor import Monitor
@@ -103,6 +103,8 @@ def to_sampleset(samples: Samples, model: Model) -> Any:
     info |= {"sampler": samples.sampler, "sweeps": samples.sweeps}
     if model.embedding is not None:
         info["embedding"] = {str(label): chain for label, chain in model.embedding.items()}
+    if model.placement and model.placement.votes is not None:
+        info["votes"] = {str(qubit): list(weights) for qubit, weights in model.placement.votes.items()}
     states, energies = (samples.states, model.labels.tolist()), model.ising.energies(samples.states)
     return dimod.SampleSet.from_samples(states, "SPIN", energies, {"sat2ising": info}, samples.counts)
 
@@ -119,7 +121,7 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
     if not info:
         return from_sampleset(sampleset, model, name)
     if model.embedding is None and "embedding" in info:
-        samples = _unembedded(sampleset, info["embedding"], model, name)
+        samples = _unembedded(sampleset, info, model, name)
     else:
         samples = from_sampleset(sampleset, model, name)
         if info.get("checksum") != model.checksum:
@@ -129,17 +131,19 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
     return replace(samples, ground_energy=ground, sampler=info.get("sampler"), sweeps=info.get("sweeps"))
 
 
-def _unembedded(sampleset: Any, document: Any, model: Model, name: str) -> Samples:
+def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -> Samples:
     """Samples of a model that was embedded on the way, as `--sampler qpu` does. Only the variables matter."""
     try:
-        embedding = embedding_from_json(document)
-    except ValueError as error:
+        embedding = embedding_from_json(info["embedding"])
+        votes = votes_from_json(info.get("votes"))
+    except (ValueError, TypeError, AttributeError) as error:
         raise Sat2IsingError(f"{name}: {cause(error)}") from None
     variables = set(model.labels[model.labels <= model.formula.num_variables].tolist())
-    if not variables <= embedding.keys() <= set(model.labels.tolist()) or not all(embedding.values()):
+    embedding = {label: chain for label, chain in embedding.items() if label <= model.formula.num_variables}
+    if embedding.keys() != variables or not all(embedding.values()):
         raise Sat2IsingError(f"{name}: the samples do not fit the model: they come from an embedding of other spins")
     qubits = np.unique(np.array([qubit for chain in embedding.values() for qubit in chain], np.int64))
-    embedded = replace(model, labels=qubits, placement=Placement(embedding, name, model.scale))
+    embedded = replace(model, labels=qubits, placement=Placement(embedding, name, model.scale, votes=votes))
     samples = from_sampleset(sampleset, embedded, name)
     states = np.ones((len(samples.states), len(model.labels)), np.int8)
     states[:, np.searchsorted(model.labels, embedded.chains[0])] = np.where(vote(embedded, samples.states)[0], 1, -1)

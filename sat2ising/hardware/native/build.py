@@ -1,0 +1,119 @@
+"""From the chains of a native embedding to its model on qubits, with its certificate."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sat2ising.core.model import Certificate, Model, Placement, Votes
+from sat2ising.core.quadratic import Quadratic
+from sat2ising.hardware.certificate import Refuted, certified_gap
+from sat2ising.hardware.chains import Chains, Contacts, fitted
+from sat2ising.hardware.device import Device
+from sat2ising.hardware.native import links as chain_links
+from sat2ising.hardware.native.clauses import Clauses
+from sat2ising.hardware.native.gadgets import CLAUSE_COST, clause_terms
+from sat2ising.hardware.native.problem import limits_of
+from sat2ising.hardware.native.wiring import Graph, Wire, wiring
+from sat2ising.hardware.terms import Term
+from sat2ising.options import EmbedOptions
+from sat2ising.support.arrays import Array, largest
+from sat2ising.support.monitor import Monitor
+
+
+def native_model(
+    model: Model, clauses: Clauses, placement: Placement, device: Device, options: EmbedOptions, monitor: Monitor
+) -> Model | None:
+    """None if the placement's chains have no places for the gadgets."""
+    chains = [placement.embedding[label] for label in clauses.labels.tolist()]
+    graph = _graph_of(chains, device)
+    wires = wiring(clauses, chains, graph, limits_of(clauses.formula, device))
+    if wires is None:
+        return None
+    terms, votes = _terms(clauses, wires, chains, graph, device, options)
+    formula = clauses.formula
+    labels = np.array(sorted(graph), np.int64)
+    ising = _summed(terms, labels, CLAUSE_COST * sum(formula.weights[formula.widths == 0].tolist()))
+    owners = {qubit: number for number, chain in enumerate(chains) for qubit in chain}
+    chain_at = np.array([owners[qubit] for qubit in labels.tolist()], np.int64)
+    in_chain = chain_at[ising.head] == chain_at[ising.tail]
+    # Terms that cancel are no reason to scale further: a lone gadget's couplers stay within the range.
+    most = _widest_coupler(device) / max(largest(formula.weights[formula.widths > 0]), 1)
+    ising, factor = fitted(labels, ising, in_chain, device, most)
+    strength = float(np.abs(ising.couplers[in_chain]).max(initial=0)) / factor * most / _widest_coupler(device)
+    embedded = replace(
+        model,
+        labels=labels,
+        ising=ising,
+        scale=CLAUSE_COST * factor * 10**model.formula.decimals,
+        undo=clauses.simplified.undo,
+        bounds=clauses.simplified.bounds,
+        placement=replace(placement, votes=votes, chain_strength=round(strength, 9) or options.chain_strength or 2.0),
+    )
+    return _certified(embedded, clauses, [term.times(factor) for term in terms], monitor)
+
+
+def _widest_coupler(device: Device) -> float:
+    return min(-device.j_range[0], device.j_range[1])
+
+
+def _graph_of(chains: Chains, device: Device) -> Graph:
+    graph: Graph = {qubit: [] for chain in chains for qubit in chain}
+    used = Contacts.of([np.searchsorted(device.qubits, list(graph)).tolist()], device).couplers
+    for u, v in zip(device.qubits[device.head[used]].tolist(), device.qubits[device.tail[used]].tolist()):
+        graph[u].append(v)
+        graph[v].append(u)
+    return graph
+
+
+def _terms(
+    clauses: Clauses, wires: Sequence[Wire], chains: Chains, graph: Graph, device: Device, options: EmbedOptions
+) -> tuple[list[Term], Votes | None]:
+    """Before scaling. With one-way chains, also the votes that decode them."""
+    weights = clauses.formula.weights.tolist()
+    variables = clauses.formula.num_variables
+    couplers_at = Counter(port.qubit for wire in wires for port in wire.inputs for _ in range(2 if wire.apex else 1))
+    trees = [chain_links.spanning_tree(chain, graph, couplers_at) for chain in chains]
+    gadgets = list(clause_terms(wires, weights, trees, options.chain_strength or 2))
+    served = chain_links.served_weights(wires, weights, variables)
+    links = [link for tree in trees[:variables] for link in chain_links.links_of(tree, served)]
+    heaviest = max((weights[wire.clause] for wire in wires), default=1)
+    chosen = options.chain_strength and options.chain_strength * heaviest
+    step = math.gcd(*weights)
+    stiffness = chain_links.Stiffness(clauses.formula.weighted, step, clauses.simplified.bounds.ceiling, chosen)
+    if options.chains != "one-way":
+        return gadgets + [stiffness.equal(link).term() for link in links], None
+    links = [stiffness.one_way(link) for link in links]
+    strongest = max((sum(link.costs) / 4 for link in links), default=0)
+    shrinks = max(heaviest / _widest_coupler(device), strongest / -device.extended_j_range[0])
+    room = (device.h_range[0] * shrinks, device.h_range[1] * shrinks)
+    return gadgets + [link.term() for link in chain_links.with_biases_within(links, gadgets, stiffness, room)], served
+
+
+def _summed(terms: Sequence[Term], labels: Array, constant: float) -> Quadratic:
+    position = {qubit: number for number, qubit in enumerate(labels.tolist())}
+    linear = np.zeros(len(labels))
+    couplers: defaultdict[tuple[int, int], float] = defaultdict(float)
+    for term in terms:
+        for qubit, bias in term.biases.items():
+            linear[position[qubit]] += bias
+        for (one, other), coupler in term.couplers.items():
+            couplers[position[min(one, other)], position[max(one, other)]] += coupler
+    pairs = sorted(pair for pair, coupler in couplers.items() if coupler)
+    head, tail = np.array(pairs, np.int64).reshape(-1, 2).T
+    offset = float(constant + math.fsum(term.offset for term in terms))
+    return Quadratic(linear, head, tail, np.array([couplers[pair] for pair in pairs], float), offset)
+
+
+def _certified(model: Model, clauses: Clauses, terms: Sequence[Term], monitor: Monitor) -> Model:
+    try:
+        if not clauses.simplified.keeps_optimum:
+            raise Refuted("--hard-weight is below the least that is proved safe")
+        variables = clauses.labels[: clauses.formula.num_variables].tolist()
+        gap = certified_gap(model, clauses.formula, variables, terms)
+    except Refuted as reason:
+        monitor.show_note(f"the checker gives no certificate: {reason}")
+        return model
+    return replace(model, certificate=Certificate(gap, model.checksum))

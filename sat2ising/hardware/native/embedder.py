@@ -1,0 +1,64 @@
+"""Find native chains, or take given ones, and say why if that cannot be done."""
+
+from dataclasses import replace
+
+from sat2ising.core.model import Embedding, Model, Placement
+from sat2ising.hardware.checker import fault
+from sat2ising.hardware.device import Device
+from sat2ising.hardware.native.build import native_model
+from sat2ising.hardware.native.clauses import Clauses, clauses_of
+from sat2ising.options import EmbedOptions
+from sat2ising.support.arrays import derived_seed
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+
+class NotNative(Sat2IsingError):
+    """The native embedder does not apply, or does not fit. Another may."""
+
+
+def embed_natively(
+    model: Model, device: Device, blank: Placement, given: Embedding | None, options: EmbedOptions, monitor: Monitor
+) -> Model:
+    """`blank` is the placement, but for its chains."""
+    if model.options.gadget != "auto" or model.options.optimize != "gap":
+        raise NotNative(
+            "the native embedder lays out its own gadgets, and this model has those of --gadget or --optimize"
+        )
+    if len(model.labels) > 2 * len(device.qubits):  # relays at most double the spins
+        raise NotNative(f"the native gadgets cannot fit on {device}: the model has {len(model.labels)} spins")
+    clauses = clauses_of(model, device)
+    embedding = (
+        _find_chains(clauses, device, blank.seed, options.embedder == "auto", monitor) if given is None else given
+    )
+    if problem := fault(embedding, clauses.labels.tolist(), [], device):
+        raise NotNative(f"these are no native chains for this model on {device.name}: {problem}")
+    placement = replace(blank, embedding=embedding, embedder="native" if given is None else None)
+    embedded = native_model(model, clauses, placement, device, options, monitor)
+    if embedded is None:
+        raise NotNative("these chains have no places for the native gadgets")
+    return embedded
+
+
+def _find_chains(clauses: Clauses, device: Device, seed: int, leaves_time: bool, monitor: Monitor) -> Embedding:
+    """If it `leaves_time`, it gives up halfway to a time limit, so that another embedder may try."""
+    if not len(clauses.labels):
+        return {}
+    if len(clauses.labels) > len(device.qubits):
+        raise NotNative(f"the native gadgets cannot fit on {device}: they need at least {len(clauses.labels)} qubits")
+    from sat2ising.hardware.native.design import NativeDesign
+    from sat2ising.hardware.router.schedule import place_and_route
+
+    design = NativeDesign(clauses, device)
+    with monitor.aiming_at(0.5 if leaves_time else 1):
+        outcome = place_and_route(design, device, derived_seed(seed, 3), monitor, persists=not leaves_time)
+    if outcome.chains is None:
+        if monitor.stopped:
+            raise KeyboardInterrupt
+        if outcome.outgrown:
+            raise NotNative(
+                f"the native gadgets do not fit on {device}: their chains want some {outcome.demand} qubits"
+            )
+        raise NotNative(f"found no native embedding on {device}" + (" in time" if monitor.is_timed else ""))
+    chains = design.in_order(outcome.chains)
+    return {label: sorted(device.qubits[chain].tolist()) for label, chain in zip(clauses.labels.tolist(), chains)}
