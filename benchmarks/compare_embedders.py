@@ -27,7 +27,7 @@ def figures(embed):
 
 def ours(formula, target, timeout=None):
     """From the formula, so the time includes compiling, building the chip's graph and checking."""
-    return figures(lambda: sat2ising.compile(formula, target=target, timeout=timeout).embedding)
+    return figures(lambda: sat2ising.compile(formula, target=target, embedder="route", timeout=timeout).embedding)
 
 
 def theirs(formula, target, timeout=1000):

@@ -1,13 +1,12 @@
 """`count_solved.py DATA`: runs `sat2ising solve` on each file, and `sat2ising verify` on its answer."""
 
-import csv
 import re
 import subprocess
 import sys
 import time
 from pathlib import Path
 
-from support import QUICK, files, header, number, row
+from support import QUICK, files, header, known_answers, number, row
 
 DATA = Path(sys.argv[1])
 
@@ -25,14 +24,7 @@ def solve(path, options):
     return answer.stdout, seconds
 
 
-def known_answers():
-    if not (DATA / "MANIFEST.tsv").exists():
-        return {}
-    with open(DATA / "MANIFEST.tsv") as stream:
-        return {DATA / entry["path"]: entry["expected"] for entry in csv.DictReader(stream, delimiter="\t")}
-
-
-known = known_answers()
+known = known_answers(DATA)
 cases = [
     ("uf250", files(DATA, "uf250-1065"), "--timeout 10"),
     ("flat100", files(DATA, "flat100-239"), "--timeout 20"),

@@ -1,5 +1,6 @@
 """What the benchmark programs share."""
 
+import csv
 import os
 import warnings
 from pathlib import Path
@@ -15,6 +16,13 @@ warnings.simplefilter("ignore")
 def files(data, family, count=None):
     """The first files of a family, or none if the folder lacks it."""
     return sorted(Path(data, "satlib", family).glob("*.cnf"))[: 1 if QUICK else count]
+
+
+def known_answers(data):
+    if not (Path(data) / "MANIFEST.tsv").exists():
+        return {}
+    with open(Path(data) / "MANIFEST.tsv") as stream:
+        return {Path(data) / entry["path"]: entry["expected"] for entry in csv.DictReader(stream, delimiter="\t")}
 
 
 def satisfiable(clauses):
