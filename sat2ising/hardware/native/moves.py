@@ -51,6 +51,16 @@ def _triangle_of(problem: Problem, aux: int) -> int:
     return int(problem.terminals[problem.starts[aux]].gadget)
 
 
+@helper
+def _dislodge(board: Board, chain: int) -> None:
+    """Move a chain's last piece off a contested qubit. Having paid for it, gadgets would only come back."""
+    piece = board.pieces[board.chains[chain].first]
+    if board.chains[chain].length == 1 and piece.pins == 0 and board.qubits[piece.qubit].users > 1:
+        qubit = pick_root(board, chain)
+        remove_chain(board, chain)
+        add_piece(board, chain, qubit, NONE)
+
+
 @spliced
 def _move_triangle(board: Board, problem: Problem, gadget: int) -> None:
     limit = draw_limit(board)
@@ -66,6 +76,7 @@ def _rotate(board: Board, problem: Problem, lower: int) -> None:
     upper = problem.terminals[record.reader].gadget
     rip(board, problem, lower)
     rip(board, problem, upper)
+    _dislodge(board, problem.terminals[record.apex].chain)
     swap_inputs(problem, record.first if uniform(board) < 0.5 else record.second, partner(problem, record.reader))
     fits = place(board, problem, upper, limit) and place(board, problem, lower, limit)
     _conclude(board, problem, fits, limit)
@@ -93,6 +104,7 @@ def _move_gadgets(board: Board, problem: Problem, chain: int, depth: int) -> Non
             problem.ripped[waiting] = _gadget_to_move(problem, terminal)
             rip(board, problem, problem.ripped[waiting])
             waiting += 1
+    _dislodge(board, chain)
     owed = 0  # qubits that the triangles still to come will need
     for number in range(waiting):
         owed += int(problem.gadgets[problem.ripped[number]].apex != NONE)

@@ -26,7 +26,8 @@ _BUSY_DECAY = 0.99
 _IDLE_DECAY = 0.5
 
 # Chains shrink by a tenth at most once they are laid out, and overlaps clear only while some qubits are idle.
-_FULL_AT_FIRST = 1.05  # the share of the chip that chains may want in the first rounds
+_FULL_UNTIDY = 1.2  # the share of the chip that chains may want while they are laid out
+_FULL_AT_FIRST = 1.05  # in the first rounds after that
 _FULL = 0.95  # and past their first growth, while a tenth of the chip is contested
 _SLACK = 50  # qubits: on small chips the counts swing widely
 
@@ -159,9 +160,12 @@ class _Router:
             self.board.knobs["pressure"] = design.schedule.first_pressure
             if not design.start(self.board, mainland[nearest_qubits(points, positions[mainland], share)]):
                 return False
-            for _ in range(5):
+            for number in range(1, 6):
                 if not self.monitor.expired():
                     self.sweep(design.schedule.first_pressure, design.schedule.first_temperature)
+                    self.outgrown = self.pieces > (_FULL_UNTIDY + 1 / number) * self.qubits + _SLACK
+                if self.outgrown:
+                    return False
             share = self.pieces / self.qubits
         return True
 
