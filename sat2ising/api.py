@@ -78,12 +78,12 @@ def load(path: Path | OpenFile, **unknown: Any) -> Model:
     return read_model_file(file)
 
 
-def save(model: Model, path: Path, format: str | None = None, **unknown: Any) -> None:
+def save(model: Model, path: Path, format: str | None = None, degree: int | None = None, **unknown: Any) -> None:
     """Write a model atomically, in the named format or else the one that the extension implies."""
-    _reject_keywords(unknown, ["model", "path", "format"])
+    _reject_keywords(unknown, ["model", "path", "format", "degree"])
     if not isinstance(path, str | os.PathLike):
         raise Sat2IsingError(f"save takes a path, since it replaces a file atomically, not {brief(path)}")
-    save_model(_model(model), os.fsdecode(path), format, Monitor())
+    save_model(compile(_model(model), degree=degree), os.fsdecode(path), format, Monitor())
 
 
 def _start(source: Any, keywords: dict[str, Any]) -> tuple[Formula | Model, Options, Monitor]:

@@ -51,6 +51,14 @@ class CompileOptions:
     hard_weight: int | None = None
     h_range: Range | None = None
     j_range: Range | None = None
+    integer: bool = False
+    round: bool = False
+    no_fields: bool = False
+    degree: int | None = None
+
+
+# Those of them that can also be applied to a model that is compiled already.
+MACHINE_OPTIONS = ("h_range", "j_range", "integer", "round", "no_fields", "degree")
 
 
 @dataclass(frozen=True)
@@ -88,8 +96,9 @@ _LEAST_INTEGER = {
     "reads": 1,
     "sweeps": 1,
     "seed": 0,
+    "degree": 2,
 }
-_SWITCHES = ("maxsat", "strict", "allow_truncated", "presolve", "all_solutions")
+_SWITCHES = ("maxsat", "strict", "allow_truncated", "presolve", "all_solutions", "integer", "round", "no_fields")
 _TYPES: dict[str, tuple[Any, str]] = {
     **{name: (str | None, f"one of {', '.join(choices)}") for name, choices in CHOICES.items()},
     "gadget": (str, "a gadget's name or a path"),
@@ -141,6 +150,10 @@ class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
         for name in ("num_reads", "num_sweeps"):
             if type(value := self.params.get(name, 1)) is not int or not 1 <= value <= LARGEST_VARIABLE:
                 raise OptionError(f"--param {name} must be a whole number from 1 up, not {value}")
+        if self.round and not self.integer:
+            raise OptionError("--round needs --integer")
+        if self.degree and (self.target or self.integer or self.no_fields):
+            raise OptionError("--degree gives a polynomial, to which --target, --integer and --no-fields do not apply")
         if self.chains == "one-way" and self.embedder in ("route", "minorminer"):
             raise OptionError(f"--chains one-way needs the native embedder, not {self.embedder}")
         if self.optimize == "size" and self.gadget != "auto":

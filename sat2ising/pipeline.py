@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from sat2ising.answers.tally import Tally
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.encode.compiler import compile_formula
-from sat2ising.options import CompileOptions, EmbedOptions, Options, SampleOptions, flag, names_of
+from sat2ising.options import MACHINE_OPTIONS, CompileOptions, EmbedOptions, Options, SampleOptions, flag, names_of
 from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
 
@@ -26,21 +27,24 @@ def seed_for(source: Source, options: Options) -> int:
 
 
 def build(source: Source, options: Options, monitor: Monitor, device: "Device | None" = None) -> Model:
-    """Compile, unless that is done, and embed if there is a target or a sampler's `device`."""
+    """Compile, unless that is done, and fit the model to the target, or to a sampler's `device`."""
     _reject_idle_options(source, options, embeds=bool(options.target or device))
     seed = seed_for(source, options)
     model = source
     if isinstance(model, Formula):
         with monitor.stage("compile"):
             model = compile_formula(model, options.only(CompileOptions), seed, monitor)
-    if not options.target and (not device or model.embedding is not None):
+    if asked := {name: value for name, value in options.given().items() if name in MACHINE_OPTIONS}:
+        model = replace(model, options=Options(**vars(model.options) | asked).only(CompileOptions))
+    needs_chip = options.target or (device and model.embedding is None)
+    if not (needs_chip or options.integer or options.no_fields):
         return model
-    with monitor.stage("embed"):
-        from sat2ising.hardware.embed import embed_model
+    with monitor.stage("embed" if needs_chip else "compile"):
+        from sat2ising.hardware.fit import fit_model
         from sat2ising.hardware.targets import load_device
 
-        model = model.with_ranges(options.h_range, options.j_range)
-        return embed_model(model, device or load_device(str(options.target)), options.only(EmbedOptions), seed, monitor)
+        target = load_device(options.target) if options.target else device
+        return fit_model(model, target, options.only(EmbedOptions), seed, monitor)
 
 
 def solve(
@@ -58,6 +62,8 @@ def solve(
     with closing(driver):
         if driver.device and options.target:
             raise OptionError(f"the sampler {options.sampler_name} brings its own chip: leave out --target")
+        if options.degree and not driver.takes_polynomials:
+            raise OptionError("--degree is for --sampler command, with --param format=pubo or pauli")
         with monitor.aiming_at(0.5):  # the other half is for sampling
             tally = Tally(build(source, options, monitor, driver.device))
         if tally.decided and not always_sample:
@@ -77,8 +83,11 @@ def solve(
 
 def _reject_idle_options(source: Source, options: Options, embeds: bool) -> None:
     """An option that would silently do nothing is a mistake."""
+    rescales = embeds or options.integer or options.no_fields
     for name in options.given():
-        is_for_formulas = name in ("maxsat", *names_of(CompileOptions)) and not (embeds and name.endswith("_range"))
+        is_for_formulas = name in ("maxsat", *names_of(CompileOptions))
+        if name in MACHINE_OPTIONS:
+            is_for_formulas = name.endswith("_range") and not rescales
         if is_for_formulas and isinstance(source, Model):
             raise OptionError(f"{flag(name)} applies to a formula, but the input is a compiled model")
         if name in names_of(EmbedOptions) and name != "target" and not embeds:

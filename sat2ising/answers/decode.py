@@ -34,6 +34,8 @@ def vote(model: Model, states: Array) -> tuple[Array, Array]:
 
 def assignments_of(model: Model, spins: Array) -> Array:
     """(reads, variables that occur) booleans. A variable without a spin starts false."""
+    if model.field_spin is not None:
+        spins = spins == spins[:, model.chains[0] == model.field_spin]
     variables = model.formula.variables
     columns, is_variable = find(variables, model.chains[0])
     values = np.zeros((len(spins), len(variables)), bool)

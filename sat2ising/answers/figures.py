@@ -34,6 +34,7 @@ def model_figures(model: Model) -> Figures:
         "gap": model.placement.logical_scale if model.placement else model.scale,
         "scale": model.scale,
         "certified_gap": model.certified_gap,
+        "exact": model.is_exact,
     }
     if model.options.presolve:
         figures["decided_by_presolve"] = model.decided_by_presolve
@@ -55,7 +56,7 @@ def model_figures(model: Model) -> Figures:
 
 def theory_figures(model: Model) -> Figures:
     """The Max2XOR problem's figures, as exact fractions, and the terms that set the gap."""
-    if model.embedding is not None:
+    if model.embedding is not None or not model.is_exact:
         return {}
     ising, labels = model.ising, model.labels
     constraints, weight, baseline = max2xor_totals(ising, model.denominator, model.scale)
@@ -66,6 +67,25 @@ def theory_figures(model: Model) -> Figures:
     named = [f"h[{labels[spin]}]" for spin in biases[:_TERMS_NAMED]]
     named += [f"J[{labels[ising.head[at]]},{labels[ising.tail[at]]}]" for at in couplers[:_TERMS_NAMED]]
     return figures | {"terms_at_limit": len(biases) + len(couplers), "gap_limited_by": named[:_TERMS_NAMED]}
+
+
+def precision_figures(model: Model) -> Figures:
+    """What a machine of whole numbers needs for these very terms: their largest, and its bits with the sign."""
+    sizes: set[float] = set()
+    for values in (model.ising.linear, model.ising.couplers):
+        for start in range(0, len(values), 2**20):
+            sizes.update(np.unique(np.abs(values[start : start + 2**20])).tolist())
+    heaviest = max(sizes, default=0)
+    if model.placement is None and model.is_exact:
+        weights = [round(size * 2 * model.denominator / model.scale) for size in sizes]
+        needed = max(weights, default=0) // (math.gcd(*weights) or 1)
+    else:
+        shares = [size / heaviest for size in sizes if size]
+        fractions = [Fraction(share).limit_denominator(2**24) for share in shares]
+        if any(abs(fraction - share) > 1e-15 for fraction, share in zip(fractions, shares)):
+            return {"largest_whole_term": None, "bits": None}  # as with a chain strength that is a root
+        needed = math.lcm(*(fraction.denominator for fraction in fractions)) if shares else 0
+    return {"largest_whole_term": needed, "bits": needed.bit_length() + 1}
 
 
 def _at_limit(values: Array, allowed: Range) -> Array:

@@ -64,7 +64,7 @@ class Tally:
         self.reads += int(samples.counts.sum())
         self.broken_chains += int(samples.counts @ breaks.sum(axis=1))
         ground_energy = samples.ground_energy if len(self.model.labels) else self.model.ising.offset
-        if ground_energy is not None:
+        if ground_energy is not None and self.model.is_exact:
             self.floor = max(self.floor, _least_cost(self.model, ground_energy))
         return improved
 

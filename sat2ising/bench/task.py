@@ -28,11 +28,12 @@ SETTINGS = {name: name for name in ("gadget", "optimize", "presolve", "maxsat", 
 SETTINGS |= {
     name: name for name in ("target", "embedder", "chains", "embedding", "sampler", "noise", "params", "timeout")
 }
+SETTINGS |= {name: name for name in ("integer", "round", "no_fields", "degree")}
 SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "sweeps")}
 
 COLUMNS = (
     *("file", "status", "error", *SETTINGS, "seed"),
-    *("variables", "clauses", "spins", "couplers", "gap", "scale", "certified_gap", "decided_by_presolve"),
+    *("variables", "clauses", "spins", "couplers", "gap", "scale", "certified_gap", "exact", "decided_by_presolve"),
     *("embedded_by", "qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains", "success_mended"),
     *("falsified", "cost", "reads", "sweeps", "success", "success_low", "success_high"),
     *("time_to_solution", "distinct_solutions"),

@@ -10,7 +10,8 @@ from sat2ising.cli.text import table
 from sat2ising.options import Options, SampleOptions
 from sat2ising.support.errors import OptionError
 
-_AXES = tuple(name for name in (*COMPILE, *EMBED, *SAMPLE, "seed", "timeout") if name not in ("presolve", "params"))
+_NO_AXES = ("presolve", "integer", "round", "no_fields", "params")
+_AXES = tuple(name for name in (*COMPILE, *EMBED, *SAMPLE, "seed", "timeout") if name not in _NO_AXES)
 _BAR = 24
 
 

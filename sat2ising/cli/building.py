@@ -26,6 +26,8 @@ def build_and_write(path: str, given: dict[str, Any], formula_allowed: bool) -> 
 
         source = read_source(path, options.only(ReadOptions), terminal) if formula_allowed else read_model_file(path)
         model = build(source, options, terminal)
+        if given["save_embedding"] and model.embedding is None:
+            raise OptionError(f"--save-embedding is for chains, and {given['target']} needs none")
         save_model(model, given["output"] or "-", given["format"], terminal)
         write_extras(model, None, given, terminal)
         for line in summary(model):

@@ -52,6 +52,7 @@ def _draw_file(figure: Any, path: str, samples_path: str | None, target: str | N
     from sat2ising.formats.samples.sampleset import own_info, sampleset_from_json
     from sat2ising.formats.samples.table import read_samples
     from sat2ising.gadgets.file import gadget_from_json
+    from sat2ising.hardware.device import Device
     from sat2ising.hardware.targets import device_of, load_device
     from sat2ising.pictures.embedding import draw_embedding
     from sat2ising.pictures.energies import draw_energies
@@ -92,4 +93,6 @@ def _draw_file(figure: Any, path: str, samples_path: str | None, target: str | N
         device = load_device(target) if target else device_of(model)
     except (KeyError, TypeError, ValueError) as error:
         raise Sat2IsingError(f"{name}: the model's chip has no known layout ({cause(error)})") from None
+    if not isinstance(device, Device):
+        raise Sat2IsingError(f"{name}: there is nothing to draw on {device.name}, which has no layout")
     return draw_embedding(figure, model, device)

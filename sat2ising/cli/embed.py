@@ -3,13 +3,13 @@ from typing import Any
 import click
 
 from sat2ising.cli.building import build_and_write
-from sat2ising.cli.options import EMBED, PATH, RANGES, RUN, with_options
+from sat2ising.cli.options import EMBED, MACHINE, PATH, RUN, with_options
 from sat2ising.cli.running import input_path
 
 
 @click.command("embed")
 @click.argument("model", type=PATH, required=False)
-@with_options("output", "format", *EMBED, "save_embedding", *RANGES, *RUN)
+@with_options("output", "format", *EMBED, "save_embedding", *MACHINE, *RUN)
 def command(model: str | None, **given: Any) -> None:
     """Embed a model on a chip, and scale it to the chip's ranges.
 

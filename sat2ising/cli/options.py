@@ -45,7 +45,14 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "hard_weight": ("The penalty of a hard clause in WCNF.  [default: the least proved safe]", _COUNT),
     "h_range": ("The range of the biases.  [default: -1 1, or the target's]", _RANGE),
     "j_range": ("The range of the couplers, chains included.  [default: -1 1, or the target's]", _RANGE),
-    "target": ("chimera:M, pegasus:M, zephyr:M, or a solver-properties file.", {"metavar": "CHIP"}),
+    "integer": ("Make every h and J a whole number within its range, exactly.", _SWITCH),
+    "round": ("With --integer, allow a rounded, inexact model where no exact one fits.", _SWITCH),
+    "no_fields": ("Make every h 0: biases become couplers to one extra spin.", _SWITCH),
+    "degree": ("The highest order of a term in the formats pubo and pauli.", {"type": int, "metavar": "D"}),
+    "target": (
+        "chimera:M, pegasus:M, zephyr:M, king:N, complete:N, or a file of solver properties or of edges.",
+        {"metavar": "CHIP"},
+    ),
     "embedder": ("native certifies the gap; route takes the fewest qubits; auto is native where it fits.", {}),
     "chains": ("one-way chains anneal more freely, but a majority vote does not decode them.", {}),
     "embedding": ("Use these chains: a saved embedding, or an embedded model.", _FILE),
@@ -80,7 +87,7 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 READ = ("strict", *names_of(ReadOptions))
-RANGES = ("h_range", "j_range")
+MACHINE = ("h_range", "j_range", "integer", "round", "no_fields")
 COMPILE = names_of(CompileOptions)
 EMBED = names_of(EmbedOptions)
 SAMPLE = ("sampler", "reads", "sweeps", "noise", "params")
@@ -96,7 +103,11 @@ def _complete(_: click.Context, option: click.Parameter, start: str) -> list[Any
 
     from sat2ising.gadgets.catalogue import CATALOGUE
 
-    known = {"gadget": ["auto", *CATALOGUE], "sampler": list(SAMPLERS), "target": ["chimera", "pegasus", "zephyr"]}
+    known = {
+        "gadget": ["auto", *CATALOGUE],
+        "sampler": list(SAMPLERS),
+        "target": ["chimera", "pegasus", "zephyr", "king:", "complete:"],
+    }
     return [name for name in known[str(option.name)] if name.startswith(start)] or [CompletionItem(start, type="file")]
 
 

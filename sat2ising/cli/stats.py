@@ -24,7 +24,7 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
     """
     path = input_path(file)
     with running([path, *([samples] if samples else [])], given) as (options, terminal):
-        from sat2ising.answers.figures import model_figures, sample_figures, theory_figures
+        from sat2ising.answers.figures import model_figures, precision_figures, sample_figures, theory_figures
         from sat2ising.answers.tally import Tally
         from sat2ising.formats.samples.table import read_samples
         from sat2ising.formats.source import read_source
@@ -32,7 +32,7 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
         from sat2ising.support.files import json_bytes, write
 
         model = build(read_source(path, options.only(ReadOptions), terminal), options, terminal)
-        figures = model_figures(model) | theory_figures(model)
+        figures = model_figures(model) | precision_figures(model) | theory_figures(model)
         if samples:
             tally = Tally(model)
             tally.add(read_samples(samples, model, terminal))

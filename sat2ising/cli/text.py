@@ -43,6 +43,8 @@ def summary(model: "Model") -> list[str]:
             lines.append("no certified gap: states with broken chains may lie below the solutions")
         else:
             lines.append("certified gap {certified_gap:.4g}, over all states of the qubits")
+    if not model.is_exact:
+        lines.append("rounded: the model is inexact, and yields no proof")
     if model.decided_by_presolve:
         lines.append("presolve alone decided the formula: nothing is left to sample")
     return [printable(line.format(**figures)) for line in lines]

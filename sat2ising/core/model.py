@@ -1,7 +1,7 @@
 """An Ising model, with the way back to the formula that it came from."""
 
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -10,7 +10,7 @@ import numpy as np
 from sat2ising.core.formula import Formula
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.core.quadratic import Quadratic, ising_to_max2xor, to_bqm
-from sat2ising.options import CompileOptions, Range
+from sat2ising.options import CompileOptions
 from sat2ising.support.arrays import Array, offsets_of
 
 if TYPE_CHECKING:
@@ -76,6 +76,8 @@ class Model:
     seed: int
     placement: Placement | None = None
     certificate: Certificate | None = None
+    field_spin: int | None = None  # the label of the spin that plays true, in a model without biases
+    is_exact: bool = True  # a rounded model promises nothing
 
     def __repr__(self) -> str:
         kind = "spins" if self.embedding is None else "qubits"
@@ -94,12 +96,11 @@ class Model:
         """No state of the qubits that decodes to a wrong answer comes nearer to the best. None without a proof."""
         return self.certificate.gap if self.certificate and self.certificate.checksum == self.checksum else None
 
-    def with_ranges(self, h_range: Range | None, j_range: Range | None) -> "Model":
-        """Recording these ranges, where given, as those to embed within."""
-        options = replace(
-            self.options, h_range=h_range or self.options.h_range, j_range=j_range or self.options.j_range
-        )
-        return replace(self, options=options)
+    @property
+    def first_free_node(self) -> int:
+        """In `max2xor`, the first auxiliary that later stages may rearrange. A named gadget stays as published."""
+        is_free = self.options.gadget == "auto"
+        return 1 + (int((self.labels <= self.formula.num_variables).sum()) if is_free else len(self.labels))
 
     @property
     def unit_energy(self) -> float:
@@ -148,6 +149,8 @@ class Model:
         facts += [self.bounds.floor, self.bounds.ceiling, self.bounds.refuted]
         if formula.decimals:
             facts.append(formula.decimals)
+        if self.field_spin is not None or not self.is_exact:
+            facts += [self.field_spin, self.is_exact]
         if self.placement and self.placement.votes is not None:
             facts.append(sorted(self.placement.votes.items()))
         parts = [(array, "<u4") for array in (*integers, formula.literals, self.undo.literals)]

@@ -19,6 +19,8 @@ def compile_formula(source: Formula, options: CompileOptions, seed: int, monitor
     simple = simplify(source, options.presolve, options.hard_weight, monitor)
     formula, offset = merge_gates(simple.formula) if options.presolve else (simple.formula, 0)
     ranges = Ranges(options.h_range or UNIT_RANGE, options.j_range or UNIT_RANGE)
+    if options.no_fields:  # the biases will be couplers
+        ranges = Ranges(ranges.j, ranges.j)
     terms = encode(formula, offset, options, ranges, seed, monitor)
     if source.decimals:
         terms = terms.times(Fraction(1, 10**source.decimals))

@@ -39,14 +39,14 @@ def with_relays(terms: Max2Xor, ranges: Ranges, enough: Fraction, most_nodes: in
             break
         if reach / int(load) / (nodes - 1) > merit:
             best, merit = int(load), reach / int(load) / (nodes - 1)
-    return _relayed(terms, heavy, counts(best), best) if best else terms
+    return relayed(terms, heavy, counts(best), best) if best else terms
 
 
-def _relayed(terms: Max2Xor, heavy: Array, counts: Array, load: int) -> Max2Xor:
+def relayed(terms: Max2Xor, heavy: Array, counts: Array, load: int) -> Max2Xor:
     """Term `heavy[i]` hands `load` to each of `counts[i]` relays, and keeps the rest."""
     source = np.repeat(heavy, counts)
     relays = np.arange(terms.nodes, terms.nodes + len(source), dtype=np.int32)
-    carried = np.where(terms.weights[source] > 0, load, -load)
+    carried = np.where(terms.weights[source] > 0, 1, -1).astype(terms.weights.dtype) * load
     weights = terms.weights.copy()
     np.subtract.at(weights, source, carried)
     ends = np.concatenate([terms.u[source], terms.v[source]])

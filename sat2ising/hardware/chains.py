@@ -8,7 +8,7 @@ import numpy as np
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.ranges import headroom
 from sat2ising.hardware.device import Device
-from sat2ising.support.arrays import Array, find, pair_keys
+from sat2ising.support.arrays import Array, find, pair_keys, ranks_within
 
 # The chain of each spin, as positions in `Device.qubits`.
 Chains = list[list[int]]
@@ -38,7 +38,9 @@ def default_strength(ising: Quadratic) -> float:
     return float(max(2 * np.sqrt(np.mean(sizes**2)), sizes.max())) if len(sizes) else 1.0
 
 
-def spread(ising: Quadratic, chains: Chains, strength: float, device: Device) -> tuple[Array, Quadratic, Array]:
+def spread(
+    ising: Quadratic, chains: Chains, strength: float, device: Device, in_whole_numbers: bool = False
+) -> tuple[Array, Quadratic, Array]:
     """The qubits in use, the model on them, and a mask of its chain couplers.
 
     A bias is shared evenly by its chain, and a coupler by all the contacts between its two chains.
@@ -47,14 +49,25 @@ def spread(ising: Quadratic, chains: Chains, strength: float, device: Device) ->
     contacts, size = Contacts.of(chains, device), len(ising)
     wanted, needed = find(pair_keys(ising.head, ising.tail, size), pair_keys(contacts.head, contacts.tail, size))
     in_chain = contacts.head == contacts.tail
-    couplers = np.full(len(in_chain), -strength)
-    couplers[needed] = ising.couplers[wanted[needed]] / np.bincount(wanted[needed])[wanted[needed]]
-    used, kept = np.flatnonzero(contacts.owners >= 0), needed | in_chain
+    couplers = np.where(in_chain, -float(strength), 0.0)
+    couplers[needed] = _shares(ising.couplers, wanted[needed], in_whole_numbers)
+    used, kept = np.flatnonzero(contacts.owners >= 0), couplers != 0
     owners = contacts.owners[used]
     head, tail = (np.searchsorted(used, ends[contacts.couplers[kept]]) for ends in (device.head, device.tail))
-    linear = ising.linear[owners] / np.bincount(owners)[owners]
+    linear = _shares(ising.linear, owners, in_whole_numbers)
     physical = Quadratic(linear, head, tail, couplers[kept], ising.offset + strength * int(in_chain.sum()))
     return device.qubits[used], physical, in_chain[kept]
+
+
+def _shares(values: Array, takers: Array, in_whole_numbers: bool) -> Array:
+    """For each entry of `takers`, an even share of the value that it names."""
+    counts = np.bincount(takers)
+    shares: Array = values[takers] / counts[takers]
+    if in_whole_numbers:
+        ranks = np.empty(len(takers))
+        ranks[np.argsort(takers, kind="stable")] = ranks_within(counts)
+        shares = (values[takers] + ranks) // counts[takers] + 0.0
+    return shares
 
 
 def fitted(

@@ -10,6 +10,17 @@ from sat2ising.options import Range
 from sat2ising.support.arrays import Array, largest
 
 
+@dataclass(frozen=True)
+class Complete:
+    """A machine whose spins are all coupled: it needs no embedding."""
+
+    size: int
+
+    @property
+    def name(self) -> str:
+        return f"complete:{self.size}"
+
+
 @dataclass(frozen=True, eq=False)
 class Device:
     """`qubits` holds sorted linear indices. Coupler c joins the qubits at positions `head[c] < tail[c]`."""

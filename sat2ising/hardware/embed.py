@@ -3,6 +3,9 @@
 from typing import Any
 
 from sat2ising.core.model import Embedding, Model, Placement
+from sat2ising.core.ranges import Ranges
+from sat2ising.encode.machine import for_machine
+from sat2ising.encode.whole import RangeTooSmall
 from sat2ising.formats.models.model_json import embedding_from_json, model_from_json
 from sat2ising.hardware.device import Device
 from sat2ising.hardware.minor import embed_as_minor
@@ -14,23 +17,24 @@ from sat2ising.support.monitor import Monitor
 
 
 def embed_model(model: Model, device: Device, options: EmbedOptions, seed: int, monitor: Monitor) -> Model:
-    if model.placement:
-        raise Sat2IsingError(
-            f"the model is already embedded, on {model.placement.target}: start from the one before embedding"
-        )
-    device = device.with_ranges(model.options.h_range, model.options.j_range)
     given = None if options.embedding in (None, "") else dict(sorted(read_embedding(options.embedding).items()))
     blank = Placement({}, device.name, model.scale, device.family, device.shape, seed=seed)
     advice = "a larger chip" if model.options.presolve else "compiling with --presolve, or a larger chip"
     if options.embedder in ("auto", "native"):
         try:
             return embed_natively(model, device, blank, given, options, monitor)
+        except RangeTooSmall:
+            if options.embedder == "native" or options.chains == "one-way":
+                raise
+            monitor.show_note("the native gadgets need wider ranges to be whole; using --embedder route")
         except NotNative as reason:
             if options.embedder == "native" or options.chains == "one-way":
                 other = "--embedder route" if options.embedder == "native" else "--chains equal"
                 raise Sat2IsingError(f"{reason}; try {other}, {advice}") from None
             if given is None:
                 monitor.show_note(f"{reason}; using --embedder route")
+    if model.options.integer or model.options.no_fields:
+        model = for_machine(model, Ranges(device.h_range, device.j_range), has_chains=True)
     return embed_as_minor(model, device, blank, given, options, monitor, advice)
 
 

@@ -1,5 +1,6 @@
 """A minor embedding of the model as it is: its chains come from `route`, from minorminer or from the user."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.core.model import Embedding, Model, Placement
-from sat2ising.core.quadratic import max2xor_to_ising
+from sat2ising.core.quadratic import Quadratic, max2xor_to_ising
 from sat2ising.encode.relays import without_bias_relays
 from sat2ising.hardware.chains import Chains, Contacts, default_strength, fitted, spread
 from sat2ising.hardware.checker import fault
@@ -55,20 +56,48 @@ def embed_as_minor(
             f"{source}: not an embedding of this model on {device.name}: {problem}; "
             "was it made for another model or chip?"
         )
-    strength = options.chain_strength or default_strength(ising)
-    qubits, physical, in_chain = spread(ising, chains, strength, device)
-    physical, factor = fitted(qubits, physical, in_chain, device)
+    on_chip = _whole_on_chip if model.options.integer else _on_chip
+    chosen = options.chain_strength and options.chain_strength * (model.scale / blank.logical_scale)
+    qubits, physical, factor, strength = on_chip(ising, chains, chosen, device)
+    strength *= blank.logical_scale / model.scale
     placement = replace(blank, embedding=embedding, embedder=embedder, chain_strength=strength)
     return replace(model, labels=qubits, ising=physical, scale=model.scale * factor, placement=placement)
+
+
+def _on_chip(
+    ising: Quadratic, chains: Chains, chosen: float | None, device: Device
+) -> tuple[Array, Quadratic, float, float]:
+    """The qubits, the model on them, the factor that it was scaled by, and the chains' strength before that."""
+    strength = chosen or default_strength(ising)
+    qubits, physical, in_chain = spread(ising, chains, strength, device)
+    return qubits, *fitted(qubits, physical, in_chain, device), strength
+
+
+def _whole_on_chip(
+    ising: Quadratic, chains: Chains, chosen: float | None, device: Device
+) -> tuple[Array, Quadratic, float, float]:
+    """The same, of a whole model. It is shared out in its least whole numbers, and then multiplied."""
+    step = math.gcd(*map(round, [*ising.linear.tolist(), *ising.couplers.tolist()])) or 1
+    least = replace(
+        ising, linear=np.rint(ising.linear / step), couplers=np.rint(ising.couplers / step), offset=ising.offset / step
+    )
+    strength = min(math.ceil(chosen / step if chosen else default_strength(least)), -device.extended_j_range[0])
+    qubits, physical, in_chain = spread(least, chains, strength, device, in_whole_numbers=True)
+    times = math.floor(fitted(qubits, physical, in_chain, device)[1] * (1 + 1e-9))
+    if not times:
+        raise Sat2IsingError(f"whole terms exceed the sums of J that {device.name} allows: give a narrower --j-range")
+    physical = replace(
+        physical, linear=physical.linear * times, couplers=physical.couplers * times, offset=physical.offset * times
+    )
+    return qubits, physical, times / step, float(strength * step)
 
 
 def _shapes_of(model: Model, keeps_relays: bool) -> tuple[Shapes, Array]:
     """The model with the freedom that an embedder has in it, and the labels of its spins."""
     terms = model.max2xor()
     labels = model.labels
-    first_free = terms.nodes  # a named gadget stays as published
-    if model.options.gadget == "auto":
-        first_free = 1 + int((labels <= model.formula.num_variables).sum())
+    # A whole model has just the relays that it needs, and another shape could take a bias out of its range.
+    first_free = terms.nodes if model.options.integer else model.first_free_node
     if not keeps_relays:
         terms, nodes = without_bias_relays(terms, first_free)
         labels = labels[nodes[1:] - 1]

@@ -1,4 +1,4 @@
-"""The meaning of `--target`: a family of ideal chips, or a file of a solver's properties."""
+"""The meaning of `--target`: a family of ideal chips, a complete graph, or a file of properties or of edges."""
 
 import os
 import re
@@ -9,37 +9,50 @@ import numpy as np
 
 from sat2ising.core.model import Model
 from sat2ising.hardware import topology
-from sat2ising.hardware.device import Device
-from sat2ising.options import Range
+from sat2ising.hardware.device import Complete, Device
+from sat2ising.hardware.edge_list import read_edges
+from sat2ising.options import UNIT_RANGE, Range
 from sat2ising.support.arrays import Array, find, largest, pair_keys
 from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt
-from sat2ising.support.files import read_json
+from sat2ising.support.files import parse_json, read_text
 
 _MOST_QUBITS = 500_000
 
+_D_WAVE: dict[str, Range] = {"j_range": UNIT_RANGE, "extended_j_range": (-2, 1)}
+_PLAIN: dict[str, Range] = {"h_range": UNIT_RANGE, "j_range": UNIT_RANGE}
 # family: (the size that a bare name means, qubits per unit of area, the ranges of the machines built on it)
 _FAMILIES: dict[str, tuple[int, int, dict[str, Range]]] = {
-    "chimera": (16, 8, {"h_range": (-2, 2)}),
-    "pegasus": (16, 24, {"h_range": (-4, 4), "per_qubit_coupling_range": (-18, 15)}),
-    "zephyr": (12, 32, {"h_range": (-6, 6), "per_group_coupling_range": (-13, 10)}),
+    "chimera": (16, 8, _D_WAVE | {"h_range": (-2, 2)}),
+    "pegasus": (16, 24, _D_WAVE | {"h_range": (-4, 4), "per_qubit_coupling_range": (-18, 15)}),
+    "zephyr": (12, 32, _D_WAVE | {"h_range": (-6, 6), "per_group_coupling_range": (-13, 10)}),
+    "king": (384, 1, _PLAIN),
 }
 
 
-def load_device(target: str) -> Device:
-    match = re.fullmatch(r"(chimera|pegasus|zephyr)(?::(.*))?", target, re.I)
-    if match:
-        return ideal_device(match[1].lower(), [_size(match[1].lower(), match[2])])
-    if not os.path.exists(target) and not re.search(r"\.(json|gz)$|/", target):
+def load_device(target: str) -> Device | Complete:
+    family, colon, size = target.lower().partition(":")
+    if family in _FAMILIES:
+        return ideal_device(family, [_size(family, size if colon else None)])
+    if family == "complete" and (colon or not os.path.exists(target)):
+        if not re.fullmatch("0*[1-9][0-9]{0,9}", size):
+            raise OptionError(f"a complete target needs its number of spins, as in complete:45, not {excerpt(target)}")
+        return Complete(int(size))
+    if not os.path.exists(target) and not re.search(r"\.\w+$|/", target):
         raise OptionError(
-            f"unknown target {excerpt(target)}: give chimera:M, pegasus:M, zephyr:M or a solver-properties file"
+            f"unknown target {excerpt(target)}: give chimera:M, pegasus:M, zephyr:M, king:N, complete:N, "
+            "or a file of solver properties or of edges"
         )
-    document = read_json(target)
+    text = read_text(target)
+    if not text.lstrip().startswith((b"{", b"[")):
+        edges = read_edges(text, target)
+        return device_from_properties({"qubits": edges.ravel(), "couplers": edges} | _PLAIN, target)
+    document = parse_json(text, target)
     return device_from_properties(document.get("properties", document) if isinstance(document, dict) else {}, target)
 
 
 def _size(family: str, size_text: str | None) -> int:
     size, density, _ = _FAMILIES[family]
-    least, most = 2 if family == "pegasus" else 1, int((_MOST_QUBITS / density) ** 0.5)
+    least, most = 2 if family in ("pegasus", "king") else 1, int((_MOST_QUBITS / density) ** 0.5)
     if size_text is not None:
         size = int(size_text) if re.fullmatch("[0-9]{1,9}", size_text) else 0
     if not least <= size <= most:
@@ -52,8 +65,7 @@ def _size(family: str, size_text: str | None) -> int:
 def ideal_device(family: str, shape: Sequence[int]) -> Device:
     qubits, couplers = topology.ideal_graph(family, shape)
     properties = {"qubits": qubits, "couplers": couplers, "topology": {"type": family, "shape": shape}}
-    ranges = _FAMILIES[family][2] | {"j_range": (-1, 1), "extended_j_range": (-2, 1)}
-    return device_from_properties(properties | ranges, f"{family}:{shape[0]}")
+    return device_from_properties(properties | _FAMILIES[family][2], f"{family}:{shape[0]}")
 
 
 def device_of(model: Model) -> Device:

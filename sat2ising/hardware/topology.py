@@ -1,4 +1,4 @@
-"""D-Wave's graph families. The only module that imports dwave-networkx: its successor is dwave-graphs."""
+"""The families of chips. The only module that imports dwave-networkx: its successor is dwave-graphs."""
 
 import warnings
 from collections.abc import Callable, Sequence
@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from sat2ising.hardware import pegasus
+from sat2ising.hardware import king, pegasus
 from sat2ising.support.arrays import Array
+
+_OUR_OWN = {"pegasus": pegasus, "king": king}
 
 
 def _library() -> Any:
@@ -25,8 +27,8 @@ def library_graph(family: str, shape: Sequence[int], **extent: Any) -> Any:
 
 def ideal_graph(family: str, shape: Sequence[int]) -> tuple[Array, Array]:
     """The qubits and the (couplers, 2) matrix of a chip on which all of them work."""
-    if family == "pegasus":
-        return pegasus.graph(*shape)
+    if family in _OUR_OWN:
+        return _OUR_OWN[family].graph(*shape)  # type: ignore[no-any-return]
     graph = library_graph(family, shape, data=False)
     return np.array(list(graph)), np.array(list(graph.edges))
 
@@ -38,6 +40,7 @@ def index_count(family: str, shape: Sequence[int]) -> int:
     counts: dict[str, Callable[..., int]] = {
         "chimera": lambda rows, columns=0, tile=4: 2 * rows * (columns or rows) * tile,
         "pegasus": lambda size: 24 * size * (size - 1),
+        "king": lambda size: size * size,
         "zephyr": lambda size, tile=4: 4 * tile * size * (2 * size + 1),
     }
     return counts[family](*shape)
@@ -45,8 +48,8 @@ def index_count(family: str, shape: Sequence[int]) -> int:
 
 def positions(family: str, shape: Sequence[int], qubits: Array) -> Array:
     """Where Ocean draws each qubit, as a (qubits, 2) matrix."""
-    if family == "pegasus":
-        return pegasus.positions(shape[0], qubits)
+    if family in _OUR_OWN:
+        return _OUR_OWN[family].positions(shape[0], qubits)  # type: ignore[no-any-return]
     graph = library_graph(family, shape, edge_list=[], node_list=qubits.tolist())
     layout = getattr(_library(), f"{family}_layout")(graph)
     return np.array([layout[qubit] for qubit in qubits.tolist()], float).reshape(-1, 2)

@@ -33,6 +33,7 @@ class Driver:
     growth = 1.5  # and lengthen by this factor as they fail
     repeats = True  # whether a time limit is filled with further batches
     finds_ground = False
+    takes_polynomials = False
     device: "Device | None" = None  # the chip that the sampler needs its models embedded for
 
     def __init__(self, options: SampleOptions) -> None:

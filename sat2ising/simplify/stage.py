@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from sat2ising.core.formula import Formula
-from sat2ising.core.model import Bounds
+from sat2ising.core.model import Bounds, Model
 from sat2ising.simplify.hard_weights import weigh_hard_clauses
 from sat2ising.simplify.normalize import normalize
 from sat2ising.simplify.presolve import presolve
@@ -39,6 +39,16 @@ def simplify(source: Formula, presolves: bool, hard_weight: int | None, monitor:
     elif hard_weight:
         monitor.warn("--hard-weight has no effect: the formula is not weighted")
     return Simplified(formula, variables, undo, replace(bounds, refuted=refuted), is_safe)
+
+
+class _Silent(Monitor):
+    def show_warning(self, message: str) -> None:
+        """Compiling has given its warnings already."""
+
+
+def simplified_again(model: Model) -> Simplified:
+    """For the stages that encode a model's clauses in their own way."""
+    return simplify(model.formula, model.options.presolve, model.options.hard_weight, _Silent())
 
 
 def _has_empty_hard_clause(formula: Formula) -> bool:

@@ -18,6 +18,7 @@ from sat2ising.support.version import __version__
 
 FORMAT_VERSION = 2  # the newest
 
+_ALWAYS_RECORDED = ("gadget", "optimize", "presolve", "hard_weight", "h_range", "j_range")
 _LONG_LISTS = (
     *("variable_labels", "linear_biases", "quadratic_biases", "quadratic_head", "quadratic_tail"),
     *("literals", "widths", "weights", "hard", "xor"),
@@ -66,6 +67,10 @@ def write_model(model: Model) -> Chunks:
         info["embedding"] = model.embedding
     if model.placement and model.placement.votes is not None:
         info["votes"] = model.placement.votes
+    if model.field_spin is not None:
+        info["field_spin"] = model.field_spin
+    if not model.is_exact:
+        info["exact"] = False
     if model.certified_gap is not None:
         info["certificate"] = {"gap": model.certified_gap, "seal": _seal(model.certified_gap, model.checksum)}
     return bqm_json(model.ising, model.labels, "SPIN", {"sat2ising": info})
@@ -74,7 +79,7 @@ def write_model(model: Model) -> Chunks:
 def _format_version(model: Model) -> int:
     """The oldest that can hold the model: an earlier release opens what it can, and refuses what it would misread."""
     is_one_way = model.placement is not None and model.placement.votes is not None
-    return 2 if model.formula.decimals or is_one_way else 1
+    return 2 if model.formula.decimals or is_one_way or model.field_spin is not None or not model.is_exact else 1
 
 
 def _seal(gap: float, checksum: str) -> str:
@@ -83,7 +88,7 @@ def _seal(gap: float, checksum: str) -> str:
 
 
 def _options_json(model: Model) -> dict[str, Any]:
-    document = asdict(model.options)
+    document = {name: value for name, value in asdict(model.options).items() if value or name in _ALWAYS_RECORDED}
     if placement := model.placement:
         document |= {
             "target": placement.target,
@@ -168,7 +173,8 @@ def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
         _vector(document, "quadratic_biases", float),
         float(document["offset"]),
     )
-    options = Options(**{name: info["options"][name] for name in names_of(CompileOptions)}, seed=int(info["seed"]))
+    recorded = [name for name in names_of(CompileOptions) if name in info["options"] or name in _ALWAYS_RECORDED]
+    options = Options(**{name: info["options"][name] for name in recorded}, seed=int(info["seed"]))
     bounds = info["bounds"]
     return Model(
         _vector(document, "variable_labels", np.int64),
@@ -181,6 +187,8 @@ def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
         options.only(CompileOptions),
         int(info["seed"]),
         _placement(info) if "embedding" in info else None,
+        field_spin=info.get("field_spin"),
+        is_exact=info.get("exact", True),
     )
 
 

@@ -16,6 +16,7 @@ class Format(NamedTuple):
     writer: str
     has_offset: bool = True
     first_number: int | None = None  # where the format renumbers the spins, in the order of their labels
+    has_degree: bool = False  # whether it takes terms of higher order
 
 
 FORMATS = {
@@ -27,6 +28,9 @@ FORMATS = {
     "mqlib": Format(".mqlib", "mqlib", "write_mqlib", has_offset=False, first_number=1),
     "lp": Format(".lp", "lp", "write_lp"),
     "max2xor": Format(".max2xor", "max2xor_text", "write_max2xor"),
+    "maxcut": Format(".maxcut", "maxcut", "write_maxcut", first_number=1),
+    "pubo": Format(".pubo.json", "pubo", "write_pubo", has_degree=True),
+    "pauli": Format(".pauli.json", "pauli", "write_pauli", has_degree=True),
     "dwave": Format(".dwave.json", "dwave", "write_dwave"),
 }
 
@@ -45,6 +49,12 @@ def save_model(model: "Model", path: str, name: str | None, monitor: Monitor) ->
     from sat2ising.support.files import write
 
     entry = choose_format(name, path)
+    if model.options.degree and not entry.has_degree:
+        if entry is not FORMATS["json"]:
+            raise OptionError("--degree is for the formats pubo and pauli")
+        monitor.show_note(
+            "the model file stays quadratic: it records --degree for --format pubo or pauli, and decodes those"
+        )
     with monitor.stage("write"):
         write(path, getattr(import_module(f"sat2ising.formats.models.{entry.module}"), entry.writer)(model))
     if not entry.has_offset:

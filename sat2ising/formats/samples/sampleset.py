@@ -11,6 +11,7 @@ from sat2ising.answers.decode import vote
 from sat2ising.core.model import Model, Placement
 from sat2ising.core.samples import Samples
 from sat2ising.formats.models.model_json import embedding_from_json, votes_from_json
+from sat2ising.formats.samples.exports import from_cut, from_polynomial, is_cut, polynomial_labels
 from sat2ising.support.arrays import Array, find, largest
 from sat2ising.support.errors import Sat2IsingError, cause, excerpt
 from sat2ising.support.monitor import Monitor
@@ -36,14 +37,17 @@ def fit_samples(
         values = values[:, _columns(labels, model, name)]
     elif _covers_the_chip(values, model):
         values = values[:, model.labels]
-    elif values.shape[1] != len(model.labels):
+    width = values.shape[1]
+    is_foreign = width != len(model.labels)
+    is_polynomial = is_foreign and polynomial_labels(width, model) is not None
+    if is_foreign and not is_polynomial and not is_cut(width, model):
         raise Sat2IsingError(
-            f"{name}: the samples do not fit the model: {values.shape[1]} values each, for {len(model.labels)} spins"
+            f"{name}: the samples do not fit the model: {width} values each, for {len(model.labels)} spins"
         )
     wrong = (values != 1) & (values != (-1 if (values == -1).any() else 0))
     if wrong.any():
         row, column = np.argwhere(wrong)[0]
-        if values[row, column] == IDLE and model.embedding is not None:
+        if values[row, column] == IDLE and model.embedding is not None and not is_foreign:
             raise Sat2IsingError(f"{name}: the samples do not fit the model: its qubit {model.labels[column]} was idle")
         raise Sat2IsingError(
             f"{name}: sample {row + 1} holds {values[row, column]:g}; values must be all ±1, or all 0 and 1"
@@ -51,7 +55,10 @@ def fit_samples(
     if counts is not None and (not np.isfinite(counts).all() or (counts < 1).any() or (counts > 2**53).any()):
         raise Sat2IsingError(f"{name}: num_occurrences must be positive")
     counts = np.ones(len(values), np.int64) if counts is None else counts.astype(np.int64)
-    return Samples(np.where(values > 0, np.int8(1), np.int8(-1)), counts)
+    states = np.where(values > 0, np.int8(1), np.int8(-1))
+    if is_foreign:
+        states = from_polynomial(states, model) if is_polynomial else from_cut(states)
+    return Samples(states, counts)
 
 
 def _covers_the_chip(values: Array, model: Model) -> bool:
@@ -74,7 +81,12 @@ def _columns(labels: Sequence[object], model: Model, name: str) -> Array:
     if present.all() and (len(ordered) == spins or model.embedding is not None):
         columns: Array = order[positions]
         return columns
-    if len(ordered) == spins and ordered[0] in (0, 1) and ordered[-1] == ordered[0] + spins - 1:
+    width = len(ordered)
+    is_renumbered = width and ordered[0] in (0, 1) and ordered[-1] == ordered[0] + width - 1
+    if is_renumbered and (width == spins or is_cut(width, model)):
+        return order
+    of_polynomial = polynomial_labels(width, model)
+    if of_polynomial is not None and (is_renumbered or np.array_equal(ordered, of_polynomial)):
         return order
     lacking = "" if present.all() else f", and lack spin {model.labels[np.argmin(present)]}"
     raise Sat2IsingError(f"{misfit}: they have {len(ordered)} variables for its {spins} spins{lacking}")
@@ -139,7 +151,10 @@ def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -
     except (ValueError, TypeError, AttributeError) as error:
         raise Sat2IsingError(f"{name}: {cause(error)}") from None
     variables = set(model.labels[model.labels <= model.formula.num_variables].tolist())
-    embedding = {label: chain for label, chain in embedding.items() if label <= model.formula.num_variables}
+    variables |= {model.field_spin} - {None}
+    embedding = {
+        label: chain for label, chain in embedding.items() if label <= model.formula.num_variables or label in variables
+    }
     if embedding.keys() != variables or not all(embedding.values()):
         raise Sat2IsingError(f"{name}: the samples do not fit the model: they come from an embedding of other spins")
     qubits = np.unique(np.array([qubit for chain in embedding.values() for qubit in chain], np.int64))

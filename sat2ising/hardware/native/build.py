@@ -9,6 +9,7 @@ import numpy as np
 
 from sat2ising.core.model import Certificate, Model, Placement, Votes
 from sat2ising.core.quadratic import Quadratic
+from sat2ising.encode.whole import RangeTooSmall
 from sat2ising.hardware.certificate import Refuted, certified_gap
 from sat2ising.hardware.chains import Chains, Contacts, fitted
 from sat2ising.hardware.device import Device
@@ -20,6 +21,7 @@ from sat2ising.hardware.native.wiring import Graph, Wire, wiring
 from sat2ising.hardware.terms import Term
 from sat2ising.options import EmbedOptions
 from sat2ising.support.arrays import Array, largest
+from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
 
 
@@ -32,7 +34,7 @@ def native_model(
     wires = wiring(clauses, chains, graph, limits_of(clauses.formula, device))
     if wires is None:
         return None
-    terms, votes = _terms(clauses, wires, chains, graph, device, options)
+    terms, votes = _terms(clauses, wires, chains, graph, device, options, model.options.integer)
     formula = clauses.formula
     labels = np.array(sorted(graph), np.int64)
     ising = _summed(terms, labels, CLAUSE_COST * sum(formula.weights[formula.widths == 0].tolist()))
@@ -42,6 +44,8 @@ def native_model(
     # Terms that cancel are no reason to scale further: a lone gadget's couplers stay within the range.
     most = _widest_coupler(device) / max(largest(formula.weights[formula.widths > 0]), 1)
     ising, factor = fitted(labels, ising, in_chain, device, most)
+    if model.options.integer:
+        ising, factor = _whole(ising, factor)
     strength = float(np.abs(ising.couplers[in_chain]).max(initial=0)) / factor * most / _widest_coupler(device)
     embedded = replace(
         model,
@@ -53,6 +57,29 @@ def native_model(
         placement=replace(placement, votes=votes, chain_strength=round(strength, 9) or options.chain_strength or 2.0),
     )
     return _certified(embedded, clauses, [term.times(factor) for term in terms], monitor)
+
+
+def check_whole(clauses: Clauses, device: Device) -> None:
+    """Before the work of routing: a chain is at least twice as strong as the heaviest clause's couplers."""
+    weights = clauses.formula.weights[clauses.formula.widths > 0].tolist()
+    heaviest = max(weights, default=1) // (math.gcd(*weights) or 1)
+    if heaviest > _widest_coupler(device) or 2 * heaviest > -device.extended_j_range[0]:
+        raise RangeTooSmall(2 * heaviest)
+
+
+def _whole(ising: Quadratic, factor: float) -> tuple[Quadratic, float]:
+    """A model that was scaled by `factor`, scaled back to its largest whole multiple; and the factor then."""
+    quarters = np.append(ising.linear, ising.couplers) * 4 / factor  # every term is a whole number of them
+    if np.abs(quarters - np.rint(quarters)).max(initial=0) > 1e-3:
+        raise OptionError("with --integer, --chain-strength must be a multiple of 0.5, or with one-way chains of 1")
+    step = math.gcd(*map(round, quarters.tolist())) or 4
+    times = math.floor(factor * step / 4 * (1 + 1e-12))
+    if not times:
+        raise RangeTooSmall(round(np.abs(quarters).max()) // step)
+    whole_factor = 4 * times / step
+    values = np.rint(quarters / step) * times + 0.0
+    offset = ising.offset / factor * whole_factor
+    return replace(ising, linear=values[: len(ising)], couplers=values[len(ising) :], offset=offset), whole_factor
 
 
 def _widest_coupler(device: Device) -> float:
@@ -69,7 +96,13 @@ def _graph_of(chains: Chains, device: Device) -> Graph:
 
 
 def _terms(
-    clauses: Clauses, wires: Sequence[Wire], chains: Chains, graph: Graph, device: Device, options: EmbedOptions
+    clauses: Clauses,
+    wires: Sequence[Wire],
+    chains: Chains,
+    graph: Graph,
+    device: Device,
+    options: EmbedOptions,
+    is_whole: bool,
 ) -> tuple[list[Term], Votes | None]:
     """Before scaling. With one-way chains, also the votes that decode them."""
     weights = clauses.formula.weights.tolist()
@@ -82,7 +115,9 @@ def _terms(
     heaviest = max((weights[wire.clause] for wire in wires), default=1)
     chosen = options.chain_strength and options.chain_strength * heaviest
     step = math.gcd(*weights)
-    stiffness = chain_links.Stiffness(clauses.formula.weighted, step, clauses.simplified.bounds.ceiling, chosen)
+    stiffness = chain_links.Stiffness(
+        clauses.formula.weighted or is_whole, step, clauses.simplified.bounds.ceiling, chosen
+    )
     if options.chains != "one-way":
         return gadgets + [stiffness.equal(link).term() for link in links], None
     links = [stiffness.one_way(link) for link in links]

@@ -8,10 +8,9 @@ import numpy as np
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.hardware.device import Device
-from sat2ising.simplify.stage import Simplified, simplify
+from sat2ising.simplify.stage import Simplified, simplified_again
 from sat2ising.simplify.xors import without_xors
 from sat2ising.support.arrays import Array, adjacency, offsets_of
-from sat2ising.support.monitor import Monitor
 
 _QUBITS_PROBED = 200
 
@@ -47,16 +46,9 @@ class Clauses:
         return np.append(variables, self.first_label + np.arange(size - len(variables)))
 
 
-class _Silent(Monitor):
-    """Compiling has given its warnings already."""
-
-    def show_warning(self, message: str) -> None:
-        pass
-
-
 def clauses_of(model: Model, device: Device) -> Clauses:
     """From the formula again: a compiled model has merged its gadgets, and each must now keep its own terms."""
-    simplified = simplify(model.formula, model.options.presolve, model.options.hard_weight, _Silent())
+    simplified = simplified_again(model)
     formula = without_xors(simplified.formula)
     if not model.formula.weighted:  # a clause that repeats would only take room, and half the gap
         formula = replace(formula, weights=np.ones(len(formula), np.int64))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from sat2ising.core.model import Embedding, Model, Placement
 from sat2ising.hardware.checker import fault
 from sat2ising.hardware.device import Device
-from sat2ising.hardware.native.build import native_model
+from sat2ising.hardware.native.build import check_whole, native_model
 from sat2ising.hardware.native.clauses import Clauses, clauses_of
 from sat2ising.options import EmbedOptions
 from sat2ising.support.arrays import derived_seed
@@ -25,9 +25,13 @@ def embed_natively(
         raise NotNative(
             "the native embedder lays out its own gadgets, and this model has those of --gadget or --optimize"
         )
-    if len(model.labels) > 2 * len(device.qubits):  # relays at most double the spins
+    if model.options.no_fields:
+        raise NotNative("the native gadgets have biases, and --no-fields allows none")
+    if len(model.labels) > 2 * len(device.qubits) and not model.options.integer:  # relays at most double the spins
         raise NotNative(f"the native gadgets cannot fit on {device}: the model has {len(model.labels)} spins")
     clauses = clauses_of(model, device)
+    if model.options.integer and given is None and options.embedder == "auto":
+        check_whole(clauses, device)
     embedding = (
         _find_chains(clauses, device, blank.seed, options.embedder == "auto", monitor) if given is None else given
     )

@@ -75,7 +75,7 @@ def links_of(tree: Tree, served: Votes) -> list[Link]:
 class Stiffness:
     """What breaks cost: the least that `certificate.py` needs, or what the user chose."""
 
-    weighted: bool
+    pays_its_gain: bool  # as weighted input needs; it also keeps the terms whole
     step: int  # the least by which two costs differ, as a weight
     ceiling: int  # no optimum is above this
     chosen: float | None  # the user's coupling for an equal link
@@ -88,7 +88,8 @@ class Stiffness:
     def one_way(self, link: Link) -> Link:
         """Votes choose the better value, so a break need only pay for what it gains."""
         if not any(link.gains):  # a variable of one sign: a weak tie keeps its qubits together
-            return replace(link, costs=(_TWO_WAY_COST * self.step, _TWO_WAY_COST * self.step))
+            cost = self._cost(self.step, True)
+            return replace(link, costs=(cost, cost))
         first, second = (self._cost(gain, all(link.gains)) if gain else 0 for gain in link.gains)
         return replace(link, costs=(first, second))
 
@@ -100,7 +101,7 @@ class Stiffness:
     def _cost(self, gain: float, is_two_way: bool) -> float:
         if self.chosen:
             return self.chosen * (2 if is_two_way else 3)
-        if self.weighted:
+        if self.pays_its_gain:
             return CLAUSE_COST * min(gain, self.ceiling + self.step)
         return _TWO_WAY_COST if is_two_way else _ONE_WAY_COST
 

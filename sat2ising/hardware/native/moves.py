@@ -27,9 +27,9 @@ from sat2ising.support.jit import helper, inlined, kernel, spliced
 _ROTATION_RATE = 0.5
 _CHAIN_RATE = 0.1
 _CROWDED_CHAIN_RATE = 0.4
-_DEEP_RATE = 0.25  # a branch with the gadgets on it
+_DEEP_RATE = 0.35  # a branch with the gadgets on it
 _DEEP_LENGTH = 3
-_BRANCH_RATE = 0.4  # a branch alone
+_BRANCH_RATE = 0.5  # a branch alone
 _BRANCH_LENGTH = 6
 _REACH = 4.0
 

@@ -1,0 +1,40 @@
+"""Fit a compiled model to what a machine takes: its ranges, whole numbers, or no biases."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sat2ising.core.max2xor import Max2Xor
+from sat2ising.core.model import Model
+from sat2ising.core.ranges import Ranges
+from sat2ising.encode.relays import without_bias_relays
+from sat2ising.encode.scale import scaled
+from sat2ising.encode.whole import whole_scaled, within
+
+
+def for_machine(model: Model, ranges: Ranges, has_chains: bool = False) -> Model:
+    """Going by the model's `integer` and `no_fields`. Every energy keeps its meaning."""
+    terms = model.max2xor()
+    labels = model.labels
+    if has_chains:  # they share out a bias, as its relays would
+        terms, nodes = without_bias_relays(terms, model.first_free_node)
+        labels = labels[nodes[1:] - 1]
+    if model.options.no_fields:
+        ranges = Ranges(ranges.j, ranges.j)
+    if model.options.integer:
+        # Clauses that pile up need a bounded number of relays each. Large weights would need any number.
+        terms = within(terms, ranges, len(model.formula.literals) if model.formula.weighted else math.inf)
+    gets_field_spin = model.options.no_fields and model.field_spin is None and terms.nodes > 1
+    if gets_field_spin:
+        terms = _without_biases(terms)
+    first_new = max(model.formula.num_variables, int(model.labels.max(initial=0))) + 1
+    labels = np.append(labels, first_new + np.arange(terms.nodes - 1 - len(labels)))
+    ising, scale = whole_scaled(terms, ranges) if model.options.integer else scaled(terms, ranges)
+    field_spin = int(labels[-1]) if gets_field_spin else model.field_spin
+    return replace(model, labels=labels, ising=ising, scale=scale, denominator=terms.denominator, field_spin=field_spin)
+
+
+def _without_biases(terms: Max2Xor) -> Max2Xor:
+    """A new last node plays the constant true. A state and its negation then have the same energy."""
+    return replace(terms, nodes=terms.nodes + 1, u=np.where(terms.u == 0, terms.nodes, terms.u)).merged()

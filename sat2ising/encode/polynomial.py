@@ -1,0 +1,109 @@
+"""A formula's cost as a polynomial, for machines with terms of higher order."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Model
+from sat2ising.core.quadratic import ising_to_qubo, max2xor_to_ising
+from sat2ising.simplify.stage import simplified_again
+from sat2ising.support.errors import Sat2IsingError
+
+MOST_TERMS = 2_000_000  # before like terms are added up
+
+Monomial = tuple[int, ...]  # positions in `labels`, in order
+Factor = tuple[int, int, int]  # (a, b, position) for a + b·x[position]
+
+
+class Polynomial(NamedTuple):
+    """Over bits, where 1 is true, or over spins, where +1 is. The empty monomial is the offset."""
+
+    labels: list[int]
+    terms: dict[Monomial, int | float]
+
+
+def polynomial_of(model: Model, in_spins: bool) -> Polynomial:
+    """With a `degree`, its least value over the auxiliaries is the falsified weight. Without, it is the model."""
+    degree = model.options.degree
+    if degree and (model.placement or model.field_spin is not None or not model.is_exact):
+        raise Sat2IsingError("--degree needs the formula, or a model that is not yet fitted to a machine")
+    if degree is None or degree == 2:
+        return _quadratic(model, in_spins)
+    simplified = simplified_again(model)
+    formula = simplified.formula
+    pieces = list(_pieces(formula, degree))
+    count = sum(_term_count(literals, is_xor, in_spins) for literals, is_xor, _ in pieces)
+    if count > MOST_TERMS:
+        size = f"{count}" if count < 10**15 else f"over 10^{len(str(count)) - 1}"
+        raise Sat2IsingError(f"degree {degree} would take {size} terms, and the limit is {MOST_TERMS}: lower --degree")
+    halvings = max((1 if is_xor else len(literals) * in_spins for literals, is_xor, _ in pieces), default=0)
+    sums: Counter[Monomial] = Counter()
+    for literals, is_xor, weight in pieces:
+        sums.update(_cost(literals, is_xor, in_spins, weight << halvings))
+    auxiliaries = model.formula.num_variables + 1 + np.arange(links_needed(formula, degree))
+    denominator = 10**model.formula.decimals << halvings
+    terms = {monomial: _number(Fraction(sums[monomial], denominator)) for monomial in _ordered(sums) if sums[monomial]}
+    return Polynomial([*simplified.variables.tolist(), *auxiliaries.tolist()], terms)
+
+
+def links_needed(formula: Formula, degree: int) -> int:
+    """The auxiliaries that splitting takes: each piece but the last sheds degree − 2 literals."""
+    return int(np.ceil(np.maximum(formula.widths - degree, 0) / (degree - 2)).sum())
+
+
+def _pieces(formula: Formula, degree: int) -> Iterator[tuple[list[int], bool, int]]:
+    """(literals, whether they are an XOR, weight). Each link ends one piece, and its negation starts the next."""
+    link = formula.num_variables
+    for literals, is_xor, weight in zip(formula.clauses(), formula.xor.tolist(), formula.weights.tolist()):
+        while len(literals) > degree:
+            link += 1
+            yield [*literals[1 - degree :], link], is_xor, weight
+            literals[1 - degree :] = [-link]
+        yield literals, is_xor, weight
+
+
+def _term_count(literals: list[int], is_xor: bool, in_spins: bool) -> int:
+    if is_xor:
+        return 2 if in_spins else 1 << len(literals)
+    return 1 << (len(literals) if in_spins else sum(literal > 0 for literal in literals))
+
+
+def _cost(literals: list[int], is_xor: bool, in_spins: bool, weight: int) -> dict[Monomial, int]:
+    """Of one piece. The weight must bear halving, once for an XOR and else once for each spin."""
+    signs = [(1 if literal > 0 else -1, abs(literal) - 1) for literal in sorted(literals, key=abs)]
+    if is_xor:  # it fails if the product of "+1 when false" over its literals is +1
+        factors = [(0, -sign, at) if in_spins else (sign, -2 * sign, at) for sign, at in signs]
+        terms = _expanded(factors, weight // 2)
+        return terms | {(): terms.get((), 0) + weight // 2}
+    if in_spins:
+        return _expanded([(1, -sign, at) for sign, at in signs], weight >> len(literals))
+    return _expanded([(int(sign > 0), -sign, at) for sign, at in signs], weight)
+
+
+def _expanded(factors: list[Factor], weight: int) -> dict[Monomial, int]:
+    terms: dict[Monomial, int] = {(): weight}
+    for constant, slope, position in factors:
+        without = {monomial: value * constant for monomial, value in terms.items()} if constant else {}
+        terms = without | {(*monomial, position): value * slope for monomial, value in terms.items()}
+    return terms
+
+
+def _ordered(sums: Counter[Monomial]) -> list[Monomial]:
+    return sorted(sorted(sums), key=len)
+
+
+def _number(value: Fraction | float) -> int | float:
+    return int(value) if value == int(value) else float(value)
+
+
+def _quadratic(model: Model, in_spins: bool) -> Polynomial:
+    ising = max2xor_to_ising(model.max2xor()) if model.options.degree else model.ising
+    form = ising if in_spins else ising_to_qubo(ising)
+    terms: dict[Monomial, float] = {(): float(form.offset)}
+    terms |= {(position,): value for position, value in enumerate(form.linear.tolist())}
+    terms |= dict(zip(zip(form.head.tolist(), form.tail.tolist()), form.couplers.tolist()))
+    return Polynomial(model.labels.tolist(), {monomial: _number(value) for monomial, value in terms.items() if value})

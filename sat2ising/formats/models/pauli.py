@@ -1,0 +1,13 @@
+"""The cost as Pauli Z strings, for Qiskit's `SparsePauliOp.from_sparse_list`. |1⟩ is true, so Z is the spin negated."""
+
+from collections.abc import Iterator
+
+from sat2ising.core.model import Model
+from sat2ising.encode.polynomial import polynomial_of
+from sat2ising.support.files import json_bytes
+
+
+def write_pauli(model: Model) -> Iterator[bytes]:
+    labels, terms = polynomial_of(model, in_spins=True)
+    rows = [["Z" * len(qubits), qubits, -value if len(qubits) % 2 else value] for qubits, value in terms.items()]
+    yield json_bytes({"num_qubits": len(labels), "labels": labels, "terms": rows})

@@ -1,0 +1,71 @@
+"""Bring a compiled model to a machine: by embedding on a chip, or as it is where every spin is coupled."""
+
+from dataclasses import replace
+
+from sat2ising.core.model import Model
+from sat2ising.core.ranges import Ranges
+from sat2ising.encode.machine import for_machine
+from sat2ising.encode.whole import RangeTooSmall, rounded, whole_range
+from sat2ising.hardware.device import Complete, Device
+from sat2ising.options import UNIT_RANGE, EmbedOptions, flag
+from sat2ising.support.errors import OptionError, Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+
+def fit_model(
+    model: Model, target: Device | Complete | None, options: EmbedOptions, seed: int, monitor: Monitor
+) -> Model:
+    """Going by the model's record of its ranges, and of `integer`, `round` and `no_fields`."""
+    if model.placement:
+        raise Sat2IsingError(
+            f"the model is already embedded, on {model.placement.target}: start from the one before embedding"
+        )
+    if not model.is_exact:
+        raise Sat2IsingError("the model is rounded: start from the formula, or from the model before rounding")
+    try:
+        return _fitted(model, target, options, model.options.integer, seed, monitor)
+    except RangeTooSmall:
+        if not model.options.round:
+            raise
+    monitor.warn(
+        "no exact model has whole terms in these ranges: this one is rounded, so it is inexact and proves nothing"
+    )
+    in_floats = replace(model, options=replace(model.options, integer=False))
+    return rounded(replace(_fitted(in_floats, target, options, True, seed, monitor), options=model.options))
+
+
+def _fitted(
+    model: Model,
+    target: Device | Complete | None,
+    options: EmbedOptions,
+    has_whole_ranges: bool,
+    seed: int,
+    monitor: Monitor,
+) -> Model:
+    if isinstance(target, Device):
+        from sat2ising.hardware.embed import embed_model
+
+        device = target.with_ranges(model.options.h_range, model.options.j_range)
+        if has_whole_ranges:
+            names = ("h_range", "j_range", "extended_j_range")
+            device = replace(device, **{name: whole_range(getattr(device, name)) for name in names})  # type: ignore[arg-type]
+        return embed_model(model, device, options, seed, monitor)
+    ranges = [model.options.h_range or UNIT_RANGE, model.options.j_range or UNIT_RANGE]
+    model = for_machine(model, Ranges(*(map(whole_range, ranges) if has_whole_ranges else ranges)))
+    if target:
+        _check_size(model, target, options)
+    return model
+
+
+def _check_size(model: Model, target: Complete, options: EmbedOptions) -> None:
+    for name in ("chains", "embedding", "chain_strength"):
+        if getattr(options, name) != getattr(EmbedOptions, name):
+            raise OptionError(f"{flag(name)} is for chains, and {target.name} needs none")
+    if len(model.labels) > target.size:
+        advice = [] if model.options.presolve else ["--presolve"]
+        if model.options.optimize != "size":
+            advice.append("--optimize size")
+        smaller = f"compiling with {' and '.join(advice)}, or " if advice else ""
+        raise Sat2IsingError(
+            f"the model ({len(model.labels)} spins) does not fit on {target.name}; try {smaller}a larger machine"
+        )
