@@ -8,5 +8,6 @@ SAMPLERS = {
     "sqa": "ocean.QuantumAnnealingDriver",
     "steepest": "ocean.SteepestDriver",
     "random": "ocean.RandomDriver",
+    "command": "command.CommandDriver",
     "qpu": "qpu.driver.QpuDriver",
 }

@@ -14,7 +14,7 @@ from sat2ising.answers.figures import time_to_solution, wilson_interval
 from sat2ising.samplers.collapsed import CollapsedSampler, sweeps
 from sat2ising.samplers.table import SAMPLERS
 
-CLASSICAL = [name for name in SAMPLERS if name != "qpu"] + ["dimod:RandomSampler"]
+CLASSICAL = [name for name in SAMPLERS if name not in ("qpu", "command")] + ["dimod:RandomSampler"]
 
 
 @pytest.mark.parametrize("target", [None, "pegasus:2"])

@@ -1,0 +1,73 @@
+import json
+import shlex
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+from oracles import SAMPLES
+
+FORMULA = SAMPLES / "widths.cnf"
+READ = "import sys, json, dimod, neal\ntext = open(sys.argv[1]).read() if sys.argv[1:] else sys.stdin.read()\n"
+SOLVERS = {
+    "json": "bqm = dimod.BQM.from_serializable(json.loads(text))\n"
+    "print(json.dumps(neal.Neal().sample(bqm, num_reads=200, seed=1).to_serializable()))",
+    "maxcut": "J = {(int(u), int(v)): float(w) for u, v, w in map(str.split, text.splitlines()[1:])}\n"
+    "best = neal.Neal().sample_ising({}, J, num_reads=200, seed=1).first.sample\n"
+    "print(*(best[v] for v in sorted(best)))",
+    "pubo": "terms = dimod.BinaryPolynomial({tuple(t): c for t, c in json.loads(text)['terms']}, 'BINARY')\n"
+    "print(dimod.ExactPolySolver().sample_poly(terms).truncate(3).to_pandas_dataframe().to_csv())",
+}
+
+
+def command(script, arguments="{}"):
+    Path("my program.py").write_text(script)
+    return ["--sampler", "command", "--param", f"run={shlex.join([sys.executable, 'my program.py'])} {arguments}"]
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "more"), [("json", "", []), ("maxcut", "{}", []), ("pubo", "{}", ["--degree", 4])]
+)
+def test_a_program_is_a_sampler(run, name, arguments, more):
+    answer = run(
+        "solve", FORMULA, *command(READ + SOLVERS[name], arguments), "--param", f"format={name}", *more, code=10
+    )
+    run("verify", FORMULA, stdin=answer.stdout)
+
+
+def test_there_is_no_shell(run):
+    run(
+        "solve",
+        FORMULA,
+        *command("import sys, json; json.dump(sys.argv[1:], open('seen', 'w'))", "'$HOME' ; > x --in={}"),
+        code=1,
+    )
+    seen = json.loads(Path("seen").read_text())
+    assert seen[:4] == ["$HOME", ";", ">", "x"] and seen[4].endswith("model.ising.json") and not Path("x").exists()
+
+
+@pytest.mark.parametrize(
+    ("ending", "options", "message"),
+    [
+        ("sys.exit(3)", [], "exit code 3"),
+        ("print('maybe')", [], "'maybe'"),
+        ("time.sleep(60)", ["--timeout", 2], "--timeout"),
+    ],
+)
+def test_failures_show_standard_error_and_leave_no_child(run, ending, options, message):
+    script = "import subprocess, sys, time\nopen('child', 'w').write(str(subprocess.Popen(['sleep', '60']).pid))\n"
+    script += f"print('first\\n' * 999 + 'no licence', file=sys.stderr, flush=True)\n{ending}"
+    error = run("solve", FORMULA, *command(script), *options, code=1).stderr
+    assert message in error and error.endswith("no licence\n") and error.count("\n") == 1
+    child, deadline = int(Path("child").read_text()), time.monotonic() + 20
+    while any(
+        process.pid == child and process.info["status"] != "zombie" for process in psutil.process_iter(["status"])
+    ):
+        assert time.monotonic() < deadline
+
+
+def test_mistakes(run):
+    assert "cannot run" in run("solve", FORMULA, "--sampler", "command", "--param", "run=./absent {}", code=1).stderr
+    for params in ([], ["--param", "run=a 'b"], ["--param", "run=a", "--param", "format=nope"]):
+        run("solve", FORMULA, "--sampler", "command", *params, code=2)
