@@ -26,7 +26,8 @@ def test_examples_and_links(page):
     text = page.read_text()
     shutil.copytree(SAMPLES, "cnf_samples")
     script = PRELUDE + "".join(re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S))
-    result = subprocess.run(["bash", "-c", script], env=os.environ | {"PYTHON": sys.executable}, capture_output=True)
+    environment = os.environ | {"PYTHON": sys.executable, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    result = subprocess.run(["bash", "-c", script], env=environment, capture_output=True)
     assert result.returncode == 0, result.stderr
     session = "".join(re.findall(r"^```pycon\n(.*?)^```", text, re.M | re.S))
     assert not doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0)).failed
