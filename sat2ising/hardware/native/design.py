@@ -15,12 +15,12 @@ from sat2ising.support.arrays import Array
 
 class NativeDesign:
     schedule = Schedule(
-        first_pressure=0.1,
-        last_pressure=1.5,
-        first_temperature=0.35,
-        last_temperature=0.3,
-        stretch=0.01,
-        history_growth=0.3,
+        first_pressure=0.15,
+        last_pressure=1.1,
+        first_temperature=0.3,
+        last_temperature=0.21,
+        stretch=0.006,
+        history_growth=0.22,
         effort=1.1,
     )
 
