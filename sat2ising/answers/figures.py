@@ -109,7 +109,9 @@ def time_to_solution(success: float, seconds_per_read: float) -> float | None:
 
 def sample_figures(tally: Tally) -> Figures:
     verdict, trial = tally.verdict(), tally.trial
-    reads, hits, seconds = trial.reads, trial.hits, trial.seconds
+    reads = trial.reads
+    hits = trial.hits
+    seconds = trial.seconds
     figures: Figures = {"status": verdict.status, "falsified": verdict.falsified, "reads": tally.reads}
     if verdict.weighted:
         figures["cost"] = cost_for_json(verdict.cost)

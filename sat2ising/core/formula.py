@@ -112,7 +112,9 @@ class Formula:
         if mask.all():
             return self
         literals, offsets = self.literals[np.repeat(mask, self.widths)], offsets_of(self.widths[mask])
-        weights, hard, xor = self.weights[mask], self.hard[mask], self.xor[mask]
+        weights = self.weights[mask]
+        hard = self.hard[mask]
+        xor = self.xor[mask]
         return replace(self, literals=literals, offsets=offsets, weights=weights, hard=hard, xor=xor)
 
     def keep_literals(self, mask: Array) -> "Formula":

@@ -24,7 +24,9 @@ from sat2ising.support.monitor import Monitor
 
 _COMPILE_FROM = 6_000  # literals; below this, plain Python is done before numba has loaded
 _BUDGET = 2_000_000  # literals visited, beyond the first few sweeps
-_FEWEST_SWEEPS, _COOLING, _PATIENCE = 8, 24, 12
+_FEWEST_SWEEPS = 8
+_COOLING = 24
+_PATIENCE = 12
 # Noise below 1 only breaks ties. Above, it also gives up cancelled couplers, which lets an excess move on.
 _TIGHT, _LOOSE = 0.5, 4.0
 _FREE = 1.000001  # 1, with room for rounding
@@ -108,7 +110,9 @@ def balanced_trees(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, m
     options = _search(_initial_loads(formula, base, ranges), seed, monitor)
     parts = [base]
     for k, chosen in formula.by_width():
-        leaves, weights, option = codes_of(formula.rows(chosen, k)), formula.weights[chosen], options[chosen]
+        leaves = codes_of(formula.rows(chosen, k))
+        weights = formula.weights[chosen]
+        option = options[chosen]
         # The regular gadget has the cherries (1, 2) and (k, constant).
         turned = np.take_along_axis(leaves, (option[:, None] + np.arange(1, k + 1, dtype=np.int32)) % k, axis=1)
         rooted = option < k

@@ -24,7 +24,9 @@ def draw_embedding(figure: Any, model: Model, device: Device) -> None:
         raise Sat2IsingError(
             f"cannot draw this model on {device.name}: it has no qubits there, or the chip has no known layout"
         )
-    chip, ising, (spins, _, _) = device.positions, model.ising, model.chains
+    chip = device.positions
+    ising = model.ising
+    (spins, _, _) = model.chains
     points, owners = chip[used], model.owners
     pitch = float(np.median(KDTree(chip).query(chip, 2)[0][:, 1]))  # from a qubit to the nearest other
     low, high = points.min(axis=0) - 3 * pitch, points.max(axis=0) + 3 * pitch

@@ -223,3 +223,10 @@ def test_a_write_clears_what_a_killed_one_left_but_not_a_living_one():
     assert leftover in os.listdir()
     files.write("out", chunks())
     assert sorted(os.listdir()) == ["other", "out"] and Path("out").read_text() == "last"
+
+
+def test_released_embeddings_and_samples_still_open(run):
+    released = ROOT / "tests" / "released"
+    command = ("compile", SAMPLES / "widths.cnf", "--target", "pegasus:3", "-o", "m.json")
+    run(*command, "--embedding", released / "v1-chains.json")
+    assert "another model" not in run("decode", "m.json", released / "v1-samples.json", code=10).stderr

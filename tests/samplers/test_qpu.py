@@ -79,9 +79,22 @@ def test_reads_are_split_and_saved(run, connect):
     assert run("decode", *saved_files(), code=10).stdout == answer
 
 
-def test_spin_reversal_keeps_the_ranges_and_the_meaning(run, connect):
+@pytest.mark.parametrize("chains", ["equal", "one-way"])
+def test_spin_reversal_keeps_the_ranges_and_the_meaning(run, connect, chains):
     mock = connect()
-    run("solve", FORMULA, "--sampler", "qpu", "--reads", 400, "--param", "num_spin_reversal_transforms=5", code=10)
+    run(
+        "solve",
+        FORMULA,
+        "--chains",
+        chains,
+        "--sampler",
+        "qpu",
+        "--reads",
+        400,
+        "--param",
+        "num_spin_reversal_transforms=5",
+        code=10,
+    )
     assert len({tuple(bqm.linear.values()) for bqm, _ in mock.calls}) == 5
 
 

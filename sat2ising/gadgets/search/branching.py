@@ -103,7 +103,10 @@ def _rank(gadget: Gadget) -> tuple[Fraction, Fraction, Fraction]:
 
 class _Search:
     def __init__(self, k: int, aux: int, layouts: Sequence[Layout], monitor: Monitor) -> None:
-        self.k, self.aux, self.layouts, self.monitor = k, aux, layouts, monitor
+        self.k = k
+        self.aux = aux
+        self.layouts = layouts
+        self.monitor = monitor
         self.best: Gadget | None = None
         self.layout: Layout | None = None
         self.reached = [-_SMALLEST_GAP, np.inf, np.inf]
@@ -111,7 +114,9 @@ class _Search:
 
     def offer(self, gadget: Gadget, layout: Layout) -> None:
         if self.best is None or _rank(gadget) < _rank(self.best):
-            self.best, self.layout, self.reached = gadget, layout, [float(value) for value in _rank(gadget)]
+            self.best = gadget
+            self.layout = layout
+            self.reached = [float(value) for value in _rank(gadget)]
 
     def start_from_catalogue(self) -> None:
         """A known gadget prunes from the first node on."""

@@ -20,9 +20,11 @@ from sat2ising.hardware.native.problem import limits_of
 from sat2ising.hardware.native.wiring import Graph, Wire, wiring
 from sat2ising.hardware.terms import Term
 from sat2ising.options import EmbedOptions
-from sat2ising.support.arrays import Array, largest
+from sat2ising.support.arrays import Array
 from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
+
+_CHAIN_STRENGTH = 2.0  # times a gadget's couplers: a break then costs what its clause does
 
 
 def native_model(
@@ -41,12 +43,11 @@ def native_model(
     owners = {qubit: number for number, chain in enumerate(chains) for qubit in chain}
     chain_at = np.array([owners[qubit] for qubit in labels.tolist()], np.int64)
     in_chain = chain_at[ising.head] == chain_at[ising.tail]
+    strength = float(np.abs(ising.couplers[in_chain]).max(initial=0)) / clauses.heaviest
     # Terms that cancel are no reason to scale further: a lone gadget's couplers stay within the range.
-    most = _widest_coupler(device) / max(largest(formula.weights[formula.widths > 0]), 1)
-    ising, factor = fitted(labels, ising, in_chain, device, most)
+    ising, factor = fitted(labels, ising, in_chain, device, _widest_coupler(device) / clauses.heaviest)
     if model.options.integer:
         ising, factor = _whole(ising, factor)
-    strength = float(np.abs(ising.couplers[in_chain]).max(initial=0)) / factor * most / _widest_coupler(device)
     embedded = replace(
         model,
         labels=labels,
@@ -54,15 +55,14 @@ def native_model(
         scale=CLAUSE_COST * factor * 10**model.formula.decimals,
         undo=clauses.simplified.undo,
         bounds=clauses.simplified.bounds,
-        placement=replace(placement, votes=votes, chain_strength=round(strength, 9) or options.chain_strength or 2.0),
+        placement=replace(placement, votes=votes, chain_strength=strength or options.chain_strength or _CHAIN_STRENGTH),
     )
     return _certified(embedded, clauses, [term.times(factor) for term in terms], monitor)
 
 
 def check_whole(clauses: Clauses, device: Device) -> None:
     """Before the work of routing: a chain is at least twice as strong as the heaviest clause's couplers."""
-    weights = clauses.formula.weights[clauses.formula.widths > 0].tolist()
-    heaviest = max(weights, default=1) // (math.gcd(*weights) or 1)
+    heaviest = clauses.heaviest // (math.gcd(*clauses.formula.weights[clauses.formula.widths > 0].tolist()) or 1)
     if heaviest > _widest_coupler(device) or 2 * heaviest > -device.extended_j_range[0]:
         raise RangeTooSmall(2 * heaviest)
 
@@ -109,11 +109,10 @@ def _terms(
     variables = clauses.formula.num_variables
     couplers_at = Counter(port.qubit for wire in wires for port in wire.inputs for _ in range(2 if wire.apex else 1))
     trees = [chain_links.spanning_tree(chain, graph, couplers_at) for chain in chains]
-    gadgets = list(clause_terms(wires, weights, trees, options.chain_strength or 2))
+    gadgets = list(clause_terms(wires, weights, trees, options.chain_strength or _CHAIN_STRENGTH))
     served = chain_links.served_weights(wires, weights, variables)
     links = [link for tree in trees[:variables] for link in chain_links.links_of(tree, served)]
-    heaviest = max((weights[wire.clause] for wire in wires), default=1)
-    chosen = options.chain_strength and options.chain_strength * heaviest
+    chosen = options.chain_strength and options.chain_strength * clauses.heaviest
     step = math.gcd(*weights)
     stiffness = chain_links.Stiffness(
         clauses.formula.weighted or is_whole, step, clauses.simplified.bounds.ceiling, chosen
@@ -122,7 +121,7 @@ def _terms(
         return gadgets + [stiffness.equal(link).term() for link in links], None
     links = [stiffness.one_way(link) for link in links]
     strongest = max((sum(link.costs) / 4 for link in links), default=0)
-    shrinks = max(heaviest / _widest_coupler(device), strongest / -device.extended_j_range[0])
+    shrinks = max(clauses.heaviest / _widest_coupler(device), strongest / -device.extended_j_range[0])
     room = (device.h_range[0] * shrinks, device.h_range[1] * shrinks)
     return gadgets + [link.term() for link in chain_links.with_biases_within(links, gadgets, stiffness, room)], served
 

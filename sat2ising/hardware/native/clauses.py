@@ -10,7 +10,7 @@ from sat2ising.core.model import Model
 from sat2ising.hardware.device import Device
 from sat2ising.simplify.stage import Simplified, simplified_again
 from sat2ising.simplify.xors import without_xors
-from sat2ising.support.arrays import Array, adjacency, offsets_of
+from sat2ising.support.arrays import Array, adjacency, largest, offsets_of
 
 _QUBITS_PROBED = 200
 
@@ -33,6 +33,11 @@ class Clauses:
     def aux_starts(self) -> Array:
         """Clause c has the auxiliaries `aux_starts[c]:aux_starts[c + 1]`, as chains."""
         return self.formula.num_variables + offsets_of(np.maximum(self.formula.widths - 2, 0))
+
+    @cached_property
+    def heaviest(self) -> int:
+        """The weight of the clause that has the strongest terms."""
+        return max(largest(self.formula.weights[self.formula.widths > 0]), 1)
 
     @property
     def aux_count(self) -> int:
