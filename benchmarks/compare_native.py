@@ -7,6 +7,7 @@ from statistics import fmean, median
 
 import numpy as np
 from dwave import samplers
+from generate import write
 from single_flips import anneal
 from support import QUICK, files, header, known_answers, number, row
 
@@ -74,11 +75,24 @@ def success(model, states, optimum=0):
     return np.mean((broken == 0) & (costs <= optimum))
 
 
-def compared(name, family, draw, count=None):
+def on_two_rails(path):
+    """The file with a variable of its own for each ¬x, barred from holding with x. Every link is then one-way."""
+    formula = sat2ising.compile(path).formula
+    count = formula.num_variables
+    rows = [[literal if literal > 0 else count - literal for literal in clause] for clause in formula.clauses()]
+    write(WORK / f"rails-{path.name}", rows + [[-variable, -variable - count] for variable in range(1, count + 1)])
+    return WORK / f"rails-{path.name}"
+
+
+def compared(name, family, draw, with_rails=False):
     """A row of mean / median success over a family's files."""
     cells = []
-    for options in WAYS.values():
-        models = [embedded(path, **options)[0] for path in files(DATA, family, count)]
+    paths = files(DATA, family)
+    columns = [(paths, options) for options in WAYS.values()]
+    if with_rails:
+        columns.append((list(map(on_two_rails, paths)), WAYS["one-way"]))
+    for formulas, options in columns:
+        models = [embedded(path, **options)[0] for path in formulas]
         rates = [success(model, draw(model)) for model in models]
         cells.append(f"{number(fmean(rates))} / {number(median(rates))}" if rates else "")
     row(family.split("-")[0], name, *cells)
@@ -89,11 +103,14 @@ def betas(sweeps):
 
 
 def anneals():
-    header("Formulas", "Sweeps, reads a file", *WAYS)
+    header("Formulas", "Sweeps, reads a file", *WAYS, "two rails")
     cases = [("uf20-91", 3000, 512), ("uf20-91", 30_000, 128), ("uf50-218", 3000, 1024), ("uf50-218", 30_000, 256)]
     for family, sweeps, reads in cases[: 1 if QUICK else None]:
         compared(
-            f"{sweeps}, {reads}", family, lambda m, sweeps=sweeps, reads=reads: anneal(m.ising, betas(sweeps), reads)
+            f"{sweeps}, {reads}",
+            family,
+            lambda m, sweeps=sweeps, reads=reads: anneal(m.ising, betas(sweeps), reads),
+            True,
         )
 
 
@@ -140,7 +157,7 @@ def weighted():
     header("Formula", "Optimum", *ways)
     for path, known in known_answers(DATA).items():
         is_known = path.parent.name == "wcnf" and known.startswith("optimum")
-        if is_known and 20 < len(sat2ising.compile(path, maxsat=True).labels) < 1000:
+        if is_known and 50 < len(sat2ising.compile(path, maxsat=True).ising.couplers) < 3000:
             optimum = int(known.split()[1])
             row(path.stem[:12], optimum, *(weighted_cell(path, optimum, options) for options in ways.values()))
 

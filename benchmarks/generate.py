@@ -5,6 +5,8 @@ import sys
 from itertools import combinations, count, islice
 from pathlib import Path
 
+import numpy as np
+import orjson
 from support import QUICK, satisfiable
 
 
@@ -17,6 +19,17 @@ def write(path, clauses):
 def random_3sat(seed, variables, clauses):
     rng = random.Random(seed)
     return [[v * rng.choice((1, -1)) for v in rng.sample(range(1, variables + 1), 3)] for _ in range(clauses)]
+
+
+def write_large(path, clauses):
+    """Random 3-SAT at the threshold, in arrays."""
+    rng, variables = np.random.default_rng(0), round(clauses / 4.26)
+    rows = rng.integers(1, variables + 1, (clauses, 3))
+    while (repeats := (rows == np.roll(rows, 1, axis=1)).any(axis=1)).any():
+        rows[repeats] = rng.integers(1, variables + 1, (repeats.sum(), 3))
+    text = orjson.dumps(rows * rng.choice([-1, 1], rows.shape), option=orjson.OPT_SERIALIZE_NUMPY)
+    lines = text[2:-2].replace(b"],[", b" 0\n").replace(b",", b" ")
+    path.write_bytes(b"p cnf %d %d\n%s 0\n" % (variables, clauses, lines))
 
 
 def colouring(seed, vertices, edges):
@@ -46,6 +59,6 @@ def families(folder):
 
 if __name__ == "__main__":
     if len(sys.argv) > 2:
-        write(Path(sys.argv[1]), random_3sat(0, round(int(sys.argv[2]) / 4.26), int(sys.argv[2])))
+        write_large(Path(sys.argv[1]), int(sys.argv[2]))
     else:
         families(Path(sys.argv[1]) / "satlib")

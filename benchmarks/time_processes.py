@@ -29,7 +29,7 @@ def startup():
     cases += [
         (f"`compile {embed}` {path.stem}", ["compile", path, *embed.split()], 10) for path in files(DATA, "uf20-91", 1)
     ]
-    for path in [*DATA.glob("satlib/ssa/ssa7552-038.cnf"), *files(DATA, "uf200-860", 1)]:
+    for path in DATA.glob("satlib/ssa/ssa7552-038.cnf"):
         cases.append((f"Refusing {path.stem} on `pegasus:16`", ["compile", path, "--target", "pegasus:16"], 1))
     compares = (WORK / "first" / "sat2ising").exists() and not QUICK
     for name, arguments, runs in cases:
