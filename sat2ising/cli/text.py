@@ -39,7 +39,9 @@ def summary(model: "Model") -> list[str]:
         lines.append(
             "on {target}: {qubits} qubits, {couplers} couplers, longest chain {longest_chain}, scale {scale:.4g}"
         )
-        if model.certified_gap is None:
+        if model.certified_gap is None and figures["longest_chain"] < 2:
+            lines.append("no certified gap: only the native embedder gives one")
+        elif model.certified_gap is None:
             lines.append("no certified gap: states with broken chains may lie below the solutions")
         else:
             lines.append("certified gap {certified_gap:.4g}, over all states of the qubits")

@@ -1,5 +1,6 @@
 """Embed a model on a chip, by the embedder that the options name or that suits it."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from sat2ising.core.model import Embedding, Model, Placement
@@ -8,8 +9,8 @@ from sat2ising.encode.machine import for_machine
 from sat2ising.encode.whole import RangeTooSmall
 from sat2ising.formats.models.model_json import embedding_from_json, model_from_json
 from sat2ising.hardware.device import Device
-from sat2ising.hardware.minor import embed_as_minor
-from sat2ising.hardware.native.embedder import NotNative, embed_natively
+from sat2ising.hardware.minor import SumsTooLarge, embed_as_minor
+from sat2ising.hardware.native.embedder import NotNative, OtherGadgets, embed_natively
 from sat2ising.options import EmbedOptions
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.files import read_json
@@ -30,12 +31,33 @@ def embed_model(model: Model, device: Device, options: EmbedOptions, seed: int, 
         except NotNative as reason:
             if options.embedder == "native" or options.chains == "one-way":
                 other = "--embedder route" if options.embedder == "native" else "--chains equal"
-                raise Sat2IsingError(f"{reason}; try {other}, {advice}") from None
+                remedies = other if isinstance(reason, OtherGadgets) else f"{other}, {advice}"
+                raise Sat2IsingError(f"{reason}; try {remedies}") from None
             if given is None:
                 monitor.show_note(f"{reason}; using --embedder route")
-    if model.options.integer or model.options.no_fields:
-        model = for_machine(model, Ranges(device.h_range, device.j_range), has_chains=True)
-    return embed_as_minor(model, device, blank, given, options, monitor, advice)
+    if not (model.options.integer or model.options.no_fields):
+        return embed_as_minor(model, device, blank, given, options, monitor, advice)
+    refusal: Sat2IsingError | None = None
+    for narrowed in _ever_narrower(device):
+        try:
+            fitted = for_machine(model, Ranges(narrowed.h_range, narrowed.j_range), has_chains=True)
+            return embed_as_minor(fitted, narrowed, blank, given, options, monitor, advice)
+        except SumsTooLarge as error:
+            refusal = error
+        except RangeTooSmall as error:
+            refusal = refusal or error
+            break
+    assert refusal is not None
+    raise refusal
+
+
+def _ever_narrower(device: Device) -> Iterator[Device]:
+    """The device, and then with half the range of J again and again: relays trade large terms for small sums."""
+    yield device
+    widest = int(min(-device.j_range[0], device.j_range[1]))
+    while widest > 1:
+        widest //= 2
+        yield device.with_ranges(None, (-widest, widest))
 
 
 def read_embedding(source: Any) -> Embedding:

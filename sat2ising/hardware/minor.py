@@ -25,6 +25,10 @@ _FALLBACK_SECONDS = 8.0
 _FALLBACK_QUBITS = 1000  # minorminer finds no larger embedding in that time
 
 
+class SumsTooLarge(Sat2IsingError):
+    """Each whole term is in range, but their sums at a qubit are not."""
+
+
 def embed_as_minor(
     model: Model,
     device: Device,
@@ -85,7 +89,7 @@ def _whole_on_chip(
     qubits, physical, in_chain = spread(least, chains, strength, device, in_whole_numbers=True)
     times = math.floor(fitted(qubits, physical, in_chain, device)[1] * (1 + 1e-9))
     if not times:
-        raise Sat2IsingError(f"whole terms exceed the sums of J that {device.name} allows: give a narrower --j-range")
+        raise SumsTooLarge(f"an exact model in whole numbers exceeds the sums of J that {device.name} allows")
     physical = replace(
         physical, linear=physical.linear * times, couplers=physical.couplers * times, offset=physical.offset * times
     )

@@ -232,3 +232,23 @@ def test_every_public_file_is_exact_within_seven(data):
             ising = sat2ising.compile(path, **whole(7)).ising
             values = np.append(ising.linear, ising.couplers)
             assert (values == np.rint(values)).all() and np.abs(values).max() <= 7
+
+
+@pytest.mark.parametrize("embedder", ["auto", "native", "route"])
+@pytest.mark.parametrize(
+    "text", ["x1 2 3 0\n1 -2 4 0\n-1 0\n", "x2 0\nx4 -2 1 0\n-3 1 2 0\nx-3 2 1 -4 0\nx-2 1 -3 -4 0\n"]
+)
+def test_wide_ranges_keep_within_the_sums_of_a_chip(text, embedder):
+    formula = f"p cnf 4 {text.count(' 0')}\n{text}"
+    model = sat2ising.compile(
+        formula, target="pegasus:4", embedder=embedder, integer=True, h_range=(-14, 14), j_range=(-14, 14)
+    )
+    sums = model.ising.coupler_sums()
+    assert sums.min() >= -18
+    assert sums.max() <= 15
+    assert sat2ising.solve(model, sampler="exact").status == sat2ising.solve(formula, sampler="exact").status
+
+
+def test_a_qubo_export_says_that_the_ranges_do_not_bind_it(run):
+    result = run("compile", "--integer", "--format", "qbsolv", stdin="p cnf 3 1\n1 2 3 0\n")
+    assert "bind h and J" in result.stderr

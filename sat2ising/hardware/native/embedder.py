@@ -17,16 +17,20 @@ class NotNative(Sat2IsingError):
     """The native embedder does not apply, or does not fit. Another may."""
 
 
+class OtherGadgets(NotNative):
+    """The options rule the native gadgets out, on any chip."""
+
+
 def embed_natively(
     model: Model, device: Device, blank: Placement, given: Embedding | None, options: EmbedOptions, monitor: Monitor
 ) -> Model:
     """`blank` is the placement, but for its chains."""
     if model.options.gadget != "auto" or model.options.optimize != "gap":
-        raise NotNative(
+        raise OtherGadgets(
             "the native embedder lays out its own gadgets, and this model has those of --gadget or --optimize"
         )
     if model.options.no_fields:
-        raise NotNative("the native gadgets have biases, and --no-fields allows none")
+        raise OtherGadgets("the native gadgets have biases, and --no-fields allows none")
     if len(model.labels) > 2 * len(device.qubits) and not model.options.integer:  # relays at most double the spins
         raise NotNative(f"the native gadgets cannot fit on {device}: the model has {len(model.labels)} spins")
     clauses = clauses_of(model, device)
@@ -55,6 +59,7 @@ def _find_chains(clauses: Clauses, device: Device, seed: int, leaves_time: bool,
 
     design = NativeDesign(clauses, device)
     with monitor.aiming_at(0.5 if leaves_time else 1):
+        left_over = monitor.remaining() - monitor.allowance()
         outcome = place_and_route(design, device, derived_seed(seed, 3), monitor, persists=not leaves_time)
     if outcome.chains is None:
         if monitor.stopped:
@@ -63,6 +68,7 @@ def _find_chains(clauses: Clauses, device: Device, seed: int, leaves_time: bool,
             raise NotNative(
                 f"the native gadgets do not fit on {device}: their chains want some {outcome.demand} qubits"
             )
-        raise NotNative(f"found no native embedding on {device}" + (" in time" if monitor.is_timed else ""))
+        ran_out = monitor.is_timed and monitor.remaining() <= left_over
+        raise NotNative(f"found no native embedding on {device}" + (" in time" if ran_out else ""))
     chains = design.in_order(outcome.chains)
     return {label: sorted(device.qubits[chain].tolist()) for label, chain in zip(clauses.labels.tolist(), chains)}

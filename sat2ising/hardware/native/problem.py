@@ -19,6 +19,7 @@ from sat2ising.support.arrays import Array, largest, offsets_of
 
 FULL_LOAD = 16  # a term of the heaviest clause; lighter ones are rounded up
 CHAIN_LOAD = 2 * FULL_LOAD
+_FEWEST_COUPLERS = 10  # that a qubit's sum of J must have room for, however wide the range of one is
 
 _TERMINAL = {
     "chain": np.int64,
@@ -122,13 +123,14 @@ def _balanced_trees(clauses: Clauses) -> tuple[list[list[int]], list[list[int]]]
 
 def limits_of(formula: Formula, device: Device) -> Limits:
     """Those that let the couplers reach their range. One gadget alone is always allowed."""
-    coupler = min(-device.j_range[0], device.j_range[1], -device.extended_j_range[0] / 2)
+    low, high = device.sum_range or (-math.inf, math.inf)
+    widest = min(-device.j_range[0], device.j_range[1], -device.extended_j_range[0] / 2)
+    coupler = min(widest, min(-low, high) / _FEWEST_COUPLERS)
 
     def load(size: float, least: int) -> int:
         return max(int(min(size / coupler * FULL_LOAD, 2**30)), least)
 
     lone_bias = 2 * FULL_LOAD if (formula.widths == 1).any() else FULL_LOAD
-    low, high = device.sum_range or (-math.inf, math.inf)
     return Limits(
         least_bias=-load(-device.h_range[0], lone_bias),
         most_bias=load(device.h_range[1], lone_bias),
