@@ -182,3 +182,7 @@ def test_samples_as_objects():
     ]
     for form in forms:
         assert sat2ising.decode(model, form).assignment == [-1, -2, 3, -4, -5]
+
+
+def test_short_floats_weigh_what_they_print():
+    assert str(sat2ising.solve([[1], [-1]], weights=np.array([0.1, 0.7], np.float32), sampler="exact").cost) == "0.1"

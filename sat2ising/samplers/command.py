@@ -29,9 +29,11 @@ class CommandDriver(Driver):
     def __init__(self, options: SampleOptions) -> None:
         super().__init__(options)
         run = options.params.get("run")
+        if isinstance(run, bool):  # `true` and `false` are programs, as well as JSON
+            run = str(run).lower()
         try:
-            self.words = shlex.split(run) if isinstance(run, str) else [str(word) for word in run or ()]
-        except (ValueError, TypeError) as error:
+            self.words = [str(word) for word in run] if isinstance(run, list | tuple) else shlex.split(str(run or ""))
+        except ValueError as error:
             raise OptionError(f"--param run={excerpt(str(run))} is not a command: {cause(error)}") from None
         if not self.words:
             raise OptionError("--sampler command needs --param run='PROGRAM {}', where {} stands for the model's file")

@@ -103,7 +103,7 @@ def test_respellings_give_the_same_model(run, kind):
         ("p wcnf 2 1\n9223372036854775809 1 0\n", ":2: .* above 2"),
         ("h 1 0\n5", ":2: .*cut off"),
         ("", ":1: no header and no clauses"),
-        (gzip.compress(CLEAN.encode())[:-9], ": the compressed data is damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], ": the compressed data is damaged"),
         (b"\x7fELF\0\0\0\0", ": not a text file"),
     ],
 )
@@ -147,7 +147,7 @@ def test_huge_costs_are_exact(run):
 def test_limits():
     for option, limit in (("max_variables", 3), ("max_literals", 7), ("max_bytes", 20)):
         with pytest.raises(Sat2IsingError, match=option.replace("_", "-")):
-            clauses_of(gzip.compress(CLEAN.encode()), **{option: limit})
+            clauses_of(gzip.compress(CLEAN.encode(), mtime=0), **{option: limit})
 
 
 def test_declared_variables_cost_no_memory():
@@ -188,7 +188,7 @@ def test_any_mutation_gives_a_model_or_a_clean_error(kind):
     path = write_formula(random_clauses(1, weighted=kind == "wcnf", xors=kind == "cnf"), 6, kind == "wcnf")
     original, rng, errors = sat2ising.compile(path, presolve=kind == "model"), random.Random(0), 0
     sat2ising.save(original, "model.json")
-    content = {"gzip": gzip.compress(path.read_bytes()), "model": Path("model.json").read_bytes()}.get(
+    content = {"gzip": gzip.compress(path.read_bytes(), mtime=0), "model": Path("model.json").read_bytes()}.get(
         kind, path.read_bytes()
     )
     for _ in range(400):

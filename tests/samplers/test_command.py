@@ -71,3 +71,8 @@ def test_mistakes(run):
     assert "cannot run" in run("solve", FORMULA, "--sampler", "command", "--param", "run=./absent {}", code=1).stderr
     for params in ([], ["--param", "run=a 'b"], ["--param", "run=a", "--param", "format=nope"]):
         run("solve", FORMULA, "--sampler", "command", *params, code=2)
+
+
+def test_a_program_whose_name_is_also_json(run):
+    result = run("solve", "--sampler", "command", "--param", "run=false", stdin="p cnf 2 1\n1 2 0\n", code=1)
+    assert "failed with exit code 1" in result.stderr

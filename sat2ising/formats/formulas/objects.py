@@ -88,6 +88,8 @@ def _whole(value: object) -> int | None:
 
 
 def _with_weights(formula: Formula, weights: Any) -> Formula:
+    if hasattr(weights, "__array__") and np.asarray(weights).dtype.kind == "f":
+        weights = np.asarray(weights).astype(str).astype(float)  # a float32 prints shorter than its float64
     given = None if isinstance(weights, Set) else _items(weights)
     if given is None or len(given) != len(formula):
         raise Sat2IsingError(f"weights= must be a list with an entry for each of the {len(formula)} clauses")

@@ -17,19 +17,20 @@ class Format(NamedTuple):
     has_offset: bool = True
     first_number: int | None = None  # where the format renumbers the spins, in the order of their labels
     has_degree: bool = False  # whether it takes terms of higher order
+    is_binary: bool = False  # whether its variables are 0 or 1
 
 
 FORMATS = {
     "json": Format(".ising.json", "model_json", "write_model"),
-    "qubo-json": Format(".qubo.json", "qubo_json", "write_qubo_json"),
+    "qubo-json": Format(".qubo.json", "qubo_json", "write_qubo_json", is_binary=True),
     "bqm": Format(".bqm", "bqm", "write_bqm"),
     "coo": Format(".coo", "coo", "write_coo", has_offset=False),
-    "qbsolv": Format(".qubo", "qbsolv", "write_qbsolv", has_offset=False, first_number=0),
-    "mqlib": Format(".mqlib", "mqlib", "write_mqlib", has_offset=False, first_number=1),
-    "lp": Format(".lp", "lp", "write_lp"),
+    "qbsolv": Format(".qubo", "qbsolv", "write_qbsolv", has_offset=False, first_number=0, is_binary=True),
+    "mqlib": Format(".mqlib", "mqlib", "write_mqlib", has_offset=False, first_number=1, is_binary=True),
+    "lp": Format(".lp", "lp", "write_lp", is_binary=True),
     "max2xor": Format(".max2xor", "max2xor_text", "write_max2xor"),
     "maxcut": Format(".maxcut", "maxcut", "write_maxcut", first_number=1),
-    "pubo": Format(".pubo.json", "pubo", "write_pubo", has_degree=True),
+    "pubo": Format(".pubo.json", "pubo", "write_pubo", has_degree=True, is_binary=True),
     "pauli": Format(".pauli.json", "pauli", "write_pauli", has_degree=True),
     "dwave": Format(".dwave.json", "dwave", "write_dwave"),
 }
@@ -57,6 +58,8 @@ def save_model(model: "Model", path: str, name: str | None, monitor: Monitor) ->
         )
     with monitor.stage("write"):
         write(path, getattr(import_module(f"sat2ising.formats.models.{entry.module}"), entry.writer)(model))
+    if entry.is_binary and model.options.integer:
+        monitor.show_note("the ranges of --integer bind h and J: this format's terms, over 0 and 1, can be larger")
     if not entry.has_offset:
         monitor.show_note("this format has no place for the energy offset: it stands in a comment that readers skip")
     if entry.first_number is not None:
