@@ -123,7 +123,7 @@ def _find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monit
         from sat2ising.hardware.route.design import MinorDesign
         from sat2ising.hardware.router.schedule import place_and_route
 
-        chains, demand, outgrown = place_and_route(MinorDesign(shapes), device, seed, monitor)
+        chains, demand, outgrown, _ = place_and_route(MinorDesign(shapes), device, seed, monitor)
         if outgrown:
             wanted = f"its chains want some {demand} qubits, and room to pass each other"
             raise Sat2IsingError(f"{sizes} does not fit on {device}: {wanted}; try {advice}")

@@ -20,6 +20,8 @@ def cores() -> int:
 class Monitor:
     """Silent, except for Python warnings. The command line overrides the three `show_` methods."""
 
+    is_hasty = False  # whether work that could go on improving should take its first valid result, and prove nothing
+
     def __init__(self, timeout: float | None = None, strict: bool = False) -> None:
         self.started = time.monotonic()
         self.deadline = math.inf if timeout is None else self.started + timeout

@@ -57,6 +57,8 @@ def native_model(
         bounds=clauses.simplified.bounds,
         placement=replace(placement, votes=votes, chain_strength=strength or options.chain_strength or _CHAIN_STRENGTH),
     )
+    if monitor.is_hasty:
+        return embedded
     return _certified(embedded, clauses, [term.times(factor) for term in terms], monitor)
 
 

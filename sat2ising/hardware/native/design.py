@@ -22,6 +22,7 @@ class NativeDesign:
         stretch=0.006,
         history_growth=0.22,
         effort=1.1,
+        reheating=0.012,
     )
 
     def __init__(self, clauses: Clauses, device: Device) -> None:

@@ -12,6 +12,10 @@ from sat2ising.support.arrays import derived_seed
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
+# A knot that is left on a chip with room to spare is bad luck, and seldom comes again.
+_ATTEMPTS = 3
+_NEAR_FAULTS = 3
+
 
 class NotNative(Sat2IsingError):
     """The native embedder does not apply, or does not fit. Another may."""
@@ -59,8 +63,16 @@ def _find_chains(clauses: Clauses, device: Device, seed: int, leaves_time: bool,
 
     design = NativeDesign(clauses, device)
     with monitor.aiming_at(0.5 if leaves_time else 1):
-        left_over = monitor.remaining() - monitor.allowance()
-        outcome = place_and_route(design, device, derived_seed(seed, 3), monitor, persists=not leaves_time)
+        left_over = monitor.remaining() - monitor.allowance() if monitor.is_timed else 0.0
+        for attempt in range(_ATTEMPTS):
+            outcome = place_and_route(
+                design, device, derived_seed(seed + attempt, 3), monitor, persists=not leaves_time
+            )
+            is_near = (
+                not outcome.outgrown and outcome.faults <= _NEAR_FAULTS and outcome.demand < len(device.qubits) / 2
+            )
+            if outcome.chains or not is_near or monitor.is_hasty or monitor.remaining() <= left_over:
+                break
     if outcome.chains is None:
         if monitor.stopped:
             raise KeyboardInterrupt

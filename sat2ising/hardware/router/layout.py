@@ -5,16 +5,16 @@ import numpy as np
 from sat2ising.support.arrays import Array
 
 
-def spring_layout(size: int, head: Array, tail: Array, rng: np.random.Generator) -> Array:
+def spring_layout(size: int, head: Array, tail: Array, rng: np.random.Generator, steps: int = 400) -> Array:
     """(size, 2) points that fill the unit square evenly, with neighbours close together."""
     own, other = np.append(head, tail), np.append(tail, head)
     degrees = np.bincount(own, minlength=size)[:, None]
     points = rng.normal(size=(size, 2))
-    for step in range(400):
+    for step in range(steps):
         pull = np.column_stack([np.bincount(own, axis[other], size) for axis in points.T])
         points = (points * (degrees + 1) + pull) / (2 * degrees + 1)
         # Averaging alone would draw all points together.
-        if step < 200 and size > 2:
+        if step < steps // 2 and size > 2:
             points = np.linalg.qr(points - points.mean(axis=0))[0]
         elif step % 4 == 3:
             points = _evened(points[:, ::-1])

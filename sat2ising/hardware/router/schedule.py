@@ -21,6 +21,9 @@ _MOST_ROUNDS = 700
 _CHAIN_ROUNDS = 100_000  # chains times rounds: small models can afford more rounds
 _STALL = 200  # rounds without gain
 _POLISH_STALL = 12
+_REHEATING_ROUNDS = 50
+_HASTY_ROUNDS = 12
+_LAYOUT_STEPS, _HASTY_STEPS = 400, 60
 
 _BUSY_DECAY = 0.99
 _IDLE_DECAY = 0.5
@@ -42,13 +45,15 @@ class Schedule(NamedTuple):
     stretch: float
     history_growth: float = 0.4
     effort: float = 1.0  # a factor on the number of rounds
+    reheating: float = 0.0  # for each round without gain past the end: the last overlaps are knots that need slack
 
     def pressure(self, progress: float) -> float:
         growth = self.last_pressure / self.first_pressure
         return float(min(self.first_pressure * growth ** min(progress, 9), _MOST_PRESSURE))
 
-    def temperature(self, progress: float) -> float:
-        return self.first_temperature + (self.last_temperature - self.first_temperature) * min(progress, 1)
+    def temperature(self, progress: float, stalled: int) -> float:
+        cooled = self.first_temperature + (self.last_temperature - self.first_temperature) * min(progress, 1)
+        return cooled + self.reheating * (stalled % _REHEATING_ROUNDS)
 
 
 class Design(Protocol):
@@ -75,6 +80,7 @@ class Outcome(NamedTuple):
     chains: Chains | None
     demand: int  # the qubits that the chains took at the end, overlaps included
     outgrown: bool = False  # whether the router gave up because that is too many
+    faults: int = 0  # that were left, if it failed
 
 
 def place_and_route(design: Design, device: Device, seed: int, monitor: Monitor, persists: bool = True) -> Outcome:
@@ -87,9 +93,11 @@ def place_and_route(design: Design, device: Device, seed: int, monitor: Monitor,
     allowed = monitor.allowance()
     if router.lay_out():
         router.negotiate(start, allowed, math.inf if persists else start + allowed)
-        router.polish(start + allowed)
+        if not monitor.is_hasty:
+            router.polish(start + allowed)
     demand = router.pieces
-    return Outcome(chains_on(router.board) if router.restore_best() else None, demand, router.outgrown)
+    faults = router.faults
+    return Outcome(chains_on(router.board) if router.restore_best() else None, demand, router.outgrown, faults)
 
 
 @jit.kernel
@@ -149,7 +157,8 @@ class _Router:
     def lay_out(self) -> bool:
         """Start twice: the first try only measures how much of the chip the chains will cover."""
         design, device = self.design, self.device
-        points = spring_layout(design.size, design.heads, design.tails, self.rng)
+        steps = _HASTY_STEPS if self.monitor.is_hasty else _LAYOUT_STEPS
+        points = spring_layout(design.size, design.heads, design.tails, self.rng, steps)
         positions = device.positions
         if positions is None:
             positions = spring_layout(self.qubits, device.head, device.tail, self.rng)
@@ -172,13 +181,15 @@ class _Router:
     def negotiate(self, start: float, allowed: float, deadline: float) -> None:
         """Raise the price of overlaps along the schedule, and past its end for as long as that clears some."""
         rounds = min(max(_CHAIN_ROUNDS // self.design.size, _FEWEST_ROUNDS), _MOST_ROUNDS)
+        if self.monitor.is_hasty:
+            rounds = _HASTY_ROUNDS
         progress = 0.0
         fewest = math.inf
         stalled = 0
         while time.monotonic() < deadline and not self.monitor.expired():
             by_clock = 2 * (time.monotonic() - start) / allowed
             progress = max(progress + 1 / (rounds * self.design.schedule.effort), min(progress + 0.05, by_clock))
-            self.sweep(self.design.schedule.pressure(progress), self.design.schedule.temperature(progress))
+            self.sweep(self.design.schedule.pressure(progress), self.design.schedule.temperature(progress, stalled))
             _remember_conflicts(rows_of(self.board.qubits), self.design.schedule.history_growth)
             stalled = stalled + 1 if progress > 1 and self.faults >= fewest else 0
             fewest = min(fewest, self.faults)
