@@ -9,10 +9,16 @@ from sat2ising.support.arrays import Array, find
 
 
 def vote(model: Model, states: Array) -> tuple[Array, Array]:
-    """Each chain's value, as (reads, chains) booleans, and which chains broke.
+    """Each chain's value, as (reads × copies, spins) booleans, and which chains broke."""
+    values, breaks = _vote(model, states)
+    shape = (len(states) * model.copies, len(model.spins))
+    return values.reshape(shape), breaks.reshape(shape)
 
-    The majority decides, and a tie goes to the first qubit. A one-way chain takes the value that its clauses
-    lean on more, and is broken only if they lean on both.
+
+def _vote(model: Model, states: Array) -> tuple[Array, Array]:
+    """The majority decides, and a tie goes to the first qubit.
+
+    A one-way chain takes the value that its clauses lean on more, and is broken only if they lean on both.
     """
     _, offsets, members = model.chains
     if model.placement is None or not len(members):
@@ -35,9 +41,9 @@ def vote(model: Model, states: Array) -> tuple[Array, Array]:
 def assignments_of(model: Model, spins: Array) -> Array:
     """(reads, variables that occur) booleans. A variable without a spin starts false."""
     if model.field_spin is not None:
-        spins = spins == spins[:, model.chains[0] == model.field_spin]
+        spins = spins == spins[:, model.spins == model.field_spin]
     variables = model.formula.variables
-    columns, is_variable = find(variables, model.chains[0])
+    columns, is_variable = find(variables, model.spins)
     values = np.zeros((len(spins), len(variables)), bool)
     values[:, columns[is_variable]] = spins[:, is_variable]
     if len(model.undo):
@@ -51,7 +57,7 @@ def mend(model: Model, spins: Array, breaks: Array, broken: Array, costs: Array)
     Breaking a chain often lowers the energy, so the better an annealer is, the less its majority can be trusted.
     This looks at the clauses, so it is no merit of the sampler: `success` is counted before it.
     """
-    for chain in np.flatnonzero(breaks.any(axis=0) & (model.chains[0] <= model.formula.num_variables)):
+    for chain in np.flatnonzero(breaks.any(axis=0) & (model.spins <= model.formula.num_variables)):
         reads = np.flatnonzero(breaks[:, chain])
         trial = spins[reads]
         trial[:, chain] ^= True

@@ -10,6 +10,7 @@ from sat2ising.answers.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABL
 from sat2ising.core.evaluate import score
 from sat2ising.core.model import Model
 from sat2ising.core.samples import Samples
+from sat2ising.support.arrays import Array
 
 
 @dataclass
@@ -30,13 +31,37 @@ class Tally:
         self.best: tuple[int, int] | None = None  # (hard clauses broken, soft cost)
         self.best_samples: Samples | None = None
         self.solutions: dict[bytes, None] = {}  # packed, in the order found
-        self.reads = 0
+        self.reads = 0  # a read of several copies counts once for each
+        self.calls = 0
+        self.is_hybrid = False  # then `model` has the variables and no terms
+        self.largest_call: Model | None = None
+        self.seconds_to_best = 0.0
         self.broken_chains = 0
         self.trial = Trial()
 
     def add(self, samples: Samples) -> bool:
         """Returns whether the best answer improved."""
+        self.reads += int(samples.counts.sum()) * self.model.copies
+        improved = self._judge(samples)
+        ground_energy = samples.ground_energy if len(self.model.labels) else self.model.ising.offset
+        if ground_energy is not None and self.model.is_exact:
+            self.floor = max(self.floor, _least_cost(self.model, ground_energy / self.model.copies))
+        return improved
+
+    def count_call(self, model: Model, samples: Samples) -> None:
+        """One of a hybrid run."""
+        self.calls += 1
+        self.reads += int(samples.counts.sum()) * model.copies
+        if self.largest_call is None or len(model.spins) > len(self.largest_call.spins):
+            self.largest_call = model
+
+    def add_assignment(self, values: Array) -> bool:
+        """The best of a hybrid run so far, as a boolean for each of the model's spins."""
+        return self._judge(Samples(np.where(values, np.int8(1), np.int8(-1))[None], np.ones(1, np.int64)))
+
+    def _judge(self, samples: Samples) -> bool:
         spins, breaks = vote(self.model, samples.states)
+        counts = np.repeat(samples.counts, self.model.copies)
         values = assignments_of(self.model, spins)
         voted_broken, voted_costs = score(self.model.formula, values)
         broken, costs = voted_broken.copy(), voted_costs.copy()
@@ -57,15 +82,11 @@ class Tally:
         if best == self.best and best[0] == 0:
             winners = (broken == 0) & (costs == best[1])
             self.solutions |= dict.fromkeys(row.tobytes() for row in np.packbits(values[winners], axis=1))
-            trial.hits += int(samples.counts[(voted_broken == 0) & (voted_costs == best[1])].sum())
-            trial.mended_hits += int(samples.counts[winners].sum())
-        trial.reads += int(samples.counts.sum())
+            trial.hits += int(counts[(voted_broken == 0) & (voted_costs == best[1])].sum())
+            trial.mended_hits += int(counts[winners].sum())
+        trial.reads += int(counts.sum())
         trial.seconds += samples.seconds or 0
-        self.reads += int(samples.counts.sum())
-        self.broken_chains += int(samples.counts @ breaks.sum(axis=1))
-        ground_energy = samples.ground_energy if len(self.model.labels) else self.model.ising.offset
-        if ground_energy is not None and self.model.is_exact:
-            self.floor = max(self.floor, _least_cost(self.model, ground_energy))
+        self.broken_chains += int(counts @ breaks.sum(axis=1))
         return improved
 
     @property

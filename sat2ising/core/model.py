@@ -47,6 +47,11 @@ class Placement:
     seed: int = 0
     chain_strength: float | None = None
     votes: Votes | None = None  # with one-way chains: these decode a variable, where a majority cannot
+    further_copies: tuple[Embedding, ...] = ()  # of the same spins, on other qubits
+
+    @property
+    def embeddings(self) -> tuple[Embedding, ...]:
+        return self.embedding, *self.further_copies
 
 
 @dataclass(frozen=True)
@@ -92,6 +97,16 @@ class Model:
         return self.placement.embedding if self.placement else None
 
     @property
+    def copies(self) -> int:
+        """How many disjoint copies lie on the chip. The energy is the sum of theirs, and each read samples them all."""
+        return len(self.placement.embeddings) if self.placement else 1
+
+    @property
+    def spins(self) -> Array:
+        """The labels before embedding."""
+        return self.chains[0][: len(self.chains[0]) // self.copies]
+
+    @property
     def certified_gap(self) -> float | None:
         """No state of the qubits that decodes to a wrong answer comes nearer to the best. None without a proof."""
         return self.certificate.gap if self.certificate and self.certificate.checksum == self.checksum else None
@@ -123,13 +138,17 @@ class Model:
 
     @cached_property
     def chains(self) -> tuple[Array, Array, Array]:
-        """(spin labels, offsets, members): chain c is `members[offsets[c]:offsets[c + 1]]`, as positions."""
-        if self.embedding is None:
+        """(spin labels, offsets, members): chain c is `members[offsets[c]:offsets[c + 1]]`, as positions.
+
+        With copies, the labels come once for each.
+        """
+        if self.placement is None:
             return self.labels, np.arange(len(self.labels) + 1), np.arange(len(self.labels))
-        spins = sorted(self.embedding)
-        qubits = np.array([qubit for spin in spins for qubit in self.embedding[spin]], np.int64)
-        sizes = np.array([len(self.embedding[spin]) for spin in spins], np.int64)
-        return np.array(spins, np.int64), offsets_of(sizes), np.searchsorted(self.labels, qubits)
+        spins = sorted(self.placement.embedding)
+        chains = [embedding[spin] for embedding in self.placement.embeddings for spin in spins]
+        qubits = np.array([qubit for chain in chains for qubit in chain], np.int64)
+        sizes = np.array([len(chain) for chain in chains], np.int64)
+        return np.array(spins * self.copies, np.int64), offsets_of(sizes), np.searchsorted(self.labels, qubits)
 
     @cached_property
     def owners(self) -> Array:

@@ -36,6 +36,7 @@ class Device:
     extended_j_range: Range
     sum_range: Range | None  # for the signed sum of J in each coupling group
     two_groups: bool  # whether a qubit's couplers form two groups, as on Zephyr, or one
+    given_positions: Array | None = None
 
     def __str__(self) -> str:
         return f"{self.name} ({len(self.qubits)} qubits, {len(self.head)} couplers)"
@@ -52,7 +53,21 @@ class Device:
 
     @cached_property
     def positions(self) -> Array | None:
+        if self.given_positions is not None:
+            return self.given_positions
         return topology.positions(self.family, self.shape, self.qubits) if self.family else None
+
+    def only(self, kept: Array) -> "Device":
+        """The part of the chip that has the qubits where this mask is true."""
+        numbers = np.cumsum(kept) - 1
+        joined = kept[self.head] & kept[self.tail]
+        return replace(
+            self,
+            qubits=self.qubits[kept],
+            head=numbers[self.head[joined]],
+            tail=numbers[self.tail[joined]],
+            given_positions=None if self.positions is None else self.positions[kept],
+        )
 
     def coupling_sums(self, head: Array, tail: Array, couplers: Array) -> Array:
         """The signed sum of J in each group, for couplers between qubits given by linear index."""

@@ -1,7 +1,7 @@
 """The families of chips. The only module that imports dwave-networkx: its successor is dwave-graphs."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,34 @@ def positions(family: str, shape: Sequence[int], qubits: Array) -> Array:
     graph = library_graph(family, shape, edge_list=[], node_list=qubits.tolist())
     layout = getattr(_library(), f"{family}_layout")(graph)
     return np.array([layout[qubit] for qubit in qubits.tolist()], float).reshape(-1, 2)
+
+
+def shifts(family: str, shape: Sequence[int], qubits: Array) -> Iterator[Array]:
+    """The qubits after each shift by whole cells that keeps them all within the chip, a row of shifts at a time."""
+    size = shape[0]
+    if family in ("pegasus", "zephyr"):
+        # Qubits lie across or along: one coordinate counts their tracks, and the last one their places on a track.
+        tracks = 1 if family == "pegasus" else 2  # to a cell
+        inner = 12 if family == "pegasus" else 2 * (shape[1] if len(shape) > 1 else 4)
+        extent = (2, size, inner, size - 1) if family == "pegasus" else (2, 2 * size + 1, inner, size)
+        direction, track, _, place = np.unravel_index(qubits, extent)
+        as_track = np.array(
+            [-(track // tracks), (extent[1] - 1 - track) // tracks, 0 * track + tracks * inner * extent[3]]
+        )
+        as_place = np.array([-place, extent[3] - 1 - place, 0 * place + 1])
+        axes = [np.where(direction == axis, as_track, as_place) for axis in (0, 1)]
+    else:
+        columns = shape[1] if len(shape) > 1 else size
+        cell = 1 if family == "king" else 2 * (shape[2] if len(shape) > 2 else 4)
+        row, column, _ = np.unravel_index(qubits, (size, columns, cell))
+        axes = [
+            np.array([-row, size - 1 - row, 0 * row + columns * cell]),
+            np.array([-column, columns - 1 - column, 0 * column + cell]),
+        ]
+    # For each axis, by qubit: the least shift, the greatest, and what one adds to the index.
+    first, second = (np.arange(least.max(), most.min() + 1) for least, most, _ in axes)
+    for shift in first:
+        yield qubits + shift * axes[0][2] + second[:, None] * axes[1][2]
 
 
 def zephyr_sides(shape: Sequence[int], qubits: Array, others: Array) -> Array:
