@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sat2ising import pipeline
+from sat2ising import hybrid, pipeline
 from sat2ising.answers.result import Result
 from sat2ising.answers.tally import Tally
 from sat2ising.core.formula import Formula
@@ -66,7 +66,7 @@ def decode(model: Model, samples: Any, **unknown: Any) -> Result:
 
 def solve(source: Any, **options: Any) -> Result:
     """Compile, embed if there is a `target`, sample, decode and verify."""
-    return pipeline.solve(*_start(source, options)).result()
+    return hybrid.solve(*_start(source, options)).result()
 
 
 def load(path: Path | OpenFile, **unknown: Any) -> Model:

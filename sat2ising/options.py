@@ -97,8 +97,19 @@ _LEAST_INTEGER = {
     "sweeps": 1,
     "seed": 0,
     "degree": 2,
+    "max_calls": 1,
 }
-_SWITCHES = ("maxsat", "strict", "allow_truncated", "presolve", "all_solutions", "integer", "round", "no_fields")
+_SWITCHES = (
+    "maxsat",
+    "strict",
+    "allow_truncated",
+    "presolve",
+    "all_solutions",
+    "integer",
+    "round",
+    "no_fields",
+    "hybrid",
+)
 _TYPES: dict[str, tuple[Any, str]] = {
     **{name: (str | None, f"one of {', '.join(choices)}") for name, choices in CHOICES.items()},
     "gadget": (str, "a gadget's name or a path"),
@@ -117,6 +128,8 @@ _TYPES: dict[str, tuple[Any, str]] = {
 class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
     """All that a user gave, checked. The pipeline hands each stage its own group."""
 
+    hybrid: bool = False
+    max_calls: int | None = None
     seed: int | None = None
     timeout: float | None = None
     strict: bool = False
@@ -150,6 +163,8 @@ class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
         for name in ("num_reads", "num_sweeps"):
             if type(value := self.params.get(name, 1)) is not int or not 1 <= value <= LARGEST_VARIABLE:
                 raise OptionError(f"--param {name} must be a whole number from 1 up, not {value}")
+        if self.max_calls and not self.hybrid:
+            raise OptionError("--max-calls needs --hybrid")
         if self.round and not self.integer:
             raise OptionError("--round needs --integer")
         if self.degree and (self.target or self.integer or self.no_fields):

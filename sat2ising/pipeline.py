@@ -15,6 +15,7 @@ from sat2ising.support.monitor import Monitor
 
 if TYPE_CHECKING:
     from sat2ising.hardware.device import Device
+    from sat2ising.samplers.driver import Driver
 
 Source = Formula | Model
 
@@ -28,7 +29,9 @@ def seed_for(source: Source, options: Options) -> int:
 
 def build(source: Source, options: Options, monitor: Monitor, device: "Device | None" = None) -> Model:
     """Compile, unless that is done, and fit the model to the target, or to a sampler's `device`."""
-    _reject_idle_options(source, options, embeds=bool(options.target or device))
+    reject_idle_options(source, options, embeds=bool(options.target or device))
+    if options.hybrid:
+        raise OptionError("--hybrid makes a model for each call, so it is for solve alone")
     seed = seed_for(source, options)
     model = source
     if isinstance(model, Formula):
@@ -60,10 +63,7 @@ def solve(
 
         driver = open_driver(options.only(SampleOptions))
     with closing(driver):
-        if driver.device and options.target:
-            raise OptionError(f"the sampler {options.sampler_name} brings its own chip: leave out --target")
-        if options.degree and not driver.takes_polynomials:
-            raise OptionError("--degree is for --sampler command, with --param format=pubo or pauli")
+        check_sampler(driver, options)
         with monitor.aiming_at(0.5):  # the other half is for sampling
             tally = Tally(build(source, options, monitor, driver.device))
         if tally.decided and not always_sample:
@@ -72,6 +72,7 @@ def solve(
         with monitor.polling():
             for samples in sample_batches(driver, tally.model, seed_for(source, options), monitor, always_sample):
                 monitor.hold_answer()
+                tally.calls += bool(len(tally.model.labels))
                 with monitor.stage("decode"):
                     if tally.add(samples):
                         improved(tally)
@@ -81,7 +82,14 @@ def solve(
     return tally
 
 
-def _reject_idle_options(source: Source, options: Options, embeds: bool) -> None:
+def check_sampler(driver: "Driver", options: Options) -> None:
+    if driver.device and options.target:
+        raise OptionError(f"the sampler {options.sampler_name} brings its own chip: leave out --target")
+    if options.degree and not driver.takes_polynomials:
+        raise OptionError("--degree is for --sampler command, with --param format=pubo or pauli")
+
+
+def reject_idle_options(source: Source, options: Options, embeds: bool) -> None:
     """An option that would silently do nothing is a mistake."""
     rescales = embeds or options.integer or options.no_fields
     for name in options.given():

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sat2ising.answers.tally import Tally
+from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import max2xor_totals
 from sat2ising.options import UNIT_RANGE, Range
@@ -22,24 +23,21 @@ _TERMS_NAMED = 5
 
 
 def model_figures(model: Model) -> Figures:
-    formula, (spins, offsets, _) = model.formula, model.chains
-    figures: Figures = {
-        "variables": formula.num_variables,
-        "clauses": len(formula),
-        "literals": len(formula.literals),
-        "widest_clause": largest(formula.widths),
-        "spins": len(spins),
-        "auxiliaries": int((spins > formula.num_variables).sum()),
+    """With copies, `qubits` and `couplers` count them all, and `spins` one."""
+    figures = _formula_figures(model.formula) | {
+        "spins": len(model.spins),
+        "auxiliaries": int((model.spins > model.formula.num_variables).sum()),
         "couplers": len(model.ising.couplers),
         "gap": model.placement.logical_scale if model.placement else model.scale,
         "scale": model.scale,
         "certified_gap": model.certified_gap,
         "exact": model.is_exact,
+        "copies": model.copies,
     }
     if model.options.presolve:
         figures["decided_by_presolve"] = model.decided_by_presolve
     if model.placement:
-        lengths = np.diff(offsets)
+        lengths = np.diff(model.chains[1])
         figures |= {
             "target": model.placement.target,
             "embedded_by": model.placement.embedder or "given chains",
@@ -52,6 +50,15 @@ def model_figures(model: Model) -> Figures:
             "chain_strength": model.placement.chain_strength,
         }
     return figures
+
+
+def _formula_figures(formula: Formula) -> Figures:
+    return {
+        "variables": formula.num_variables,
+        "clauses": len(formula),
+        "literals": len(formula.literals),
+        "widest_clause": largest(formula.widths),
+    }
 
 
 def theory_figures(model: Model) -> Figures:
@@ -115,7 +122,7 @@ def sample_figures(tally: Tally) -> Figures:
     figures: Figures = {"status": verdict.status, "falsified": verdict.falsified, "reads": tally.reads}
     if verdict.weighted:
         figures["cost"] = cost_for_json(verdict.cost)
-    if reads:
+    if reads and not tally.is_hybrid:
         figures |= {"sweeps": trial.sweeps, "success": hits / reads}
         figures["success_low"], figures["success_high"] = wilson_interval(hits, reads)
         figures["time_to_solution"] = time_to_solution(hits / reads, seconds / reads) if seconds else None
@@ -124,6 +131,22 @@ def sample_figures(tally: Tally) -> Figures:
             figures["success_mended"] = trial.mended_hits / reads
             figures["broken_chains"] = tally.broken_chains / (tally.reads * len(tally.model.embedding))
     return figures
+
+
+def tally_figures(tally: Tally, monitor: Monitor) -> Figures:
+    """Of a run that sampled. For a hybrid one, the model's figures are those of its largest call."""
+    if not tally.is_hybrid:
+        return model_figures(tally.model) | sample_figures(tally) | {"calls": tally.calls}
+    figures = model_figures(tally.largest_call) if tally.largest_call else {"certified_gap": None, "copies": 1}
+    figures |= _formula_figures(tally.model.formula) | sample_figures(tally) | {"calls": tally.calls}
+    if tally.model.options.presolve:
+        figures["decided_by_presolve"] = tally.model.decided_by_presolve
+    inside = monitor.seconds.get("sample", 0.0)
+    outside = sum(monitor.seconds.get(stage, 0.0) for stage in ("loop", "embed"))
+    # The whole loop is one trial, which succeeded when it first held its best answer.
+    is_solved = tally.best is not None and tally.best[0] == 0
+    figures |= {"success": float(is_solved), "time_to_solution": tally.seconds_to_best if is_solved else None}
+    return figures | {"seconds_in_sampler": round(inside, 6), "seconds_outside_sampler": round(outside, 6)}
 
 
 def run_figures(seed: int, monitor: Monitor) -> Figures:

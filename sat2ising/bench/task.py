@@ -9,12 +9,12 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from sat2ising.answers.figures import model_figures, run_figures, sample_figures
+from sat2ising.answers.figures import run_figures, tally_figures
 from sat2ising.answers.result import UNKNOWN
 from sat2ising.bench.grid import Task
 from sat2ising.formats.source import read_source
+from sat2ising.hybrid import solve
 from sat2ising.options import Options, ReadOptions
-from sat2ising.pipeline import solve
 from sat2ising.support.errors import Sat2IsingError, cause
 from sat2ising.support.monitor import Monitor
 from sat2ising.support.named_files import with_files_moved
@@ -28,7 +28,7 @@ SETTINGS = {name: name for name in ("gadget", "optimize", "presolve", "maxsat", 
 SETTINGS |= {
     name: name for name in ("target", "embedder", "chains", "embedding", "sampler", "noise", "params", "timeout")
 }
-SETTINGS |= {name: name for name in ("integer", "round", "no_fields", "degree")}
+SETTINGS |= {name: name for name in ("integer", "round", "no_fields", "degree", "hybrid", "max_calls")}
 SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "sweeps")}
 
 COLUMNS = (
@@ -36,7 +36,7 @@ COLUMNS = (
     *("variables", "clauses", "spins", "couplers", "gap", "scale", "certified_gap", "exact", "decided_by_presolve"),
     *("embedded_by", "qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains", "success_mended"),
     *("falsified", "cost", "reads", "sweeps", "success", "success_low", "success_high"),
-    *("time_to_solution", "distinct_solutions"),
+    *("time_to_solution", "distinct_solutions", "calls", "copies", "seconds_in_sampler", "seconds_outside_sampler"),
     *(f"seconds_{stage}" for stage in ("read", "compile", "embed", "sample", "decode")),
     *("warnings", "version", "libraries", "key"),
 )
@@ -79,7 +79,7 @@ def run_task(task: Task, copies: Mapping[str, str] | None = None) -> Row:
         options = replace(options, **with_files_moved(vars(options), copies))
     try:
         tally = solve(read_source(path, options.only(ReadOptions), monitor, task.path), options, monitor)
-        figures = model_figures(tally.model) | sample_figures(tally)
+        figures = tally_figures(tally, monitor)
         if figures["status"] == UNKNOWN and monitor.expired():
             figures["error"] = f"timeout: no solution in {options.timeout:g} s"
     except Sat2IsingError as error:

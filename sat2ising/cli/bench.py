@@ -3,15 +3,15 @@ from typing import Any
 
 import click
 
-from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, SAMPLE, options_from, with_options
+from sat2ising.cli.options import COMPILE, EMBED, HYBRID, PATH, READ, SAMPLE, options_from, with_options
 from sat2ising.cli.running import check_paths
 from sat2ising.cli.terminal import Terminal
 from sat2ising.cli.text import table
 from sat2ising.options import Options, SampleOptions
 from sat2ising.support.errors import OptionError
 
-_NO_AXES = ("presolve", "integer", "round", "no_fields", "params")
-_AXES = tuple(name for name in (*COMPILE, *EMBED, *SAMPLE, "seed", "timeout") if name not in _NO_AXES)
+_NO_AXES = ("presolve", "integer", "round", "no_fields", "params", "hybrid")
+_AXES = tuple(name for name in (*COMPILE, *EMBED, *SAMPLE, *HYBRID, "seed", "timeout") if name not in _NO_AXES)
 _BAR = 24
 
 
@@ -22,7 +22,7 @@ _BAR = 24
 @click.option("--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Tasks at a time.  [default: 1]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw the comparison, as .svg or .png.")
-@with_options(*COMPILE, *EMBED, *SAMPLE, "all_solutions", "seed", "timeout", "quiet", *READ, repeatable=_AXES)
+@with_options(*COMPILE, *EMBED, *SAMPLE, *HYBRID, "all_solutions", "seed", "timeout", "quiet", *READ, repeatable=_AXES)
 def command(paths: tuple[str, ...], **given: Any) -> None:
     """Solve many files under many settings, and write a row for each.
 

@@ -73,6 +73,8 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
         {"multiple": True, "metavar": "KEY=VALUE"},
     ),
     "all_solutions": ("Print each distinct solution found; with --timeout, use all the time.", _SWITCH),
+    "hybrid": ("Solve by repeated calls to the sampler, each within the target.", _SWITCH),
+    "max_calls": ("With --hybrid, stop after so many calls.  [default: 10000, or none with --timeout]", _COUNT),
     "seed": ("Fixes every random choice.  [default: the model's, else 0]", _COUNT),
     "timeout": ("Stop after this long, with the best so far.", {"type": float, "metavar": "SECONDS"}),
     "shape": ("The tree gadget's shape, as in '((1 2) (3 4))'.", {"metavar": "TREE"}),
@@ -91,6 +93,7 @@ MACHINE = ("h_range", "j_range", "integer", "round", "no_fields")
 COMPILE = names_of(CompileOptions)
 EMBED = names_of(EmbedOptions)
 SAMPLE = ("sampler", "reads", "sweeps", "noise", "params")
+HYBRID = ("hybrid", "max_calls")
 RUN = ("seed", "timeout", "report", "quiet")
 
 

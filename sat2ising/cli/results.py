@@ -21,9 +21,7 @@ def write_extras(model: "Model", tally: "Tally | None", given: dict[str, Any], t
     if given.get("save_embedding"):
         write(given["save_embedding"], [json_bytes(model.embedding)])
     if given.get("report"):
-        report = figures.model_figures(model)
-        if tally:
-            report |= figures.sample_figures(tally)
+        report = figures.tally_figures(tally, terminal) if tally else figures.model_figures(model)
         report |= figures.run_figures(model.seed if given.get("seed") is None else given["seed"], terminal)
         write(given["report"], [json_bytes(report, indent=True)])
 

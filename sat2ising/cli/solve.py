@@ -2,10 +2,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, RUN, SAMPLE, with_options
+from sat2ising.cli.options import COMPILE, EMBED, HYBRID, PATH, READ, RUN, SAMPLE, with_options
 from sat2ising.cli.results import finish_with_answer
 from sat2ising.cli.running import emit, input_path, running
-from sat2ising.cli.text import summary
+from sat2ising.cli.text import hybrid_summary, summary
 from sat2ising.options import ReadOptions
 from sat2ising.support.errors import counted
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @click.command("solve")
 @click.argument("file", type=PATH, required=False)
-@with_options("output", *COMPILE, *EMBED, *SAMPLE, "all_solutions", *RUN, *READ)
+@with_options("output", *COMPILE, *EMBED, *SAMPLE, *HYBRID, "all_solutions", *RUN, *READ)
 def command(file: str | None, **given: Any) -> None:
     """Compile, embed, sample, decode and verify, in one go.
 
@@ -26,6 +26,7 @@ def command(file: str | None, **given: Any) -> None:
     Examples:
       sat2ising solve formula.cnf --timeout 10
       sat2ising solve formula.cnf --target pegasus:16 --sampler neal --report run.json
+      sat2ising solve large.cnf --hybrid --target complete:45 --max-calls 5000
     """
     path, live = input_path(file), given["output"] in (None, "-")
     with running([path], given) as (options, terminal):
@@ -39,15 +40,16 @@ def command(file: str | None, **given: Any) -> None:
 
         try:
             from sat2ising.formats.source import read_source
-            from sat2ising.pipeline import solve
+            from sat2ising.hybrid import solve
 
             tally = solve(read_source(path, options.only(ReadOptions), terminal), options, terminal, improved)
         except KeyboardInterrupt:
             terminal.hold_answer()
             emit([b"c stopped before the first read\ns UNKNOWN\n"], given, terminal)
             return
-        for line in summary(tally.model):
+        for line in hybrid_summary(tally) if tally.is_hybrid else summary(tally.model):
             terminal.show_note(line)
         if tally.reads and len(tally.model.labels):
-            terminal.show_note(f"{counted(tally.reads, 'read')} by the sampler {options.sampler}")
+            calls = f" in {counted(tally.calls, 'call')}" if tally.is_hybrid else ""
+            terminal.show_note(f"{counted(tally.reads, 'read')}{calls} by the sampler {options.sampler}")
         finish_with_answer(tally, given, terminal, cost_shown=live)

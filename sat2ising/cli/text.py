@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sat2ising.support.errors import printable
+from sat2ising.support.errors import counted, printable
 
 if TYPE_CHECKING:
+    from sat2ising.answers.tally import Tally
     from sat2ising.core.model import Model
+
+_DECIDED = "presolve alone decided the formula: nothing is left to sample"
 
 
 def table(rows: Sequence[Sequence[object]]) -> str:
@@ -48,5 +51,16 @@ def summary(model: "Model") -> list[str]:
     if not model.is_exact:
         lines.append("rounded: the model is inexact, and yields no proof")
     if model.decided_by_presolve:
-        lines.append("presolve alone decided the formula: nothing is left to sample")
+        lines.append(_DECIDED)
     return [printable(line.format(**figures)) for line in lines]
+
+
+def hybrid_summary(tally: "Tally") -> list[str]:
+    formula = tally.model.formula
+    line = f"{formula.num_variables} variables, {len(formula)} clauses"
+    call = tally.largest_call
+    if call:
+        line += f" -> calls of up to {len(call.spins)} spins"
+    if call and call.placement:
+        line += f", on {call.placement.target}: {counted(call.copies, 'copy', 'copies')} in {len(call.labels)} qubits"
+    return [printable(line), *([_DECIDED] if tally.model.decided_by_presolve else [])]

@@ -7,6 +7,7 @@ import numpy as np
 
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.core.model import Model
+from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.ranges import Ranges
 from sat2ising.encode.relays import without_bias_relays
 from sat2ising.encode.scale import scaled
@@ -20,19 +21,33 @@ def for_machine(model: Model, ranges: Ranges, has_chains: bool = False) -> Model
     if has_chains:  # they share out a bias, as its relays would
         terms, nodes = without_bias_relays(terms, model.first_free_node)
         labels = labels[nodes[1:] - 1]
-    if model.options.no_fields:
-        ranges = Ranges(ranges.j, ranges.j)
-    if model.options.integer:
-        # Clauses that pile up need a bounded number of relays each. Large weights would need any number.
-        terms = within(terms, ranges, len(model.formula.literals) if model.formula.weighted else math.inf)
-    gets_field_spin = model.options.no_fields and model.field_spin is None and terms.nodes > 1
-    if gets_field_spin:
-        terms = _without_biases(terms)
+    # Clauses that pile up need a bounded number of relays each. Large weights would need any number.
+    most_relays = len(model.formula.literals) if model.formula.weighted else math.inf
+    options = model.options
+    gets_field_spin = options.no_fields and model.field_spin is None and terms.nodes > 1
+    terms, ising, scale = machine_terms(terms, ranges, options.integer, options.no_fields, gets_field_spin, most_relays)
     first_new = max(model.formula.num_variables, int(model.labels.max(initial=0))) + 1
     labels = np.append(labels, first_new + np.arange(terms.nodes - 1 - len(labels)))
-    ising, scale = whole_scaled(terms, ranges) if model.options.integer else scaled(terms, ranges)
     field_spin = int(labels[-1]) if gets_field_spin else model.field_spin
     return replace(model, labels=labels, ising=ising, scale=scale, denominator=terms.denominator, field_spin=field_spin)
+
+
+def machine_terms(
+    terms: Max2Xor,
+    ranges: Ranges,
+    is_whole: bool,
+    has_no_fields: bool,
+    gets_field_spin: bool,
+    most_relays: float = math.inf,
+) -> tuple[Max2Xor, Quadratic, float]:
+    """A merged problem with the nodes that the machine needs it to gain, its Ising model, and its scale."""
+    if has_no_fields:
+        ranges = Ranges(ranges.j, ranges.j)
+    if is_whole:
+        terms = within(terms, ranges, most_relays)
+    if gets_field_spin:
+        terms = _without_biases(terms)
+    return terms, *(whole_scaled(terms, ranges) if is_whole else scaled(terms, ranges))
 
 
 def _without_biases(terms: Max2Xor) -> Max2Xor:

@@ -45,8 +45,11 @@ def common_step(terms: Max2Xor) -> int:
 def within(terms: Max2Xor, ranges: Ranges, most_relays: float) -> Max2Xor:
     """The same problem, with the relays that bring every term within these whole ranges, counted in steps."""
     step = common_step(terms)
-    if largest(terms.weights) // step > _WIDEST:
-        raise RangeTooSmall(largest(terms.weights) // step)
+    heaviest = largest(terms.weights) // step
+    if heaviest > _WIDEST:
+        raise RangeTooSmall(heaviest)
+    if heaviest <= min(abs(end) for end in (*ranges.h, *ranges.j)):
+        return terms
     if _relays_needed(terms, ranges, step) > most_relays:
         raise RangeTooSmall(_least_range(terms, step, most_relays))
     for of_biases in (True, False):

@@ -1,6 +1,7 @@
 """A gadget for XOR clauses whose size is linear in the width."""
 
 from fractions import Fraction
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -10,6 +11,7 @@ from sat2ising.gadgets.compose import chain_rows
 from sat2ising.gadgets.gadget import Gadget
 
 
+@cache
 def parity(k: int) -> Gadget:
     """Energy 0 if an odd number of the k literals hold, else 1.
 

@@ -20,7 +20,9 @@ from sat2ising.support.monitor import Monitor
 def embed_model(model: Model, device: Device, options: EmbedOptions, seed: int, monitor: Monitor) -> Model:
     given = None if options.embedding in (None, "") else dict(sorted(read_embedding(options.embedding).items()))
     blank = Placement({}, device.name, model.scale, device.family, device.shape, seed=seed)
-    advice = "a larger chip" if model.options.presolve else "compiling with --presolve, or a larger chip"
+    advice = "solve --hybrid, or a larger chip"
+    if not model.options.presolve:
+        advice = f"compiling with --presolve, {advice}"
     if options.embedder in ("auto", "native"):
         try:
             return embed_natively(model, device, blank, given, options, monitor)

@@ -7,7 +7,7 @@ from sat2ising.core.ranges import Ranges
 from sat2ising.encode.machine import for_machine
 from sat2ising.encode.whole import RangeTooSmall, rounded, whole_range
 from sat2ising.hardware.device import Complete, Device
-from sat2ising.options import UNIT_RANGE, EmbedOptions, flag
+from sat2ising.options import UNIT_RANGE, CompileOptions, EmbedOptions, flag
 from sat2ising.support.errors import OptionError, Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
@@ -45,27 +45,43 @@ def _fitted(
     if isinstance(target, Device):
         from sat2ising.hardware.embed import embed_model
 
-        device = target.with_ranges(model.options.h_range, model.options.j_range)
-        if has_whole_ranges:
-            names = ("h_range", "j_range", "extended_j_range")
-            device = replace(device, **{name: whole_range(getattr(device, name)) for name in names})  # type: ignore[arg-type]
-        return embed_model(model, device, options, seed, monitor)
-    ranges = [model.options.h_range or UNIT_RANGE, model.options.j_range or UNIT_RANGE]
-    model = for_machine(model, Ranges(*(map(whole_range, ranges) if has_whole_ranges else ranges)))
+        return embed_model(model, with_ranges(target, model.options, has_whole_ranges), options, seed, monitor)
+    model = for_machine(model, ranges_of(model.options, has_whole_ranges))
     if target:
-        _check_size(model, target, options)
+        reject_chain_options(target, options)
+        _check_size(model, target)
     return model
 
 
-def _check_size(model: Model, target: Complete, options: EmbedOptions) -> None:
+def with_ranges(device: Device, options: CompileOptions, are_whole: bool) -> Device:
+    device = device.with_ranges(options.h_range, options.j_range)
+    if not are_whole:
+        return device
+    return replace(
+        device,
+        h_range=whole_range(device.h_range),
+        j_range=whole_range(device.j_range),
+        extended_j_range=whole_range(device.extended_j_range),
+    )
+
+
+def ranges_of(options: CompileOptions, are_whole: bool) -> Ranges:
+    """Of a machine without a chip."""
+    ranges = [options.h_range or UNIT_RANGE, options.j_range or UNIT_RANGE]
+    return Ranges(*(map(whole_range, ranges) if are_whole else ranges))
+
+
+def reject_chain_options(target: Complete, options: EmbedOptions) -> None:
     for name in ("chains", "embedding", "chain_strength"):
         if getattr(options, name) != getattr(EmbedOptions, name):
             raise OptionError(f"{flag(name)} is for chains, and {target.name} needs none")
+
+
+def _check_size(model: Model, target: Complete) -> None:
     if len(model.labels) > target.size:
         advice = [] if model.options.presolve else ["--presolve"]
         if model.options.optimize != "size":
             advice.append("--optimize size")
-        smaller = f"compiling with {' and '.join(advice)}, or " if advice else ""
-        raise Sat2IsingError(
-            f"the model ({len(model.labels)} spins) does not fit on {target.name}; try {smaller}a larger machine"
-        )
+        smaller = f"compiling with {' and '.join(advice)}, " if advice else ""
+        remedies = f"{smaller}solve --hybrid, or a larger machine"
+        raise Sat2IsingError(f"the model ({len(model.labels)} spins) does not fit on {target.name}; try {remedies}")

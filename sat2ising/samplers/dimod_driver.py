@@ -7,6 +7,8 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
 from sat2ising.core.quadratic import Quadratic, to_bqm
 from sat2ising.core.samples import Samples
 from sat2ising.formats.samples.sampleset import from_sampleset
@@ -30,6 +32,15 @@ class DimodDriver(Driver):
 
     def parameters(self) -> set[str]:
         return self._parameters
+
+    def settings(self, request: Request) -> dict[str, Any]:
+        settings = super().settings(request)
+        if request.start and "initial_states" in self.parameters():
+            # dimod's samplers draw random states for the reads that have none. Equal starts suit only an annealer.
+            stays_near = request.start.betas and self.call_sweeps
+            rows = self.options.params.get("num_reads", request.reads) if stays_near else 1
+            settings["initial_states"] = np.tile(request.start.state, (rows, 1)), request.model.labels.tolist()
+        return settings
 
     def draw(self, request: Request, settings: dict[str, Any]) -> Samples | None:
         if self._converted is None or self._converted[0] is not request.ising:

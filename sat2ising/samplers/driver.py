@@ -7,10 +7,19 @@ from sat2ising.core.model import Model
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.samples import Samples
 from sat2ising.options import SampleOptions
+from sat2ising.support.arrays import Array
 from sat2ising.support.monitor import Monitor
 
 if TYPE_CHECKING:
     from sat2ising.hardware.device import Device
+
+
+@dataclass(frozen=True)
+class Start:
+    """The state that the last call of a hybrid run left, for samplers that can begin there."""
+
+    state: Array  # ±1 by spin
+    betas: tuple[float, float] | None = None  # if given, every read should begin there, and cool over this range
 
 
 @dataclass(frozen=True)
@@ -25,12 +34,21 @@ class Request:
     monitor: Monitor
     good_enough: float | None = None  # an energy at which the sampler may stop early
     needed: bool = False  # whether to wait for it past the time limit
+    start: Start | None = None
 
 
 class Driver:
     reads = 100
     first_sweeps: int | None = None  # if set, runs start this long
     growth = 1.5  # and lengthen by this factor as they fail
+    # For the calls of a hybrid run: on a part, on a part on a chip, and on a whole formula from its last state.
+    call_reads = 10
+    call_sweeps: int | None = None
+    chip_sweeps = 1000
+    near_reads: int | None = None  # if not `call_reads`
+    near_sweeps = 4
+    near_beta = 6.0  # per unit of weight, at the start
+    is_paid = False
     repeats = True  # whether a time limit is filled with further batches
     finds_ground = False
     takes_polynomials = False

@@ -22,6 +22,7 @@ _FILL_IN_UP_TO = 2000  # spins; beyond, counting fill-in costs more than it save
 class ExactDriver(DimodDriver):
     sampler = TreeDecompositionSolver()
     reads = 1
+    call_reads = 1
     repeats = False
     finds_ground = True
 

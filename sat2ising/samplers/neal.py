@@ -29,9 +29,16 @@ def beta_schedule(model: Model, sweeps: int) -> Array:
     return np.concatenate([melting, np.linspace(COLD / unit, HOT / unit, sweeps - ramp)[::-1]])
 
 
+def schedule_for(request: Request, sweeps: int) -> Array:
+    if request.start and request.start.betas:
+        return np.geomspace(*request.start.betas, sweeps)
+    return beta_schedule(request.model, sweeps)
+
+
 class NealDriver(DimodDriver):
     sampler = neal.SimulatedAnnealingSampler()
     first_sweeps = 1000
+    call_sweeps = 100
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
         if model.embedding is not None and model.certified_gap is None:
@@ -45,5 +52,5 @@ class NealDriver(DimodDriver):
         settings: dict[str, Any] = super().settings(request) | {"proposal_acceptance_criteria": "Gibbs"}
         if _OWN_SCHEDULE & self.options.params.keys():
             return settings
-        schedule = beta_schedule(request.model, settings.pop("num_sweeps"))
+        schedule = schedule_for(request, settings.pop("num_sweeps"))
         return settings | {"beta_schedule_type": "custom", "beta_schedule": schedule}

@@ -9,7 +9,7 @@ from dwave import samplers
 from sat2ising.core.model import Model
 from sat2ising.samplers.dimod_driver import DimodDriver
 from sat2ising.samplers.driver import Request
-from sat2ising.samplers.neal import beta_schedule
+from sat2ising.samplers.neal import schedule_for
 from sat2ising.support.arrays import derived_seed
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -21,6 +21,7 @@ _FIRST_TRANSVERSE = 1.0
 class TabuDriver(DimodDriver):
     sampler = samplers.TabuSampler()
     reads = 10
+    call_reads = 1
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
         if len(model.labels) > _LARGEST_TABU:
@@ -51,12 +52,15 @@ class QuantumAnnealingDriver(DimodDriver):
     sampler = samplers.PathIntegralAnnealingSampler()
     reads = 20
     first_sweeps = 200
+    call_reads = 2
+    call_sweeps = 100
+    chip_sweeps = 200
 
     def settings(self, request: Request) -> dict[str, Any]:
         if {"beta_range", "beta_schedule_type", "Hp_field", "Hd_field"} & self.options.params.keys():
             return super().settings(request)
         # The problem's field rises as neal's β does, while the transverse field falls to 0.
-        problem = beta_schedule(request.model, request.sweeps or 1)
+        problem = schedule_for(request, request.sweeps or 1)
         transverse = [_FIRST_TRANSVERSE * (1 - (step + 1) / len(problem)) for step in range(len(problem))]
         return super().settings(request) | {
             "beta_schedule_type": "custom",

@@ -53,7 +53,7 @@ def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, ne
     if not len(model.labels):
         yield Samples(np.zeros((1, 0), np.int8), np.array([options.reads or 1]))
         return
-    with monitor.stage("prepare"), _blamed_on(options):
+    with monitor.stage("prepare"), blamed_on(options):
         driver.prepare(model, monitor)
     reads = options.reads or driver.reads
     fixed_sweeps = options.params.get("num_sweeps", options.sweeps)
@@ -84,7 +84,7 @@ def draw(driver: Driver, request: Request) -> Samples | None:
     """One batch, with what is known of it; None if the time ran out first."""
     options = driver.options
     start = time.perf_counter()
-    with _blamed_on(options):
+    with blamed_on(options):
         samples = driver.draw(request, driver.settings(request) | dict(options.params))
     seconds = time.perf_counter() - start
     if samples is None:
@@ -98,7 +98,7 @@ def draw(driver: Driver, request: Request) -> Samples | None:
 
 
 @contextmanager
-def _blamed_on(options: SampleOptions) -> Iterator[None]:
+def blamed_on(options: SampleOptions) -> Iterator[None]:
     """Other people's samplers raise what they like."""
     try:
         yield

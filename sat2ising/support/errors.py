@@ -31,8 +31,8 @@ def brief(value: object) -> str:
     return printable(" ".join(reprlib.repr(value).split())[:60])
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {plural or noun + 's'}"
 
 
 def cause(error: BaseException) -> str:

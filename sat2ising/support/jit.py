@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import Any, ClassVar, TypeVar, cast
 
 from sat2ising.support.monitor import Monitor
@@ -12,6 +13,7 @@ from sat2ising.support.monitor import Monitor
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+_is_watched = ContextVar("is_watched", default=False)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
@@ -102,6 +104,10 @@ def compiling(what: str, monitor: Monitor) -> Iterator[None]:
     """Say so if numba has to compile inside this block, and keep just that time off the monitor's clock."""
     from numba.core import event
 
+    if _is_watched.get():  # by a block around this one
+        with monitor.polling(False):
+            yield
+        return
     starts: list[float] = []  # of the functions being compiled: a kernel, then the helpers that it calls
 
     class Listener(event.Listener):  # type: ignore[misc]
@@ -119,8 +125,12 @@ def compiling(what: str, monitor: Monitor) -> Iterator[None]:
                 monitor.excuse("kernels", time.monotonic() - start)
 
     listener = Listener()
-    with event.install_listener("numba:compile", listener), monitor.polling(False):
-        yield
+    token = _is_watched.set(True)
+    try:
+        with event.install_listener("numba:compile", listener), monitor.polling(False):
+            yield
+    finally:
+        _is_watched.reset(token)
     if listener.compiled and _Kernel.cache_failed:
         monitor.show_note("numba cannot keep it, so each run will compile: set NUMBA_CACHE_DIR to a writable folder")
     elif listener.compiled:

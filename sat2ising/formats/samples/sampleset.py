@@ -34,7 +34,8 @@ def fit_samples(
     if not len(values):
         raise Sat2IsingError(f"{name}: there are no samples")
     if labels is not None:
-        values = values[:, _columns(labels, model, name)]
+        if list(labels) != model.labels.tolist():
+            values = values[:, _columns(labels, model, name)]
     elif _covers_the_chip(values, model):
         values = values[:, model.labels]
     width = values.shape[1]

@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from sat2ising.core.quadratic import Quadratic
-from sat2ising.samplers.collapsed.forest import Plan, plan_for
+from sat2ising.samplers.collapsed.forest import Plan, filled, plan_for, sources_of
 from sat2ising.samplers.collapsed.lanes import LANES
+from sat2ising.samplers.collapsed.recombine import Graph, recombined
 from sat2ising.samplers.collapsed.replicas import Block
 from sat2ising.support.arrays import Array, derived_seed
 from sat2ising.support.monitor import cores
@@ -30,6 +32,7 @@ PARAMETERS = (
 _STRETCH = 2**21  # terms that a block visits between two looks at the clock and the energies: a few milliseconds
 _HOT = 6.0  # β times a high barrier at the start
 _COLD = 8.0  # β times a low barrier near the end
+_QUENCH = 1e-4  # a run from a given start ends at this share of its last temperature, where any weight tells
 _MOST_BLOCKS = 64  # that run together
 _MOST_ROWS = 2**21  # spins times blocks that run together, at some 200 bytes each; but two blocks always may
 _QUBIT_SWEEPS = 16
@@ -47,6 +50,7 @@ class Run:
     energy_threshold: float | None = None
     interrupt_function: Callable[[], bool] = lambda: False
     num_threads: int | None = None
+    start: Array | None = None  # ±1 by spin, for every replica; they are then recombined into one read
 
     def __post_init__(self) -> None:
         if self.num_reads < 1 or self.num_sweeps < 1 or (self.beta_range is not None and min(self.beta_range) <= 0):
@@ -80,15 +84,43 @@ class Annealer:
         self.chains_energy = whole.offset  # what the chains' own couplers add when none is broken
         self.plan, order = plan_for(whole, dtype)
         self.columns = np.argsort(order)[groups]  # where the plan holds each spin
+        self.is_retunable = whole is ising
         self.qubit_plan = plan_for(ising, dtype, collapse=False)[0] if len(whole) < len(ising) else None
-        self.temperatures = _temperatures(self.plan)
+
+    @cached_property
+    def temperatures(self) -> tuple[float, float, float]:
+        return _temperatures(self.plan)
+
+    def load_kernels(self) -> None:
+        """Finding the temperatures runs them all."""
+        _ = self.temperatures
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return Graph.of(self.ising)
+
+    @cached_property
+    def _sources(self) -> Plan:
+        return sources_of(self.ising)
+
+    def retune(self, ising: Quadratic) -> bool:
+        """Take other terms on the very same arrays of couplers, which saves planning anew. False if they are not."""
+        if not (self.is_retunable and ising.head is self.ising.head and ising.tail is self.ising.tail):
+            return False
+        self.ising = ising
+        self.unit = float(max(np.abs(ising.linear).max(), np.abs(ising.couplers).max(initial=0))) or 1.0
+        # Such runs have a start, and recombining weighs their moves again in double precision.
+        self.plan = filled(self._sources, ising.linear / self.unit, ising.couplers / self.unit, np.float32)
+        self.__dict__.pop("temperatures", None)
+        return True
 
     def anneal(self, run: Run) -> Array:
         """(reads, spins) of ±1. Each read is the lowest state that one replica passed through."""
-        temperatures = self.temperatures
-        if run.beta_range is not None:
+        if run.beta_range is None:
+            temperatures = self.temperatures
+        else:
             hot, cold = (1 / (beta * self.unit) for beta in run.beta_range)
-            temperatures = (hot, cold, cold)
+            temperatures = (hot, cold, cold if run.start is None else cold * _QUENCH)
         goal = -math.inf
         if run.energy_threshold is not None:
             goal = (run.energy_threshold - self.ising.offset) / self.unit - self.chains_energy
@@ -96,21 +128,29 @@ class Annealer:
         seeds = [derived_seed(seed, number) for number in range(math.ceil(run.num_reads / LANES))]
         together = blocks_at_once(len(self.ising))
         states: list[Array] = []
+        start = None
+        if run.start is not None:
+            start = np.zeros((len(self.plan.biases), 1), np.int8)
+            start[self.columns, 0] = run.start
         with ThreadPoolExecutor(run.num_threads or cores()) as pool:
+            each: Any = pool.map if len(seeds) > 1 else map  # a thread would take longer to start than a short run
             # In waves, so that memory and the wait for an interrupt do not grow with the number of reads.
             for first in range(0, len(seeds), together):
-                blocks = [Block(self.plan, block_seed) for block_seed in seeds[first : first + together]]
+                blocks = [Block(self.plan, block_seed, start) for block_seed in seeds[first : first + together]]
                 wanted = run.num_reads - first * LANES
+                for block in blocks:
+                    block.counts_start = start is None
                 for stretch in _stretches(self.plan, temperatures, run.num_sweeps):
-                    list(pool.map(Block.run, blocks, [stretch] * len(blocks)))
+                    list(each(Block.run, blocks, [stretch] * len(blocks)))
                     least = np.concatenate([block.least for block in blocks])[:wanted].min()
                     if least <= goal or run.interrupt_function():
                         break
-                states += pool.map(lambda block: self._finish(block, goal), blocks)
+                states += each(lambda block: self._finish(block, goal), blocks)
                 del blocks
                 if run.interrupt_function():
                     break
-        return np.concatenate(states)[: run.num_reads]
+        reads = np.concatenate(states)[: run.num_reads]
+        return reads if run.start is None else recombined(self.ising, self._graph, self.unit, run.start, reads)[None]
 
     def _finish(self, block: Block, goal: float) -> Array:
         """Whole states. Chains, which have moved as one so far, now let their qubits flip singly, and may break."""

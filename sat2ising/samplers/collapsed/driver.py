@@ -18,30 +18,44 @@ _EFFORT = 2**28  # terms that a block visits in the longest run that is tried wi
 
 class CollapsedDriver(Driver):
     first_sweeps = 64
-    annealer: Annealer
+    call_reads = LANES
+    call_sweeps = 32
+    chip_sweeps = 32
+    near_beta = 1.6
+    near_reads = 2 * LANES
+    near_sweeps = 12
+    annealer: Annealer | None = None
 
     def parameters(self) -> set[str]:
         return set(PARAMETERS)
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
         self.reads = min(READS, LANES * blocks_at_once(len(model.labels)))
-        self._set_up(model, model.ising, monitor)
+        self._annealer_for(model, model.ising, monitor)
 
-    def _set_up(self, model: Model, ising: Quadratic, monitor: Monitor) -> None:
-        chains = self.options.params.get("chains", model.embedding) or {}
-        groups = groups_of(len(ising), chains, lambda qubit: int(model.labels.searchsorted(qubit)))
+    def _annealer_for(self, model: Model, ising: Quadratic, monitor: Monitor) -> Annealer:
+        if self.annealer and (self.annealer.ising is ising or self.annealer.retune(ising)):
+            return self.annealer
+        groups = model.owners if model.placement else np.arange(len(ising))
+        if "chains" in self.options.params:
+            chains = self.options.params["chains"] or {}
+            groups = groups_of(len(ising), chains, lambda qubit: int(model.labels.searchsorted(qubit)))
         with jit.compiling("the sampler", monitor):
             self.annealer = Annealer(ising, groups)
+            self.annealer.load_kernels()
+        return self.annealer
 
     def persists(self, model: Model, sweeps: int) -> bool:
         spins = len(model.chains[0])
         return sweeps <= 100 * spins and sweeps * (spins + len(model.ising.couplers)) <= _EFFORT
 
     def settings(self, request: Request) -> dict[str, Any]:
-        return super().settings(request) | {"energy_threshold": request.good_enough}
+        settings = super().settings(request) | {"energy_threshold": request.good_enough}
+        if request.start and request.start.betas:
+            settings |= {"start": request.start.state, "beta_range": request.start.betas}
+        return settings
 
     def draw(self, request: Request, settings: dict[str, Any]) -> Samples:
-        if self.annealer.ising is not request.ising:
-            self._set_up(request.model, request.ising, request.monitor)
-        states = self.annealer.anneal(Run(**{name: value for name, value in settings.items() if name != "chains"}))
+        annealer = self._annealer_for(request.model, request.ising, request.monitor)
+        states = annealer.anneal(Run(**{name: value for name, value in settings.items() if name != "chains"}))
         return Samples(states, np.ones(len(states), np.int64))

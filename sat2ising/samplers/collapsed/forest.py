@@ -1,5 +1,6 @@
 """Split an Ising model into kept spins, and a forest of collapsed spins that follow them."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -147,3 +148,18 @@ def plan_for(ising: Quadratic, dtype: type, collapse: bool = True) -> tuple[Plan
         parent_couplers=parent_couplers[order].astype(dtype),
     )
     return plan, order
+
+
+_COUPLER_TABLES = ("direct_couplers", "lone_couplers", "contact_couplers", "parent_couplers")
+
+
+def sources_of(ising: Quadratic) -> Plan:
+    """The plan that has, in the place of each term, where to find it: a spin, or 1 + a coupler's number."""
+    numbered = replace(ising, linear=np.arange(len(ising)), couplers=1 + np.arange(len(ising.couplers)))
+    return plan_for(numbered, np.int64)[0]
+
+
+def filled(sources: Plan, linear: Array, couplers: Array, dtype: type) -> Plan:
+    padded: Array = np.append(0, couplers).astype(dtype)
+    tables = {name: padded[getattr(sources, name)] for name in _COUPLER_TABLES}
+    return sources._replace(biases=linear[sources.biases].astype(dtype), **tables)

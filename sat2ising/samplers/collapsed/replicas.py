@@ -31,7 +31,10 @@ class Block:
             messages=_rows(LARGEST_TREE, dtype),
         )
         self.thresholds = self.rng.standard_exponential(THRESHOLDS + LANES, dtype)
-        self.state.values[: plan.kept] = self.rng.integers(0, 2, (plan.kept, LANES)) * 2 - 1 if start is None else start
+        if start is None:
+            start = self.rng.integers(0, 2, (plan.kept, LANES)) * 2 - 1
+        self.state.values[: plan.kept] = start[: plan.kept]
+        self.counts_start = True  # as a state passed through; if not, a read leaves it even for one that is no lower
         self.origin = np.zeros(LANES)
         self.least = np.full(LANES, np.inf)
         self.scratch = _rows(plan.kept, dtype)
@@ -40,10 +43,12 @@ class Block:
         state, kept = self.state, self.plan.kept
         self.scratch[:] = state.values[:kept]
         settle(self.plan, state, self.scratch, self.origin, False)
-        lower = self.origin < self.least
-        state.best[:, lower] = state.values[:kept, lower]
+        if self.counts_start:
+            lower = self.origin < self.least
+            state.best[:, lower] = state.values[:kept, lower]
+            self.least = np.minimum(self.least, self.origin)
         state.energies[NOW] = 0
-        state.energies[BEST] = np.minimum(self.least - self.origin, 0)
+        state.energies[BEST] = self.least - self.origin
         costs = self.scratch[:0] if costs is None else costs
         anneal(self.plan, state, temperatures, self.thresholds, int(self.rng.integers(2**62)), costs)
         self.least = self.origin + state.energies[BEST]

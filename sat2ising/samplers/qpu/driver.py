@@ -51,6 +51,8 @@ class QpuDriver(DimodDriver):
     """One batch only, since reads cost money."""
 
     reads = 1000
+    call_reads = 100
+    is_paid = True
     repeats = False
     device: Device
 

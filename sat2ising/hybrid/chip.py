@@ -1,0 +1,90 @@
+"""On a chip, each call routes one small part in haste, and fills the chip with shifted copies of it.
+
+Routing takes longer than annealing, and a small part has short chains, so a larger one would gain nothing.
+"""
+
+from contextlib import AbstractContextManager
+from dataclasses import replace
+
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Model
+from sat2ising.hardware.copies import Floor, side_by_side
+from sat2ising.hardware.device import Device
+from sat2ising.hardware.embed import embed_model
+from sat2ising.hybrid.machine import Call, Compiler
+from sat2ising.hybrid.parts import PART_FADING, chooser_for
+from sat2ising.hybrid.walk import Walk
+from sat2ising.hybrid.weights import Weights
+from sat2ising.options import EmbedOptions
+from sat2ising.support.arrays import derived_seed
+from sat2ising.support.errors import OptionError, Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+_MOST_SPINS = 70
+_QUBITS_PER_SPIN = 3  # on a small chip, what a part may count on
+_WINDOW = 600  # qubits that the router sees
+_MOST_COPIES = 64
+_MOST_WEIGHT = 5  # the lightest clause keeps a fifth of the gap
+_MOST_SOFT_WEIGHT = 32
+_CHAIN_STRENGTH = 2.0  # times the heaviest clause's couplers. Chains that keep a weighted optimum would cost the gap.
+
+
+class _Hasty(Monitor):
+    """Silent and without a deadline, so that the seed alone decides an embedding. The loop watches the clock."""
+
+    is_hasty = True
+
+    def __init__(self, parent: Monitor) -> None:
+        super().__init__()
+        self.parent = parent
+
+    def remaining(self) -> float:
+        return 0.0 if self.parent.stopped else super().remaining()
+
+    def polling(self, polled: bool = True) -> AbstractContextManager[None]:  # type: ignore[override]
+        return self.parent.polling(polled)
+
+
+class ChipMachine:
+    def __init__(self, formula: Formula, walk: Walk, compiler: Compiler, device: Device, options: EmbedOptions) -> None:
+        self.compiler = compiler
+        self.options = options
+        self.weights = Weights(walk, PART_FADING)
+        self.chooser = chooser_for(walk, formula, compiler)
+        self.most_weight = min(_MOST_SOFT_WEIGHT if formula.weighted else _MOST_WEIGHT, compiler.most_weight)
+        self.monitor = _Hasty(compiler.monitor)
+        self.floor = Floor(device)
+        assert self.floor.device.positions is not None
+        self.window = self.floor.around(self.floor.device.positions.mean(axis=0), _WINDOW)
+        self.highest_aim = min(_MOST_SPINS, len(device.qubits) / _QUBITS_PER_SPIN)
+        self.aim = self.highest_aim
+        self.tries = 0
+
+    def next_call(self) -> Call:
+        while True:
+            part = self.chooser.choose(self.weights.now, max(round(self.aim), 1))
+            weights = self.weights.whole(part.clauses, self.most_weight)[0]
+            try:
+                model = self._embedded(self.compiler.compiled(part.formula, weights, fits_machine=False))
+            except Sat2IsingError as error:
+                if self.compiler.monitor.stopped:
+                    raise KeyboardInterrupt from None
+                if self.aim <= 1 or isinstance(error, OptionError):
+                    raise
+                self.aim *= 0.7
+                continue
+            self.aim = min(self.aim * 1.01, self.highest_aim)
+            self.floor.clear()
+            copies = self.floor.take_shifted(model, _MOST_COPIES) or [model]
+            return Call(side_by_side(copies), part.variables, part.clauses)
+
+    def _embedded(self, model: Model) -> Model:
+        self.tries += 1
+        options = self.options
+        is_native = options.embedder in ("auto", "native") and not model.options.no_fields
+        if is_native and (model.options.gadget, model.options.optimize) == ("auto", "gap"):
+            options = replace(options, embedder="native", chain_strength=options.chain_strength or _CHAIN_STRENGTH)
+        with self.compiler.monitor.stage("embed"):
+            return embed_model(
+                model, self.window, options, derived_seed(self.compiler.seed, 3, self.tries), self.monitor
+            )

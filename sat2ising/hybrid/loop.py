@@ -1,0 +1,171 @@
+"""The loop: choose a part, compile it, sample it, take the best read, and weigh the clauses that stay false.
+
+After the random start, a variable changes only to what a sampler returned. A part proves nothing about the
+formula, so no energy of a call ever reaches the tally: it gets assignments, and checks them as it does any.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import closing, suppress
+
+import numpy as np
+
+from sat2ising.answers.decode import vote
+from sat2ising.answers.tally import Tally
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Model
+from sat2ising.core.quadratic import Quadratic
+from sat2ising.core.samples import Samples
+from sat2ising.hybrid.machine import Call, Machine
+from sat2ising.hybrid.setup import check_options, machine_for
+from sat2ising.hybrid.start import state_of
+from sat2ising.hybrid.walk import BEST_BROKEN, BEST_COST, HARD, SOFT, Walk, random_walk, take_best
+from sat2ising.options import CompileOptions, Options, SampleOptions
+from sat2ising.pipeline import Source, check_sampler, seed_for
+from sat2ising.samplers.driver import Driver, Request, Start
+from sat2ising.samplers.run import blamed_on, draw, open_driver, with_noise
+from sat2ising.simplify.stage import Simplified, simplify
+from sat2ising.support import jit
+from sat2ising.support.arrays import derived_seed
+from sat2ising.support.monitor import Monitor
+
+DEFAULT_CALLS = 10_000  # without a time limit
+
+# A call that stays near the last state has a level. Each level up is rarer, twice as long, and hotter.
+_LEVEL_ODDS = 0.35
+_TOP_LEVEL = 5
+_HEAT_PER_LEVEL = 1.2
+_COLD = 8.0  # β per unit of the lightest weight
+_CHECKED_PER_CALL = 8  # the tally reads the whole formula: it may, once the calls have held an eighth of it
+
+
+def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved: Callable[[Tally], None]) -> Tally:
+    with monitor.stage("prepare"):
+        driver = open_driver(options.only(SampleOptions))
+    with closing(driver):
+        check_sampler(driver, options)
+        formula = check_options(source, options, driver)
+        seed = seed_for(source, options)
+        with monitor.stage("compile"):
+            simple = simplify(formula, options.presolve, None, monitor)
+        tally = Tally(_outline(formula, simple, options, seed))
+        tally.is_hybrid = True
+        if tally.decided:
+            monitor.hold_answer()
+            return tally
+        left = simple.formula.select(simple.formula.widths > 0)  # an empty clause is beyond any call
+        with monitor.stage("compile"):
+            walk = random_walk(left, np.random.default_rng(derived_seed(seed, 4)))
+            machine = (
+                machine_for(left, walk, options, driver.device, derived_seed(seed, 5), monitor) if len(left) else None
+            )
+        loop = _Loop(walk, driver, tally, monitor, improved)
+        with suppress(KeyboardInterrupt), jit.compiling("the loop's kernels", monitor), monitor.polling():
+            if machine:
+                loop.run(machine, options.max_calls or (math.inf if monitor.is_timed else DEFAULT_CALLS))
+        monitor.hold_answer()
+        loop.check_best()
+    return tally
+
+
+def _outline(source: Formula, simple: Simplified, options: Options, seed: int) -> Model:
+    """A model with the variables and no terms: all that the tally needs to decode and verify an assignment."""
+    none = np.zeros(0, np.int32)
+    ising = Quadratic(np.zeros(len(simple.variables)), none, none, np.zeros(0), 0.0)
+    return Model(
+        simple.variables, ising, 1.0, 1, source, simple.undo, simple.bounds, options.only(CompileOptions), seed
+    )
+
+
+def _load_kernels(walk: Walk, machine: Machine) -> None:
+    """By calls that do nothing, so that the loop's seconds are those of its work."""
+    nothing = np.zeros(0, np.int64)
+    take_best(walk, machine.weights.now, nothing, np.zeros((0, 0), bool))
+    machine.weights.learn(nothing)
+    if machine.chooser:
+        machine.chooser.choose(machine.weights.now, 0)
+
+
+class _Loop:
+    def __init__(
+        self, walk: Walk, driver: Driver, tally: Tally, monitor: Monitor, improved: Callable[[Tally], None]
+    ) -> None:
+        self.walk = walk
+        self.driver = driver
+        self.tally = tally
+        self.monitor = monitor
+        self.improved = improved
+        self.rng = np.random.default_rng(derived_seed(tally.model.seed, 1))
+        self.checked: tuple[int, int] | None = None  # the walk's record when the tally last saw it
+        self.work = math.inf  # clauses in the calls since then
+
+    @property
+    def record(self) -> tuple[int, int]:
+        return int(self.walk.totals[BEST_BROKEN]), int(self.walk.totals[BEST_COST])
+
+    def run(self, machine: Machine, most_calls: float) -> None:
+        walk, tally, monitor = self.walk, self.tally, self.monitor
+        with monitor.stage("prepare"):
+            _load_kernels(walk, machine)
+        while tally.calls < most_calls and not monitor.expired() and walk.totals[HARD] + walk.totals[SOFT]:
+            with monitor.stage("loop"):
+                call = machine.next_call()
+            samples = self._sampled(call)
+            if samples is None:
+                return
+            with monitor.stage("loop"):
+                spins = vote(call.model, samples.states)[0]
+                if call.model.field_spin is not None:
+                    spins = spins == spins[:, call.model.spins == call.model.field_spin]
+                reads = np.ascontiguousarray(spins[:, : len(call.variables)])
+                take_best(walk, machine.weights.now, call.variables, reads)
+                machine.weights.learn(call.clauses)
+            monitor.hold_answer()
+            tally.count_call(call.model, samples)
+            self.work += len(call.clauses)
+            if not self.record[0] and self.work * _CHECKED_PER_CALL >= len(walk.xor) and self.check_best():
+                return
+
+    def _sampled(self, call: Call) -> Samples | None:
+        driver, model = self.driver, call.model
+        options = driver.options
+        sweeps = driver.call_sweeps
+        reads = driver.call_reads
+        betas = None
+        if call.unit:
+            level = min(int(self.rng.geometric(1 - _LEVEL_ODDS)) - 1, _TOP_LEVEL)
+            reads = driver.near_reads or reads
+            sweeps = sweeps and driver.near_sweeps << level
+            betas = (driver.near_beta / _HEAT_PER_LEVEL**level / call.unit, _COLD / call.unit / call.lightest)
+        elif model.placement:
+            sweeps = sweeps and driver.chip_sweeps
+            reads = reads if driver.is_paid else -(-reads // model.copies)
+        with self.monitor.stage("loop"):
+            start = Start(state_of(model, self.walk.values[call.variables]), betas)
+            seed = int(self.rng.integers(2**31))
+            ising = with_noise(model.ising, options.noise, seed)
+        sweeps = options.params.get("num_sweeps", options.sweeps or sweeps)
+        request = Request(model, ising, options.reads or reads, sweeps, seed, self.monitor, start=start)
+        with self.monitor.stage("sample"):
+            self.monitor.show_progress(f"hybrid: call {self.tally.calls + 1}, {self._best_text()}")
+            with blamed_on(options):
+                driver.prepare(model, self.monitor)
+            return draw(driver, request)
+
+    def _best_text(self) -> str:
+        broken = self.record[0]
+        cost = self.tally.verdict().cost if not broken and self.tally.best else None
+        return f"the best falsifies {broken}" if cost is None else f"the best costs {cost}"
+
+    def check_best(self) -> bool:
+        """Hand the best assignment to the tally, if it is new. Returns whether that settles the formula."""
+        if self.record == self.checked:
+            return False
+        self.checked = self.record
+        self.work = 0
+        with self.monitor.stage("decode"):
+            if self.tally.add_assignment(self.walk.best[1:]):
+                stages = ("loop", "embed", "sample")
+                self.tally.seconds_to_best = sum(self.monitor.seconds.get(stage, 0.0) for stage in stages)
+                self.improved(self.tally)
+            return self.tally.decided

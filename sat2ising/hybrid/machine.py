@@ -1,0 +1,92 @@
+"""What the loop needs to know about a machine, and the compiling of a call's clauses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache
+from typing import Protocol
+
+import numpy as np
+
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Bounds, Model
+from sat2ising.core.quadratic import Quadratic
+from sat2ising.core.ranges import Ranges
+from sat2ising.encode.choose import encode
+from sat2ising.encode.machine import machine_terms
+from sat2ising.gadgets.catalogue import parse_choice
+from sat2ising.gadgets.gadget import Gadget
+from sat2ising.gadgets.tree import tree
+from sat2ising.hybrid.choice import Chooser
+from sat2ising.hybrid.stamps import Stamps
+from sat2ising.hybrid.weights import Weights
+from sat2ising.options import CompileOptions
+from sat2ising.support.arrays import Array
+from sat2ising.support.monitor import Monitor
+
+FINEST = 2**26  # the heaviest clause's weight, where a machine takes floats
+_NO_UNDO = Formula.from_clauses([])
+
+
+@dataclass(frozen=True)
+class Call:
+    """Variable i + 1 of the model's formula is the walk's `variables[i]`."""
+
+    model: Model
+    variables: Array
+    clauses: Array  # those of the walk that it holds
+    unit: float | None = None  # if the reads should stay near the last state: the energy of a weight of 1
+    lightest: float = 1.0  # the least weight that such reads should still tell apart
+
+
+class Machine(Protocol):
+    weights: Weights
+
+    @property
+    def chooser(self) -> Chooser | None: ...
+
+    def next_call(self) -> Call: ...
+
+
+class Compiler:
+    """The pipeline's stages from gadgets on. A part is normalized already, and presolving it would be solving it."""
+
+    def __init__(self, options: CompileOptions, ranges: Ranges, seed: int, monitor: Monitor) -> None:
+        self.options = replace(options, presolve=False)
+        self.ranges = ranges
+        self.seed = seed
+        self.monitor = monitor
+        choice = parse_choice(options.gadget)
+        # Balancing the trees of `auto` would take longer than the call.
+        self.gadget_for: Callable[[int], Gadget] = cache(lambda width: choice(width) or tree(width))
+        self.stamps = Stamps(self.gadget_for)
+
+    @property
+    def most_weight(self) -> int:
+        """In whole numbers, a clause of one literal takes twice its weight as a bias."""
+        narrowest = min(abs(end) for end in (*self.ranges.h, *self.ranges.j))
+        return int(min(max(narrowest // 2, 1), FINEST)) if self.options.integer else FINEST
+
+    def compiled(self, formula: Formula, weights: Array, fits_machine: bool = True) -> Model:
+        """If it `fits_machine`, the model has the options' whole numbers and field spin. A chip sees to those later."""
+        formula = as_soft(formula, weights)
+        if self.options.optimize == "size":
+            terms = encode(formula, 0, self.options, self.ranges, self.seed, self.monitor)
+        else:
+            terms, owners, constants = self.stamps.apply(formula)
+            offset = Fraction(int((constants * weights).sum()), 2 * terms.denominator)
+            terms = replace(terms, weights=terms.weights * weights[owners], offset=offset).merged()
+        is_whole = fits_machine and self.options.integer
+        has_field_spin = fits_machine and self.options.no_fields
+        terms, ising, scale = machine_terms(terms, self.ranges, is_whole, has_field_spin, has_field_spin)
+        model = self.model_of(formula, ising, scale, terms.denominator)
+        return replace(model, field_spin=len(ising)) if has_field_spin else model
+
+    def model_of(self, formula: Formula, ising: Quadratic, scale: float, denominator: int) -> Model:
+        labels = np.arange(1, len(ising) + 1)
+        return Model(labels, ising, scale, denominator, formula, _NO_UNDO, Bounds(), self.options, self.seed)
+
+
+def as_soft(formula: Formula, weights: Array) -> Formula:
+    """No clause of a call is hard: with other variables frozen, they may not all be able to hold."""
+    return replace(formula, weights=weights, hard=np.zeros(len(formula), bool), weighted=True, decimals=0)

@@ -1,0 +1,54 @@
+"""Check a hybrid run's options, and set up the machine that they name."""
+
+from sat2ising.core.formula import Formula
+from sat2ising.core.ranges import Ranges
+from sat2ising.hardware.device import Complete, Device
+from sat2ising.hardware.fit import ranges_of, reject_chain_options, with_ranges
+from sat2ising.hardware.targets import load_device
+from sat2ising.hybrid.machine import Compiler, Machine
+from sat2ising.hybrid.parts import CompleteMachine
+from sat2ising.hybrid.walk import Walk
+from sat2ising.hybrid.whole import WholeMachine
+from sat2ising.options import CompileOptions, EmbedOptions, Options, flag
+from sat2ising.pipeline import Source, reject_idle_options
+from sat2ising.samplers.driver import Driver
+from sat2ising.support.errors import OptionError
+from sat2ising.support.monitor import Monitor
+
+_NOT_FOR_CALLS = {
+    "embedding": "each call has another part to embed",
+    "hard_weight": "hard clauses gain weight as they fail",
+    "all_solutions": "it ends at its first solution",
+}
+
+
+def check_options(source: Source, options: Options, driver: Driver) -> Formula:
+    if not isinstance(source, Formula):
+        raise OptionError("--hybrid compiles a part for each call: give the formula, not a compiled model")
+    reject_idle_options(source, options, embeds=bool(options.target or driver.device))
+    for name, reason in _NOT_FOR_CALLS.items():
+        if name in options.given():
+            raise OptionError(f"--hybrid takes no {flag(name.removesuffix('_solutions'))}: {reason}")
+    if driver.is_paid and not options.max_calls:
+        raise OptionError(f"each call to the sampler {options.sampler_name} is paid for: give --hybrid a --max-calls")
+    return source
+
+
+def machine_for(
+    formula: Formula, walk: Walk, options: Options, device: Device | None, seed: int, monitor: Monitor
+) -> Machine:
+    target = load_device(options.target) if options.target else device
+    compiling = options.only(CompileOptions)
+    if isinstance(target, Device):
+        from sat2ising.hybrid.chip import ChipMachine
+
+        target = with_ranges(target, compiling, options.integer)
+        compiler = Compiler(compiling, Ranges(target.h_range, target.j_range), seed, monitor)
+        return ChipMachine(formula, walk, compiler, target, options.only(EmbedOptions))
+    compiler = Compiler(compiling, ranges_of(compiling, options.integer), seed, monitor)
+    if not isinstance(target, Complete):
+        return WholeMachine(formula, walk, compiler)
+    reject_chain_options(target, options.only(EmbedOptions))
+    if options.no_fields and target.size < 2:
+        raise OptionError(f"--no-fields takes the only spin of {target.name}")
+    return CompleteMachine(formula, walk, compiler, target.size)

@@ -1,0 +1,65 @@
+"""A gadget for every clause, in one pass over them all.
+
+`apply_gadgets` makes a pass for each width, which suits a million clauses but is most of a call's time for sixty.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from sat2ising.core.formula import Formula
+from sat2ising.core.max2xor import Max2Xor
+from sat2ising.gadgets.gadget import Gadget
+from sat2ising.gadgets.parity import parity
+from sat2ising.support.arrays import Array, offsets_of, ranks_within
+
+
+class Stamped(NamedTuple):
+    """Before weighting and merging."""
+
+    terms: Max2Xor
+    owners: Array  # by term: its clause
+    constants: Array  # by clause: its gadget's offset, over twice the denominator
+
+
+class Stamps:
+    """The gadgets that were needed so far, in flat tables. A gadget's kind is twice its width, plus 1 for an XOR."""
+
+    def __init__(self, gadget_for: Callable[[int], Gadget]) -> None:
+        self.gadget_for = gadget_for
+        self.gadgets: dict[int, Gadget] = {}
+
+    def _add(self, kinds: set[int]) -> None:
+        self.gadgets |= {kind: (parity if kind % 2 else self.gadget_for)(kind // 2) for kind in kinds}
+        self.kinds = np.array(sorted(self.gadgets))
+        gadgets = [self.gadgets[kind] for kind in self.kinds.tolist()]
+        denominators = [math.lcm(gadget.terms.denominator, gadget.terms.offset.denominator) for gadget in gadgets]
+        self.denominator = math.lcm(*denominators)
+        problems = [gadget.terms.over(self.denominator) for gadget in gadgets]
+        self.sizes = np.array([len(problem.u) for problem in problems])
+        self.starts = offsets_of(self.sizes)
+        self.auxiliaries = np.array([gadget.aux for gadget in gadgets])
+        self.constants = np.array([int(problem.offset * 2 * self.denominator) for problem in problems])
+        self.ends = np.concatenate([[problem.u, problem.v] for problem in problems], axis=1)
+        self.weights = np.concatenate([problem.weights for problem in problems])
+
+    def apply(self, formula: Formula) -> Stamped:
+        """To a compacted formula that has clauses, and no empty one. Auxiliaries follow clause by clause."""
+        kinds = 2 * formula.widths + formula.xor
+        if missing := set(kinds.tolist()) - self.gadgets.keys():
+            self._add(missing)
+        rows = np.searchsorted(self.kinds, kinds)
+        sizes = self.sizes[rows]
+        owners = np.repeat(np.arange(len(formula)), sizes)
+        entries = self.starts[rows][owners] + ranks_within(sizes)
+        first_aux = formula.num_variables + offsets_of(self.auxiliaries[rows])
+
+        ends = self.ends[:, entries]  # (2, terms), as the gadget numbers its nodes
+        widths = formula.widths[owners]
+        literals = formula.literals[formula.offsets[owners] + np.minimum(ends, widths) - 1]
+        nodes = np.where(ends > widths, first_aux[owners] + ends - widths, literals * (ends > 0))
+        weights = np.where((nodes[0] < 0) == (nodes[1] < 0), 1, -1) * self.weights[entries]
+        u, v = np.abs(nodes)
+        return Stamped(Max2Xor(int(first_aux[-1]) + 1, u, v, weights, self.denominator), owners, self.constants[rows])

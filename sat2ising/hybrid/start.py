@@ -1,0 +1,41 @@
+"""The walk's assignment as a state of a call's model."""
+
+import numpy as np
+
+from sat2ising.core.model import Model
+from sat2ising.support.arrays import Array
+from sat2ising.support.jit import kernel
+
+
+def state_of(model: Model, values: Array) -> Array:
+    """±1 by spin or qubit, where variable i + 1 of the model's formula has `values[i]`."""
+    ising = model.ising if model.placement is None else model.ising.contracted(model.owners)
+    labels = model.chains[0]
+    spins = np.zeros(len(labels), np.int8)
+    is_variable = labels <= len(values)
+    spins[is_variable] = np.where(values[labels[is_variable] - 1], 1, -1)
+    if model.field_spin is not None:
+        spins[labels == model.field_spin] = 1
+    _follow(
+        ising.linear.copy(),
+        ising.head.astype(np.int32, copy=False),
+        ising.tail.astype(np.int32, copy=False),
+        ising.couplers,
+        spins,
+    )
+    return spins if model.placement is None else spins[model.owners]
+
+
+@kernel
+def _follow(fields: Array, head: Array, tail: Array, couplers: Array, spins: Array) -> None:
+    """Give each spin that is 0 its best value beside those before it. In a tree gadget, that is the least energy.
+
+    The couplers are in the order of their heads, which are their lower ends.
+    """
+    entry = 0
+    for spin in range(len(spins)):
+        if not spins[spin]:
+            spins[spin] = -1 if fields[spin] > 1e-12 else 1
+        while entry < len(head) and head[entry] == spin:
+            fields[tail[entry]] += couplers[entry] * spins[spin]
+            entry += 1

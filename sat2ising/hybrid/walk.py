@@ -1,0 +1,184 @@
+"""The assignment that the calls improve, and its falsified clauses. A flip costs what the variable's clauses do."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sat2ising.core.evaluate import holds
+from sat2ising.core.formula import Formula
+from sat2ising.support.arrays import Array, offsets_of, sort_with_order, total
+from sat2ising.support.jit import helper, inlined, kernel
+
+SOFT, HARD = 0, 1
+# In `Walk.totals`, after the numbers of falsified soft and hard clauses.
+COST, MOVED, BEST_BROKEN, BEST_COST = range(2, 6)
+
+_ROUNDING = 1e-7
+
+
+class Walk(NamedTuple):
+    """Over a compacted formula. Tables by variable leave row 0 unused."""
+
+    literals: Array
+    offsets: Array
+    xor: Array
+    kinds: Array  # by clause: SOFT or HARD
+    costs: Array  # by clause: its soft weight, or 0
+    starts: Array  # by variable: where its occurrences begin
+    clauses: Array  # by occurrence
+    is_positive: Array  # by occurrence
+    values: Array  # by variable
+    true_counts: Array  # by clause: its literals that hold
+    failing: Array  # (kinds, clauses): the first `totals[kind]` entries of a row are falsified
+    places: Array  # by falsified clause: its place in that row
+    totals: Array
+    best: Array  # by variable: its value in the best assignment so far
+    moved: Array  # the first `totals[MOVED]` entries are the variables that have flipped since
+    has_moved: Array  # by variable
+
+
+def random_walk(formula: Formula, rng: np.random.Generator) -> Walk:
+    size = formula.num_variables + 1
+    values = rng.random(size) < 0.5
+    variables = np.abs(formula.literals)
+    order = sort_with_order(variables)[1]
+    truths = values[variables] == (formula.literals > 0)
+    walk = Walk(
+        literals=formula.literals.astype(np.int64),
+        offsets=formula.offsets,
+        xor=formula.xor,
+        kinds=formula.hard.astype(np.int64),
+        costs=_costs(formula),
+        starts=offsets_of(np.bincount(variables, minlength=size)),
+        clauses=formula.owners()[order],
+        is_positive=formula.literals[order] > 0,
+        values=values,
+        true_counts=np.diff(offsets_of(truths)[formula.offsets]),
+        failing=np.zeros((2, len(formula)), np.int64),
+        places=np.zeros(len(formula), np.int64),
+        totals=np.zeros(6, np.int64),
+        best=values.copy(),
+        moved=np.zeros(size, np.int64),
+        has_moved=np.zeros(size, bool),
+    )
+    fails = ~holds(formula, truths)
+    for kind in (SOFT, HARD):
+        failing = np.flatnonzero(fails & (walk.kinds == kind))
+        walk.failing[kind, : len(failing)] = failing
+        walk.places[failing] = np.arange(len(failing))
+        walk.totals[kind] = len(failing)
+    walk.totals[COST] = walk.costs[fails].sum()
+    walk.totals[[BEST_BROKEN, BEST_COST]] = walk.totals[[HARD, COST]]
+    return walk
+
+
+def _costs(formula: Formula) -> Array:
+    """Weights whose sum would overflow lose their low bits. They only steer: answers are scored exactly."""
+    costs = np.where(formula.hard, 0, formula.weights)
+    excess = max(total(costs).bit_length() - 60, 0)
+    rounded_up: Array = -(-costs >> excess)
+    return rounded_up.astype(np.int64)
+
+
+@inlined
+def fails_with(walk: Walk, clause: int, true_count: int) -> bool:
+    return true_count % 2 == 0 if walk.xor[clause] else true_count == 0
+
+
+@inlined
+def step_of(walk: Walk, variable: int, occurrence: int) -> int:
+    """What a flip of the variable adds to the true literals of the clause at this occurrence."""
+    return -1 if walk.values[variable] == walk.is_positive[occurrence] else 1
+
+
+@inlined
+def _flip(walk: Walk, variable: int) -> None:
+    for occurrence in range(walk.starts[variable], walk.starts[variable + 1]):
+        clause = walk.clauses[occurrence]
+        kind = walk.kinds[clause]
+        failed = fails_with(walk, clause, walk.true_counts[clause])
+        walk.true_counts[clause] += step_of(walk, variable, occurrence)
+        if fails_with(walk, clause, walk.true_counts[clause]) == failed:
+            continue
+        if failed:
+            walk.totals[kind] -= 1
+            walk.totals[COST] -= walk.costs[clause]
+            last = walk.failing[kind, walk.totals[kind]]
+            walk.failing[kind, walk.places[clause]] = last
+            walk.places[last] = walk.places[clause]
+        else:
+            walk.failing[kind, walk.totals[kind]] = clause
+            walk.places[clause] = walk.totals[kind]
+            walk.totals[kind] += 1
+            walk.totals[COST] += walk.costs[clause]
+    walk.values[variable] = not walk.values[variable]
+
+
+@inlined
+def _is_record(walk: Walk, broken: int, cost: int) -> bool:
+    return bool(
+        broken < walk.totals[BEST_BROKEN] or (broken == walk.totals[BEST_BROKEN] and cost < walk.totals[BEST_COST])
+    )
+
+
+@helper
+def _assign(walk: Walk, variables: Array, values: Array) -> None:
+    for column, variable in enumerate(variables):
+        if walk.values[variable] != values[column]:
+            _flip(walk, variable)
+            if not walk.has_moved[variable]:
+                walk.has_moved[variable] = True
+                walk.moved[walk.totals[MOVED]] = variable
+                walk.totals[MOVED] += 1
+    if _is_record(walk, walk.totals[HARD], walk.totals[COST]):
+        for variable in walk.moved[: walk.totals[MOVED]]:
+            walk.best[variable] = walk.values[variable]
+            walk.has_moved[variable] = False
+        walk.totals[MOVED] = 0
+        walk.totals[BEST_BROKEN] = walk.totals[HARD]
+        walk.totals[BEST_COST] = walk.totals[COST]
+
+
+@helper
+def _appraise(walk: Walk, weights: Array, variables: Array, values: Array) -> tuple[float, bool]:
+    """How these values would change the falsified weight, and whether they would be the best feasible ones so far."""
+    change = 0.0
+    broken = walk.totals[HARD]
+    cost = walk.totals[COST]
+    for direction in (1, -1):  # and back
+        for column, variable in enumerate(variables):
+            if walk.values[variable] == values[column]:
+                continue
+            for occurrence in range(walk.starts[variable], walk.starts[variable + 1]):
+                clause = walk.clauses[occurrence]
+                failed = fails_with(walk, clause, walk.true_counts[clause])
+                walk.true_counts[clause] += direction * step_of(walk, variable, occurrence)
+                if direction > 0 and fails_with(walk, clause, walk.true_counts[clause]) != failed:
+                    sign = -1 if failed else 1
+                    change += sign * weights[clause]
+                    broken += sign * walk.kinds[clause]
+                    cost += sign * walk.costs[clause]
+    return change, broken == 0 and _is_record(walk, broken, cost)
+
+
+@kernel
+def take_best(walk: Walk, weights: Array, variables: Array, reads: Array) -> None:
+    """Move to the best row of (reads, variables), unless it falsifies more weight. Of equals, take the farthest."""
+    best = -1
+    least = _ROUNDING
+    farthest = 0
+    for row, read in enumerate(reads):
+        change, is_record = _appraise(walk, weights, variables, read)
+        distance = 0
+        for column, variable in enumerate(variables):
+            distance += walk.values[variable] != read[column]
+        if is_record:
+            _assign(walk, variables, read)
+            best = -1
+            least = -np.inf
+        elif change < least - 2 * _ROUNDING or (change <= least + _ROUNDING and distance > farthest):
+            best = row
+            least = change
+            farthest = distance
+    if best >= 0:
+        _assign(walk, variables, reads[best])
