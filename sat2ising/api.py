@@ -112,8 +112,8 @@ def _plain(value: Any) -> Any:
     """An option's value, in the type that the command line would give it."""
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
-    if isinstance(value, Model) and value.embedding is not None:
-        return value.embedding
+    if isinstance(value, Model) and value.placement:
+        return value.placement.embeddings
     if isinstance(value, tuple | list):
         return tuple(map(_plain, value))
     return _plain(value.tolist()) if isinstance(value, np.ndarray | np.generic) else value

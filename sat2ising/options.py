@@ -66,8 +66,9 @@ class EmbedOptions:
     target: str | None = None
     embedder: str = "auto"
     chains: str = "equal"
-    embedding: str | Mapping[Any, Any] | None = None
+    embedding: str | Mapping[Any, Any] | tuple[Mapping[Any, Any], ...] | None = None
     chain_strength: float | None = None
+    copies: int | str | None = None  # a number, or "max"
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ _TYPES: dict[str, tuple[Any, str]] = {
     "h_range": (tuple | list | None, "two numbers"),
     "j_range": (tuple | list | None, "two numbers"),
     "target": (str | None, "a chip's name, such as 'pegasus:16', or a path"),
-    "embedding": (str | Mapping | None, "a path, an embedded model, or a dict of spin to qubits"),
+    "embedding": (str | Mapping | tuple | None, "a path, an embedded model, or a dict of spin to qubits"),
     "chain_strength": (Real | None, "a number"),
     "timeout": (Real | None, "a number"),
     "noise": (Real, "a number"),
@@ -159,6 +160,8 @@ class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
         for name in ("chain_strength", "timeout"):
             value = getattr(self, name)
             self._require(name, value is None or 0 < value < 1e100, "a number above 0")
+        is_count = isinstance(self.copies, Integral) and int(self.copies) >= 1
+        self._require("copies", is_count or self.copies in (None, "max"), "a whole number from 1 up, or max")
         self._require("noise", 0 <= self.noise < math.inf, "a number from 0 up")
         for name in ("num_reads", "num_sweeps"):
             if type(value := self.params.get(name, 1)) is not int or not 1 <= value <= LARGEST_VARIABLE:

@@ -27,6 +27,11 @@ _SPELLINGS = {
     "quiet": ("-q", "--quiet"),
 }
 
+
+def _number_or_word(text: str) -> int | str:
+    return int(text) if str(text).isascii() and str(text).isdigit() else text
+
+
 # name: (help, what click needs besides)
 _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "input_format": ("How to read a file that has no header.", {}),
@@ -60,6 +65,10 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "chain_strength": (
         "The chains' coupling, in the units of the model before embedding.  [default: from the model]",
         {"type": float, "metavar": "J"},
+    ),
+    "copies": (
+        "Put disjoint copies on the chip, so that each read gives a sample of each.",
+        {"type": _number_or_word, "metavar": "N|max"},
     ),
     "sampler": (f"{', '.join(SAMPLERS)}, or module:Class.", {"metavar": "NAME"}),
     "reads": ("Reads in a batch.  [default: the sampler's]", _COUNT),

@@ -19,7 +19,10 @@ def write_extras(model: "Model", tally: "Tally | None", given: dict[str, Any], t
     from sat2ising.support.files import json_bytes, write
 
     if given.get("save_embedding"):
-        write(given["save_embedding"], [json_bytes(model.embedding)])
+        assert model.placement
+        write(
+            given["save_embedding"], [json_bytes(model.placement.embeddings if model.copies > 1 else model.embedding)]
+        )
     if given.get("report"):
         report = figures.tally_figures(tally, terminal) if tally else figures.model_figures(model)
         report |= figures.run_figures(model.seed if given.get("seed") is None else given["seed"], terminal)

@@ -39,13 +39,14 @@ def summary(model: "Model") -> list[str]:
     if model.embedding is None:
         lines[0] += ", {couplers} couplers"
     else:
-        lines.append(
-            "on {target}: {qubits} qubits, {couplers} couplers, longest chain {longest_chain}, scale {scale:.4g}"
-        )
+        size = "{copies} copies in {qubits} qubits" if model.copies > 1 else "{qubits} qubits"
+        lines.append("on {target}: " + size + ", {couplers} couplers, longest chain {longest_chain}, scale {scale:.4g}")
         if model.certified_gap is None and figures["longest_chain"] < 2:
             lines.append("no certified gap: only the native embedder gives one")
         elif model.certified_gap is None:
             lines.append("no certified gap: states with broken chains may lie below the solutions")
+        elif model.copies > 1:
+            lines.append("certified gap {certified_gap:.4g} in each copy, over all states of its qubits")
         else:
             lines.append("certified gap {certified_gap:.4g}, over all states of the qubits")
     if not model.is_exact:

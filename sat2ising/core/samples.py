@@ -14,4 +14,5 @@ class Samples:
     ground_energy: float | None = None  # the model's least energy, if an exact sampler found it
     sampler: str | None = None
     sweeps: int | None = None
-    seconds: float | None = None
+    seconds: float | None = None  # of sampling; for a paid solver, by its own account
+    qpu_seconds: float | None = None  # the access time that is charged for

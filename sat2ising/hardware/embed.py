@@ -17,8 +17,10 @@ from sat2ising.support.files import read_json
 from sat2ising.support.monitor import Monitor
 
 
-def embed_model(model: Model, device: Device, options: EmbedOptions, seed: int, monitor: Monitor) -> Model:
-    given = None if options.embedding in (None, "") else dict(sorted(read_embedding(options.embedding).items()))
+def embed_model(
+    model: Model, device: Device, options: EmbedOptions, given: Embedding | None, seed: int, monitor: Monitor
+) -> Model:
+    """One copy, on the `given` chains if there are any."""
     blank = Placement({}, device.name, model.scale, device.family, device.shape, seed=seed)
     advice = "solve --hybrid, or a larger chip"
     if not model.options.presolve:
@@ -62,16 +64,17 @@ def _ever_narrower(device: Device) -> Iterator[Device]:
         yield device.with_ranges(None, (-widest, widest))
 
 
-def read_embedding(source: Any) -> Embedding:
-    """From a file's path, or a dict."""
+def read_embeddings(source: Any) -> list[Embedding]:
+    """One for each copy, from a file's path, a dict, or a list of dicts."""
     path = source if isinstance(source, str) else "embedding"
     document = read_json(source) if isinstance(source, str) else source
     if isinstance(document, dict) and "info" in document:
-        embedding = model_from_json(document, path).embedding
-        if embedding is None:
+        placement = model_from_json(document, path).placement
+        if placement is None:
             raise Sat2IsingError(f"{path}: the model is not embedded, so it has no chains to give")
-        return embedding
+        document = placement.embeddings
+    documents = document if isinstance(document, list | tuple) and document else [document]
     try:
-        return embedding_from_json(document)
+        return [dict(sorted(embedding_from_json(one).items())) for one in documents]
     except ValueError as error:
         raise Sat2IsingError(f"{path}: {error}") from None

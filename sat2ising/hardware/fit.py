@@ -43,9 +43,9 @@ def _fitted(
     monitor: Monitor,
 ) -> Model:
     if isinstance(target, Device):
-        from sat2ising.hardware.embed import embed_model
+        from sat2ising.hardware.tiling import embed_copies
 
-        return embed_model(model, with_ranges(target, model.options, has_whole_ranges), options, seed, monitor)
+        return embed_copies(model, with_ranges(target, model.options, has_whole_ranges), options, seed, monitor)
     model = for_machine(model, ranges_of(model.options, has_whole_ranges))
     if target:
         reject_chain_options(target, options)
@@ -72,7 +72,7 @@ def ranges_of(options: CompileOptions, are_whole: bool) -> Ranges:
 
 
 def reject_chain_options(target: Complete, options: EmbedOptions) -> None:
-    for name in ("chains", "embedding", "chain_strength"):
+    for name in ("chains", "embedding", "chain_strength", "copies"):
         if getattr(options, name) != getattr(EmbedOptions, name):
             raise OptionError(f"{flag(name)} is for chains, and {target.name} needs none")
 

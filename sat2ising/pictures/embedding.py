@@ -76,6 +76,8 @@ def draw_embedding(figure: Any, model: Model, device: Device) -> None:
     axes.plot([], [], color="#555555", linewidth=0.7, label="coupler")
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4)
     title = "{spins} spins on {qubits} qubits of {target}, longest chain {longest_chain}"
+    if model.copies > 1:
+        title = "{copies} copies of " + title
     axes.set_title(printable(title.format(**model_figures(model))))
 
 

@@ -65,6 +65,8 @@ def write_model(model: Model) -> Chunks:
         info["undo"] = _formula_json(model.undo)
     if model.embedding is not None:
         info["embedding"] = model.embedding
+    if model.placement and model.placement.further_copies:
+        info["further_copies"] = model.placement.further_copies
     if model.placement and model.placement.votes is not None:
         info["votes"] = model.placement.votes
     if model.field_spin is not None:
@@ -79,7 +81,8 @@ def write_model(model: Model) -> Chunks:
 def _format_version(model: Model) -> int:
     """The oldest that can hold the model: an earlier release opens what it can, and refuses what it would misread."""
     is_one_way = model.placement is not None and model.placement.votes is not None
-    return 2 if model.formula.decimals or is_one_way or model.field_spin is not None or not model.is_exact else 1
+    has_new_way_back = is_one_way or model.copies > 1 or model.field_spin is not None
+    return 2 if has_new_way_back or model.formula.decimals or not model.is_exact else 1
 
 
 def _seal(gap: float, checksum: str) -> str:
@@ -204,6 +207,7 @@ def _placement(info: dict[str, Any]) -> Placement:
         seed=int(recorded["embedding_seed"]),
         chain_strength=recorded["chain_strength"],
         votes=votes_from_json(info.get("votes")),
+        further_copies=tuple(map(embedding_from_json, info.get("further_copies", ()))),
     )
 
 

@@ -1,8 +1,10 @@
 """Samples as a dimod SampleSet, and the matching of any sampler's columns to a model's spins."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -114,8 +116,12 @@ def to_sampleset(samples: Samples, model: Model) -> Any:
 
     info: dict[str, Any] = {"checksum": model.checksum, "ground_energy": samples.ground_energy}
     info |= {"sampler": samples.sampler, "sweeps": samples.sweeps}
-    if model.embedding is not None:
-        info["embedding"] = {str(label): chain for label, chain in model.embedding.items()}
+    if samples.qpu_seconds is not None:
+        info["qpu_access_seconds"] = samples.qpu_seconds
+        info["solver_seconds"] = samples.seconds
+    if model.placement:
+        first, *others = ({str(label): chain for label, chain in one.items()} for one in model.placement.embeddings)
+        info |= {"embedding": first, "further_copies": others} if others else {"embedding": first}
     if model.placement and model.placement.votes is not None:
         info["votes"] = {str(qubit): list(weights) for qubit, weights in model.placement.votes.items()}
     states, energies = (samples.states, model.labels.tolist()), model.ising.energies(samples.states)
@@ -128,11 +134,22 @@ def own_info(sampleset: Any) -> dict[str, Any]:
     return info if isinstance(info, dict) else {}
 
 
+def with_solver_times(samples: Samples, info: Mapping[str, Any]) -> Samples:
+    """With the times that a D-Wave solver gives, in microseconds. They leave out the queue and the network."""
+    timing = info["timing"] if isinstance(info.get("timing"), Mapping) else info
+    access = _seconds(timing.get("qpu_access_time"), 1e-6)
+    return replace(samples, qpu_seconds=access, seconds=_seconds(info.get("run_time"), 1e-6) or access)
+
+
+def _seconds(value: object, unit: float = 1.0) -> float | None:
+    return float(value) * unit if isinstance(value, Real) and 0 <= float(value) < math.inf else None
+
+
 def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) -> Samples:
     """Samples from anywhere. Those that we drew from this very model keep their proof of its ground energy."""
     info = own_info(sampleset)
     if not info:
-        return from_sampleset(sampleset, model, name)
+        return with_solver_times(from_sampleset(sampleset, model, name), sampleset.info)
     if model.embedding is None and "embedding" in info:
         samples = _unembedded(sampleset, info, model, name)
     else:
@@ -141,26 +158,31 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
             monitor.warn(f"{name}: the samples were drawn from another model")
     proved = isinstance(info.get("ground_energy"), int | float) and info.get("checksum") == model.checksum
     ground = float(info["ground_energy"]) if proved else None
+    samples = replace(
+        samples, qpu_seconds=_seconds(info.get("qpu_access_seconds")), seconds=_seconds(info.get("solver_seconds"))
+    )
     return replace(samples, ground_energy=ground, sampler=info.get("sampler"), sweeps=info.get("sweeps"))
 
 
 def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -> Samples:
     """Samples of a model that was embedded on the way, as `--sampler qpu` does. Only the variables matter."""
     try:
-        embedding = embedding_from_json(info["embedding"])
+        embeddings = [embedding_from_json(one) for one in (info["embedding"], *info.get("further_copies", ()))]
         votes = votes_from_json(info.get("votes"))
     except (ValueError, TypeError, AttributeError) as error:
         raise Sat2IsingError(f"{name}: {cause(error)}") from None
-    variables = set(model.labels[model.labels <= model.formula.num_variables].tolist())
-    variables |= {model.field_spin} - {None}
-    embedding = {
-        label: chain for label, chain in embedding.items() if label <= model.formula.num_variables or label in variables
-    }
-    if embedding.keys() != variables or not all(embedding.values()):
+    last = model.formula.num_variables
+    variables = {*model.labels[model.labels <= last].tolist(), model.field_spin} - {None}
+    first, *others = embeddings = [
+        {label: chain for label, chain in one.items() if label <= last or label in variables} for one in embeddings
+    ]
+    if any(one.keys() != variables or not all(one.values()) for one in embeddings):
         raise Sat2IsingError(f"{name}: the samples do not fit the model: they come from an embedding of other spins")
-    qubits = np.unique(np.array([qubit for chain in embedding.values() for qubit in chain], np.int64))
-    embedded = replace(model, labels=qubits, placement=Placement(embedding, name, model.scale, votes=votes))
+    qubits = np.unique(np.array([qubit for one in embeddings for chain in one.values() for qubit in chain], np.int64))
+    placement = Placement(first, name, model.scale, votes=votes, further_copies=tuple(others))
+    embedded = replace(model, labels=qubits, placement=placement)
     samples = from_sampleset(sampleset, embedded, name)
-    states = np.ones((len(samples.states), len(model.labels)), np.int8)
-    states[:, np.searchsorted(model.labels, embedded.chains[0])] = np.where(vote(embedded, samples.states)[0], 1, -1)
-    return replace(samples, states=states)
+    values = vote(embedded, samples.states)[0]
+    states = np.ones((len(values), len(model.labels)), np.int8)
+    states[:, np.searchsorted(model.labels, embedded.spins)] = np.where(values, 1, -1)
+    return Samples(states, np.repeat(samples.counts, embedded.copies))
