@@ -65,7 +65,7 @@ def solve(
     with closing(driver):
         check_sampler(driver, options)
         with monitor.aiming_at(0.5):  # the other half is for sampling
-            tally = Tally(build(source, options, monitor, driver.device))
+            tally = Tally(_built_for(driver, source, options, monitor))
         if tally.decided and not always_sample:
             monitor.hold_answer()
             return tally
@@ -82,8 +82,17 @@ def solve(
     return tally
 
 
+def _built_for(driver: "Driver", source: Source, options: Options, monitor: Monitor) -> Model:
+    """A sampler with a fixed graph gets a model embedded for it, unless that graph is the model's own."""
+    if driver.device and not driver.refuses_targets and options.only(EmbedOptions) == EmbedOptions():
+        model = build(source, options, monitor)
+        if driver.accepts(model):
+            return model
+    return build(source, options, monitor, driver.device)
+
+
 def check_sampler(driver: "Driver", options: Options) -> None:
-    if driver.device and options.target:
+    if driver.refuses_targets and options.target:
         raise OptionError(f"the sampler {options.sampler_name} brings its own chip: leave out --target")
     if options.degree and not driver.takes_polynomials:
         raise OptionError("--degree is for --sampler command, with --param format=pubo or pauli")

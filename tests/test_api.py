@@ -12,7 +12,6 @@ import dimod
 import numpy as np
 import pandas
 import pytest
-from dwave.samplers import SteepestDescentSolver
 from dwave.system import EmbeddingComposite
 from dwave.system.testing import MockDWaveSampler
 from pysat.formula import CNF, WCNF, CNFPlus
@@ -147,7 +146,7 @@ def test_the_other_functions_refuse_in_one_line():
     [
         dimod.ExactSolver,
         dimod.ExactSolver(),
-        dimod.TruncateComposite(SteepestDescentSolver(), 5),
+        dimod.TruncateComposite(dimod.ExactSolver(), 5),
         EmbeddingComposite(MockDWaveSampler()),
     ],
     ids=lambda sampler: type(sampler).__name__,

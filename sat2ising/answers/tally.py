@@ -33,6 +33,7 @@ class Tally:
         self.solutions: dict[bytes, None] = {}  # packed, in the order found
         self.reads = 0  # a read of several copies counts once for each
         self.calls = 0
+        self.qpu_seconds: float | None = None
         self.is_hybrid = False  # then `model` has the variables and no terms
         self.largest_call: Model | None = None
         self.seconds_to_best = 0.0
@@ -41,7 +42,7 @@ class Tally:
 
     def add(self, samples: Samples) -> bool:
         """Returns whether the best answer improved."""
-        self.reads += int(samples.counts.sum()) * self.model.copies
+        self._count(self.model, samples)
         improved = self._judge(samples)
         ground_energy = samples.ground_energy if len(self.model.labels) else self.model.ising.offset
         if ground_energy is not None and self.model.is_exact:
@@ -51,9 +52,14 @@ class Tally:
     def count_call(self, model: Model, samples: Samples) -> None:
         """One of a hybrid run."""
         self.calls += 1
-        self.reads += int(samples.counts.sum()) * model.copies
+        self._count(model, samples)
         if self.largest_call is None or len(model.spins) > len(self.largest_call.spins):
             self.largest_call = model
+
+    def _count(self, model: Model, samples: Samples) -> None:
+        self.reads += int(samples.counts.sum()) * model.copies
+        if samples.qpu_seconds is not None:
+            self.qpu_seconds = (self.qpu_seconds or 0.0) + samples.qpu_seconds
 
     def add_assignment(self, values: Array) -> bool:
         """The best of a hybrid run so far, as a boolean for each of the model's spins."""

@@ -21,6 +21,7 @@ class Task:
     path: str
     options: Options
     key: str
+    is_paid: bool = False  # then it is never killed
 
 
 def find_files(paths: Sequence[str]) -> list[str]:

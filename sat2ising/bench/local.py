@@ -12,6 +12,7 @@ from typing import Any
 
 from sat2ising.bench.grid import Task
 from sat2ising.bench.task import Row, row_for, run_task
+from sat2ising.support.errors import counted
 from sat2ising.support.monitor import Monitor, cores
 
 # Past its --timeout, a task has this long to return. It covers starting up, and numba's first compile.
@@ -29,6 +30,7 @@ def _serve(pipe: Any, threads: int) -> None:
             task = pipe.recv()
         except EOFError:
             return
+        signal.signal(signal.SIGTERM, signal.SIG_IGN if task.is_paid else signal.SIG_DFL)
         row = run_task(task)
         # A sampler that was left running would slow the next task, so this worker asks to be replaced.
         pipe.send((row, threading.active_count() <= quiet))
@@ -51,7 +53,9 @@ class _Worker:
         self.fit = True
 
     def begin(self, task: Task) -> None:
-        self.task, self.deadline = task, time.monotonic() + (task.options.timeout or math.inf) + GRACE_SECONDS
+        self.task = task
+        limit = None if task.is_paid else task.options.timeout
+        self.deadline = time.monotonic() + (limit or math.inf) + GRACE_SECONDS
         self.pipe.send(task)
 
     def finished(self) -> Row | None:
@@ -77,22 +81,39 @@ class _Worker:
         self.pipe.close()
 
 
+def _paid_only(workers: list[_Worker]) -> list[_Worker]:
+    """The others are ended."""
+    for worker in workers:
+        if not worker.task.is_paid:
+            worker.end()
+    return [worker for worker in workers if worker.task.is_paid]
+
+
 def run_locally(tasks: Sequence[Task], jobs: int, monitor: Monitor) -> Generator[Row, None, None]:
-    """Rows as they finish."""
+    """Rows as they finish. After a request to stop, the paid tasks that are running still do."""
     waiting, threads = list(reversed(tasks)), max(1, cores() // jobs)
     workers: list[_Worker] = []
+    signals = 0
     try:
-        while (waiting or workers) and not monitor.stopped:
+        while waiting or workers:
+            if monitor.stopped:
+                waiting = []
+                workers = _paid_only(workers)
+                if workers and monitor.signals > signals:
+                    signals = monitor.signals
+                    monitor.show_warning(
+                        f"waiting for {counted(len(workers), 'paid task')}, so as to keep what it costs"
+                    )
             while waiting and len(workers) < jobs:
                 workers.append(_Worker(threads))
                 workers[-1].begin(waiting.pop())
             wait([worker.pipe for worker in workers], 0.2)
             for worker in list(workers):
                 # A signal to the whole group kills workers too, which is no fault of their tasks.
-                if (row := worker.finished()) is None or monitor.stopped:
+                if (row := worker.finished()) is None or (monitor.stopped and not worker.task.is_paid):
                     continue
                 yield row
-                if waiting and worker.fit and worker.process.is_alive():
+                if waiting and not monitor.stopped and worker.fit and worker.process.is_alive():
                     worker.begin(waiting.pop())
                 else:
                     workers.remove(worker)

@@ -29,14 +29,22 @@ SETTINGS |= {
     name: name for name in ("target", "embedder", "chains", "embedding", "sampler", "noise", "params", "timeout")
 }
 SETTINGS |= {name: name for name in ("integer", "round", "no_fields", "degree", "hybrid", "max_calls")}
-SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "sweeps")}
+SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "sweeps", "copies")}
 
 COLUMNS = (
     *("file", "status", "error", *SETTINGS, "seed"),
     *("variables", "clauses", "spins", "couplers", "gap", "scale", "certified_gap", "exact", "decided_by_presolve"),
     *("embedded_by", "qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains", "success_mended"),
     *("falsified", "cost", "reads", "sweeps", "success", "success_low", "success_high"),
-    *("time_to_solution", "distinct_solutions", "calls", "copies", "seconds_in_sampler", "seconds_outside_sampler"),
+    *(
+        "time_to_solution",
+        "distinct_solutions",
+        "calls",
+        "copies",
+        "qpu_access_seconds",
+        "seconds_in_sampler",
+        "seconds_outside_sampler",
+    ),
     *(f"seconds_{stage}" for stage in ("read", "compile", "embed", "sample", "decode")),
     *("warnings", "version", "libraries", "key"),
 )

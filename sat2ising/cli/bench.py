@@ -1,3 +1,4 @@
+import sys
 from contextlib import closing
 from typing import Any
 
@@ -7,8 +8,8 @@ from sat2ising.cli.options import COMPILE, EMBED, HYBRID, PATH, READ, SAMPLE, op
 from sat2ising.cli.running import check_paths
 from sat2ising.cli.terminal import Terminal
 from sat2ising.cli.text import table
-from sat2ising.options import Options, SampleOptions
-from sat2ising.support.errors import OptionError
+from sat2ising.options import Options
+from sat2ising.support.errors import OptionError, counted
 
 _NO_AXES = ("presolve", "integer", "round", "no_fields", "params", "hybrid")
 _AXES = tuple(name for name in (*COMPILE, *EMBED, *SAMPLE, *HYBRID, "seed", "timeout") if name not in _NO_AXES)
@@ -22,6 +23,7 @@ _BAR = 24
 @click.option("--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Tasks at a time.  [default: 1]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw the comparison, as .svg or .png.")
+@click.option("--yes", is_flag=True, help="Spend on a paid sampler without being asked.")
 @with_options(*COMPILE, *EMBED, *SAMPLE, *HYBRID, "all_solutions", "seed", "timeout", "quiet", *READ, repeatable=_AXES)
 def command(paths: tuple[str, ...], **given: Any) -> None:
     """Solve many files under many settings, and write a row for each.
@@ -34,6 +36,7 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
       sat2ising bench formulas/ --gadget auto --gadget nusslein --seed 1 --seed 2 \\
           --sampler neal --sweeps 1000 -o rows.csv --plot rows.svg
     """
+    from sat2ising.bench.cost import priced
     from sat2ising.bench.grid import expand, find_files, tasks_for
     from sat2ising.bench.local import run_locally
     from sat2ising.bench.rows import RowFile
@@ -58,6 +61,11 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
     with Terminal(quiet=given["quiet"]) as terminal, closing(RowFile(output, as_json)) as file:
         tasks = tasks_for(files, settings, file.rows)
         todo = [task for task in tasks if task.key not in file.rows]
+        todo, quote = priced(todo)
+        if quote:
+            _confirm(
+                f"{counted(sum(task.is_paid for task in todo), 'paid row')}: up to {quote}", given["yes"], terminal
+            )
         done = len(tasks) - len(todo)
         if done:
             terminal.show_note(f"{done} of {len(tasks)} rows are already in {output}")
@@ -84,6 +92,12 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
                 draw_comparison(figure, groups)
 
 
+def _confirm(total: str, is_confirmed: bool, terminal: Terminal) -> None:
+    terminal.say(total)
+    if not is_confirmed and not (sys.stdin and sys.stdin.isatty() and click.confirm("Go on?", err=True)):
+        raise OptionError("nothing was submitted: confirm on a terminal, or give --yes")
+
+
 def _bar(done: int, total: int) -> str:
     return f"[{'#' * (_BAR * done // total):.<{_BAR}}] {done} of {total} rows"
 
@@ -91,7 +105,6 @@ def _bar(done: int, total: int) -> str:
 def _check_settings(settings: list[Options]) -> None:
     """A misspelt name should stop the run at once, not fill the file with errors."""
     from sat2ising.gadgets.catalogue import parse_choice
-    from sat2ising.samplers.run import open_driver
 
     for gadget in {options.gadget for options in settings}:
         parse_choice(gadget)
@@ -99,5 +112,3 @@ def _check_settings(settings: list[Options]) -> None:
         from sat2ising.hardware.targets import load_device
 
         load_device(target)
-    for options in {options.sampler: options for options in settings}.values():
-        open_driver(options.only(SampleOptions)).close()

@@ -48,6 +48,7 @@ class Terminal(Monitor):
 
     def _stop(self, number: int, _: FrameType | None) -> None:
         self.stopped = True
+        self.signals += 1
         Terminal.last_signal = number
         if not (self.polled or self.holds_answer) and time.monotonic() > self._interrupted + _ECHO:
             self._interrupted = time.monotonic()

@@ -52,6 +52,7 @@ class ChipMachine:
         self.weights = Weights(walk, PART_FADING)
         self.chooser = chooser_for(walk, formula, compiler)
         self.most_weight = min(_MOST_SOFT_WEIGHT if formula.weighted else _MOST_WEIGHT, compiler.most_weight)
+        self.most_copies = options.copies if isinstance(options.copies, int) else _MOST_COPIES
         self.monitor = _Hasty(compiler.monitor)
         self.floor = Floor(device)
         assert self.floor.device.positions is not None
@@ -75,7 +76,7 @@ class ChipMachine:
                 continue
             self.aim = min(self.aim * 1.01, self.highest_aim)
             self.floor.clear()
-            copies = self.floor.take_shifted(model, _MOST_COPIES) or [model]
+            copies = self.floor.take_shifted(model, self.most_copies) or [model]
             return Call(side_by_side(copies), part.variables, part.clauses)
 
     def _embedded(self, model: Model) -> Model:
@@ -85,6 +86,5 @@ class ChipMachine:
         if is_native and (model.options.gadget, model.options.optimize) == ("auto", "gap"):
             options = replace(options, embedder="native", chain_strength=options.chain_strength or _CHAIN_STRENGTH)
         with self.compiler.monitor.stage("embed"):
-            return embed_model(
-                model, self.window, options, derived_seed(self.compiler.seed, 3, self.tries), self.monitor
-            )
+            seed = derived_seed(self.compiler.seed, 3, self.tries)
+            return embed_model(model, self.window, options, None, seed, self.monitor)

@@ -18,15 +18,16 @@ from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.samples import Samples
 from sat2ising.hybrid.machine import Call, Machine
 from sat2ising.hybrid.setup import check_options, machine_for
-from sat2ising.hybrid.start import state_of
 from sat2ising.hybrid.walk import BEST_BROKEN, BEST_COST, HARD, SOFT, Walk, random_walk, take_best
 from sat2ising.options import CompileOptions, Options, SampleOptions
 from sat2ising.pipeline import Source, check_sampler, seed_for
 from sat2ising.samplers.driver import Driver, Request, Start
 from sat2ising.samplers.run import blamed_on, draw, open_driver, with_noise
+from sat2ising.samplers.start import state_of
 from sat2ising.simplify.stage import Simplified, simplify
 from sat2ising.support import jit
 from sat2ising.support.arrays import derived_seed
+from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
 DEFAULT_CALLS = 10_000  # without a time limit
@@ -59,6 +60,7 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
             machine = (
                 machine_for(left, walk, options, driver.device, derived_seed(seed, 5), monitor) if len(left) else None
             )
+        driver.expect(options.max_calls)
         loop = _Loop(walk, driver, tally, monitor, improved)
         with suppress(KeyboardInterrupt), jit.compiling("the loop's kernels", monitor), monitor.polling():
             if machine:
@@ -97,6 +99,7 @@ class _Loop:
         self.improved = improved
         self.rng = np.random.default_rng(derived_seed(tally.model.seed, 1))
         self.checked: tuple[int, int] | None = None  # the walk's record when the tally last saw it
+        self.sampler_seconds = 0.0  # for a paid one, by its own account
         self.work = math.inf  # clauses in the calls since then
 
     @property
@@ -110,7 +113,13 @@ class _Loop:
         while tally.calls < most_calls and not monitor.expired() and walk.totals[HARD] + walk.totals[SOFT]:
             with monitor.stage("loop"):
                 call = machine.next_call()
-            samples = self._sampled(call)
+            try:
+                samples = self._sampled(call)
+            except Sat2IsingError as error:
+                if not tally.calls:
+                    raise
+                monitor.warn(f"call {tally.calls + 1} failed, so the run ends with its best so far: {error}")
+                return
             if samples is None:
                 return
             with monitor.stage("loop"):
@@ -122,6 +131,7 @@ class _Loop:
                 machine.weights.learn(call.clauses)
             monitor.hold_answer()
             tally.count_call(call.model, samples)
+            self.sampler_seconds += samples.seconds or 0.0
             self.work += len(call.clauses)
             if not self.record[0] and self.work * _CHECKED_PER_CALL >= len(walk.xor) and self.check_best():
                 return
@@ -141,7 +151,7 @@ class _Loop:
             sweeps = sweeps and driver.chip_sweeps
             reads = reads if driver.is_paid else -(-reads // model.copies)
         with self.monitor.stage("loop"):
-            start = Start(state_of(model, self.walk.values[call.variables]), betas)
+            start = Start(state_of(model, 1 + np.flatnonzero(self.walk.values[call.variables])), betas)
             seed = int(self.rng.integers(2**31))
             ising = with_noise(model.ising, options.noise, seed)
         sweeps = options.params.get("num_sweeps", options.sweeps or sweeps)
@@ -165,7 +175,7 @@ class _Loop:
         self.work = 0
         with self.monitor.stage("decode"):
             if self.tally.add_assignment(self.walk.best[1:]):
-                stages = ("loop", "embed", "sample")
-                self.tally.seconds_to_best = sum(self.monitor.seconds.get(stage, 0.0) for stage in stages)
+                outside = sum(self.monitor.seconds.get(stage, 0.0) for stage in ("loop", "embed"))
+                self.tally.seconds_to_best = outside + self.sampler_seconds
                 self.improved(self.tally)
             return self.tally.decided

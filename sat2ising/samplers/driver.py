@@ -8,6 +8,7 @@ from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.samples import Samples
 from sat2ising.options import SampleOptions
 from sat2ising.support.arrays import Array
+from sat2ising.support.errors import counted
 from sat2ising.support.monitor import Monitor
 
 if TYPE_CHECKING:
@@ -37,6 +38,25 @@ class Request:
     start: Start | None = None
 
 
+@dataclass(frozen=True)
+class Quote:
+    submissions: int
+    seconds: float | None  # of QPU access, if that is known beforehand
+
+    def times(self, calls: int) -> "Quote":
+        return Quote(self.submissions * calls, self.seconds and self.seconds * calls)
+
+    def __add__(self, other: "Quote") -> "Quote":
+        is_known = self.seconds is not None and other.seconds is not None
+        return Quote(
+            self.submissions + other.submissions, (self.seconds or 0) + (other.seconds or 0) if is_known else None
+        )
+
+    def __str__(self) -> str:
+        time = "a time that the solver chooses" if self.seconds is None else f"about {self.seconds:.3g} s of QPU time"
+        return f"{counted(self.submissions, 'submission')}, for {time}"
+
+
 class Driver:
     reads = 100
     first_sweeps: int | None = None  # if set, runs start this long
@@ -49,6 +69,7 @@ class Driver:
     near_sweeps = 4
     near_beta = 6.0  # per unit of weight, at the start
     is_paid = False
+    refuses_targets = False  # whether `device` is the only chip that it can use
     repeats = True  # whether a time limit is filled with further batches
     finds_ground = False
     takes_polynomials = False
@@ -63,6 +84,17 @@ class Driver:
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
         """Work that is done once, and is no part of the time to solution."""
+
+    def expect(self, calls: int | None) -> None:
+        """Hear that this is a hybrid run, of up to so many calls."""
+
+    def quote(self) -> Quote:
+        """What one call of a paid sampler will take at most, whatever the model."""
+        return Quote(1, None)
+
+    def accepts(self, model: Model) -> bool:
+        """Whether a model that is not embedded already lies on the sampler's `device`."""
+        return False
 
     def persists(self, model: Model, sweeps: int) -> bool:
         """Whether to go on to a run of this length when there is no time limit."""

@@ -28,9 +28,9 @@ def open_driver(options: SampleOptions) -> Driver:
         module, _, name = SAMPLERS[options.sampler].rpartition(".")
         driver: Driver = getattr(import_module(f"sat2ising.samplers.{module}"), name)(options)
     elif not isinstance(options.sampler, str) or ":" in options.sampler:
-        from sat2ising.samplers.dimod_driver import ImportedDriver
+        from sat2ising.samplers.imported import imported_driver
 
-        driver = ImportedDriver(options)
+        driver = imported_driver(options)
     else:
         raise OptionError(f"unknown sampler {excerpt(options.sampler)}: choose {', '.join(SAMPLERS)}, or module:Class")
     taken = driver.parameters()
@@ -59,7 +59,7 @@ def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, ne
     fixed_sweeps = options.params.get("num_sweeps", options.sweeps)
     sweeps = fixed_sweeps or driver.first_sweeps
     stops_early = not (fixed_sweeps or options.all_solutions or options.noise) and model.is_exact
-    good_enough = model.unit_energy * (model.bounds.floor + 0.25) if stops_early else None
+    good_enough = model.unit_energy * (model.copies * model.bounds.floor + 0.25) if stops_early else None
     reads_so_far = 0
     for number in count():
         ising = with_noise(model.ising, options.noise, derived_seed(seed, 2, number))
@@ -86,11 +86,11 @@ def draw(driver: Driver, request: Request) -> Samples | None:
     start = time.perf_counter()
     with blamed_on(options):
         samples = driver.draw(request, driver.settings(request) | dict(options.params))
-    seconds = time.perf_counter() - start
     if samples is None:
         if not request.monitor.expired():
             raise Sat2IsingError(f"the sampler {options.sampler_name} returned no samples")
         return None
+    seconds = samples.seconds if driver.is_paid else time.perf_counter() - start
     ground = None
     if driver.finds_ground and not options.noise:
         ground = float(request.ising.energies(samples.states).min())

@@ -1,19 +1,19 @@
-"""The walk's assignment as a state of a call's model."""
+"""An assignment as a state of a model, for samplers that start from one."""
 
 import numpy as np
 
 from sat2ising.core.model import Model
-from sat2ising.support.arrays import Array
+from sat2ising.support.arrays import Array, find
 from sat2ising.support.jit import kernel
 
 
-def state_of(model: Model, values: Array) -> Array:
-    """±1 by spin or qubit, where variable i + 1 of the model's formula has `values[i]`."""
+def state_of(model: Model, true_variables: Array) -> Array:
+    """±1 by spin or qubit, with whole chains, and auxiliaries at their best. The variables are sorted."""
     ising = model.ising if model.placement is None else model.ising.contracted(model.owners)
     labels = model.chains[0]
     spins = np.zeros(len(labels), np.int8)
-    is_variable = labels <= len(values)
-    spins[is_variable] = np.where(values[labels[is_variable] - 1], 1, -1)
+    is_variable = labels <= model.formula.num_variables
+    spins[is_variable] = np.where(find(true_variables, labels[is_variable])[1], 1, -1)
     if model.field_spin is not None:
         spins[labels == model.field_spin] = 1
     _follow(

@@ -28,6 +28,7 @@ class Monitor:
         self.share = 1.0
         self.strict = strict
         self.stopped = False
+        self.signals = 0  # requests to stop
         self.polled = False
         self.holds_answer = False
         self.seconds: dict[str, float] = {}

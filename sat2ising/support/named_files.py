@@ -7,6 +7,7 @@ from typing import Any
 from sat2ising.support.errors import OptionError, excerpt
 
 FILE_OPTIONS = ("gadget", "target", "embedding")
+_FILE_PARAMETER = "initial_state"
 
 
 def split_choice(text: str) -> dict[int | None, str]:
@@ -29,6 +30,11 @@ def files_named_by(values: Mapping[str, Any]) -> list[str]:
         for text in value if isinstance(value, tuple) else [value]:
             if isinstance(text, str):
                 names += split_choice(text).values() if option == "gadget" else [text]
+    params = values.get("params") or {}
+    if not isinstance(params, Mapping):  # still as typed
+        params = dict(text.partition("=")[::2] for text in params)
+    if isinstance(params.get(_FILE_PARAMETER), str):
+        names.append(params[_FILE_PARAMETER])
     return [name for name in names if os.path.isfile(name)]
 
 
@@ -39,4 +45,6 @@ def with_files_moved(values: Mapping[str, Any], copies: Mapping[str, str]) -> di
     for width, name in split_choice(values["gadget"]).items():
         path = copies.get(name, name)
         parts.append(path if width is None else f"{width}={path}")
+    if isinstance(start := values["params"].get(_FILE_PARAMETER), str):
+        moved["params"] = {**values["params"], _FILE_PARAMETER: copies.get(start, start)}
     return moved | {"gadget": ",".join(parts)}

@@ -24,9 +24,9 @@ from sat2ising.core.ranges import Ranges
 from sat2ising.formats.source import read_source
 from sat2ising.hybrid.machine import Compiler
 from sat2ising.hybrid.parts import chooser_for
-from sat2ising.hybrid.start import state_of
 from sat2ising.hybrid.walk import HARD, random_walk
 from sat2ising.options import CompileOptions, ReadOptions
+from sat2ising.samplers.start import state_of
 from sat2ising.simplify.stage import simplify
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -84,7 +84,7 @@ def test_a_part_costs_what_the_formula_does_less_a_constant(seed):
         values[part.variables] = free
         frozen_costs.add(round(score(formula, values[None, 1:])[0][0] - energy / model.scale, 9))
         if not part.formula.xor.any():
-            assert model.ising.energies(state_of(model, np.array(free))[None])[0] == pytest.approx(energy)
+            assert model.ising.energies(state_of(model, 1 + np.flatnonzero(free))[None])[0] == pytest.approx(energy)
     assert len(frozen_costs) == 1
     assert frozen_costs.pop() in range(len(formula))
 
@@ -141,13 +141,13 @@ def test_a_call_fills_the_chip_with_copies_on_its_couplers(target):
 
 def test_every_call_is_within_the_machine_and_starts_from_the_last_state():
     spy = Spy()
-    ranges = {"h_range": (-3, 3), "j_range": (-2, 2)}
+    ranges = {"h_range": (-7, 7), "j_range": (-6, 6)}
     result = sat2ising.solve(SOLVABLE, hybrid=True, target="complete:30", integer=True, sampler=spy, **ranges)
     assert holds(SOLVABLE, result)
     assert 27 <= max(bqm.num_variables for bqm, _ in spy.calls) <= 30
     for bqm, start in spy.calls:
-        assert set(bqm.linear.values()) <= set(range(-3, 4))
-        assert set(bqm.quadratic.values()) <= set(range(-2, 3))
+        assert set(bqm.linear.values()) <= set(range(-7, 8))
+        assert set(bqm.quadratic.values()) <= set(range(-6, 7))
         assert bqm.energies(start)[0] > 0  # some clause of the part is falsified there
 
 

@@ -14,7 +14,7 @@ from dwave.system.coupling_groups import coupling_groups
 from dwave.system.testing import MockDWaveSampler
 from oracles import SAMPLES
 
-from sat2ising.samplers.qpu.driver import most_reads
+from sat2ising.samplers.qpu.timing import Timing
 
 FORMULA = SAMPLES / "widths.cnf"
 
@@ -111,7 +111,7 @@ def test_a_model_for_another_chip_is_not_submitted(run, connect):
 
 def test_paid_samples_survive_a_refusal(run, connect):
     connect(fail_after=1)
-    error = run("solve", FORMULA, "--sampler", "qpu", "--reads", 200, code=1).stderr
+    error = run("solve", FORMULA, "--sampler", "qpu", "--reads", 200, "--quiet", code=1).stderr
     assert error.count("\n") == 1 and "refused the problem" in error and "100 reads so far" in error
     assert json.loads(run("stats", *saved_files(), "--json").stdout)["reads"] == 100
 
@@ -157,8 +157,9 @@ def test_real_chips(run, connect, data, name):
         {"annealing_time": 2000},
         {"readout_thermalization": 500, "reduce_intersample_correlation": True},
     ):
-        reads = most_reads(properties, settings)
+        reads = Timing(properties, settings).most_reads()
         duration = StructuredSolver.estimate_qpu_access_time(
             SimpleNamespace(properties=properties), 4000, reads, **settings
         )
+        assert Timing(properties, settings, 4000).seconds(reads, 1) == pytest.approx(duration / 1e6, rel=0.01)
         assert 0.5e6 < duration <= properties["problem_run_duration_range"][1]

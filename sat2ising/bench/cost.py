@@ -1,0 +1,32 @@
+"""What a run will spend on paid samplers."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+
+from sat2ising.bench.grid import Task
+from sat2ising.options import Options, SampleOptions
+from sat2ising.samplers.driver import Quote
+from sat2ising.samplers.run import open_driver
+
+
+def priced(tasks: Sequence[Task]) -> tuple[list[Task], Quote | None]:
+    """The tasks, with those that cost money marked; and the most that they take together, if there are any."""
+    quotes: dict[str, Quote | None] = {}
+    total = None
+    marked = []
+    for task in tasks:
+        key = repr([task.options.only(SampleOptions), task.options.max_calls])
+        if key not in quotes:
+            quotes[key] = _quote(task.options)
+        if quote := quotes[key]:
+            total = total + quote if total else quote
+        marked.append(replace(task, is_paid=quote is not None))
+    return marked, total
+
+
+def _quote(options: Options) -> Quote | None:
+    with closing(open_driver(options.only(SampleOptions))) as driver:
+        if options.hybrid:
+            driver.expect(options.max_calls)
+        return driver.quote().times(options.max_calls or 1) if driver.is_paid else None

@@ -1,0 +1,117 @@
+"""`--sampler module:Class`, or a sampler object, which stays its owner's to close."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from numbers import Integral
+from typing import Any
+
+from sat2ising.core.model import Model
+from sat2ising.core.samples import Samples
+from sat2ising.options import UNIT_RANGE, SampleOptions
+from sat2ising.samplers.dimod_driver import DimodDriver
+from sat2ising.samplers.driver import Quote, Request
+from sat2ising.samplers.paid.driver import PaidDriver
+from sat2ising.samplers.qpu.timing import Timing
+from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt
+
+_ASKED_FOR = ("num_reads", "num_sweeps", "initial_states")
+
+
+def imported_driver(options: SampleOptions) -> DimodDriver:
+    sampler = _loaded(options)
+    return (PaidImportedDriver if _is_paid(sampler) else ImportedDriver)(options, sampler)
+
+
+def _loaded(options: SampleOptions) -> Any:
+    shown = excerpt(options.sampler_name)
+    sampler = options.sampler
+    try:
+        if isinstance(options.sampler, str):
+            module, _, name = options.sampler.partition(":")
+            sampler = getattr(import_module(module), name)()
+        elif isinstance(options.sampler, type):
+            sampler = options.sampler()
+    except (ImportError, AttributeError) as error:
+        raise OptionError(f"cannot load the sampler {shown}: {cause(error)}") from None
+    except Exception as error:
+        raise Sat2IsingError(f"cannot start the sampler {shown}: {cause(error)}") from None
+    if not callable(getattr(sampler, "sample", None)):
+        raise OptionError(f"{shown} is not a dimod sampler: it has no sample method")
+    return sampler
+
+
+def _all_properties(sampler: Any) -> list[Mapping[str, Any]]:
+    """Its own, and those of the samplers that it wraps, which a composite may list or only hold."""
+    found = []
+    waiting = [getattr(sampler, "properties", None)]
+    while waiting:
+        if isinstance(properties := waiting.pop(), Mapping):
+            found.append(properties)
+            waiting += [properties.get("child_properties"), properties.get("qpu_properties")]
+    return found + [more for child in getattr(sampler, "children", None) or () for more in _all_properties(child)]
+
+
+def _is_paid(sampler: Any) -> bool:
+    """Kerberos has no properties and no children, but its parameters tell."""
+    if any(str(properties.get("category")).lower() in ("qpu", "hybrid") for properties in _all_properties(sampler)):
+        return True
+    return any(str(name).startswith("qpu_") for name in getattr(sampler, "parameters", None) or ())
+
+
+class ImportedDriver(DimodDriver):
+    def __init__(self, options: SampleOptions, sampler: Any) -> None:
+        super().__init__(options)
+        self.sampler = sampler
+        self.nodes: list[Any] = []  # by qubit, if a fixed graph names them otherwise
+        nodes, edges = (getattr(sampler, name, None) for name in ("nodelist", "edgelist"))
+        if nodes is not None and edges is not None:
+            self._take_graph(list(nodes), list(edges))
+
+    def _take_graph(self, nodes: list[Any], edges: list[Any]) -> None:
+        from sat2ising.hardware.targets import device_from_properties
+
+        self.edges = set(map(frozenset, edges))
+        properties = {"h_range": UNIT_RANGE, "j_range": UNIT_RANGE, "chip_id": self.options.sampler_name}
+        own = dict(getattr(self.sampler, "properties", None) or {})
+        if all(isinstance(node, Integral) and int(node) >= 0 for node in nodes):
+            properties |= own
+        else:
+            self.nodes = nodes
+            numbers = {node: number for number, node in enumerate(nodes)}
+            nodes, edges = list(numbers.values()), [(numbers[u], numbers[v]) for u, v in edges]
+        self.device = device_from_properties(properties | {"qubits": nodes, "couplers": edges}, "the sampler")
+
+    def accepts(self, model: Model) -> bool:
+        labels, ising = model.labels, model.ising
+        pairs = map(frozenset, zip(labels[ising.head].tolist(), labels[ising.tail].tolist()))
+        return set(labels.tolist()) <= set(self.sampler.nodelist) and self.edges.issuperset(pairs)
+
+    def names_of(self, model: Model) -> list[Any]:
+        labels = super().names_of(model)
+        return [self.nodes[label] for label in labels] if self.nodes and model.placement else labels
+
+    def samples_in(self, sampleset: Any, model: Model) -> Samples:
+        if self.nodes and model.placement:
+            numbers = dict(zip(self.names_of(model), model.labels.tolist()))
+            sampleset = sampleset.relabel_variables(numbers, inplace=False)
+        return super().samples_in(sampleset, model)
+
+    def settings(self, request: Request) -> dict[str, Any]:
+        """Its own number of reads, unless the user gave one."""
+        settings = super().settings(request)
+        if not self.options.reads:
+            settings.pop("num_reads", None)
+        return settings
+
+
+class PaidImportedDriver(ImportedDriver, PaidDriver):
+    def settings(self, request: Request) -> dict[str, Any]:
+        """Its own defaults: it gets no seed, and nothing interrupts it."""
+        return {name: value for name, value in super().settings(request).items() if name in _ASKED_FOR}
+
+    def quote(self) -> Quote:
+        for properties in _all_properties(self.sampler):
+            if properties.get("category") == "qpu":
+                reads = self.options.params.get("num_reads", self.options.reads or 1)
+                return Quote(1, Timing(properties, self.options.params).seconds(reads, 1))
+        return Quote(1, None)

@@ -1,0 +1,1 @@
+"""What all paid samplers share: receipts, waiting, and saving whatever arrives."""

@@ -1,0 +1,87 @@
+"""The files of a paid run. Nothing is submitted before they can be written, and each answer is saved as it comes."""
+
+import os
+import time
+from dataclasses import replace
+from typing import Any
+
+import dimod
+import numpy as np
+
+from sat2ising.core.model import Model
+from sat2ising.core.samples import Samples
+from sat2ising.formats.models.model_json import write_model
+from sat2ising.formats.samples.sampleset import to_sampleset
+from sat2ising.support.errors import Sat2IsingError, cause
+from sat2ising.support.files import json_bytes, write
+
+Receipt = dict[str, Any]
+
+
+class Ledger:
+    """`STEM.ising.json` is the model, `STEM.problems.json` has a receipt for each submission, and
+    `STEM.samples.json` all reads so far. The calls of a hybrid run have their stems in one folder."""
+
+    def __init__(self) -> None:
+        self.name = f"qpu-{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(2).hex()}"
+        self.has_folder = False
+        self.calls = 0
+        self.stem = self.name
+        self.receipts: list[Receipt] = []
+        self.answers: list[Samples] = []
+
+    def open(self, model: Model) -> None:
+        self.calls += 1
+        if self.has_folder:
+            self.stem = os.path.join(self.name, f"call-{self.calls:04}")
+            try:
+                os.makedirs(self.name, exist_ok=True)
+            except OSError as error:
+                raise Sat2IsingError(f"{self.name}: cannot write: {cause(error)}") from None
+        self.model = model
+        self.receipts = []
+        self.answers = []
+        write(f"{self.stem}.ising.json", write_model(model))
+
+    def add_receipt(self, **facts: Any) -> Receipt:
+        self.receipts.append({"problem_id": None, "submitted": time.strftime("%Y-%m-%dT%H:%M:%S%z"), **facts})
+        self.save_receipts()
+        return self.receipts[-1]
+
+    def save_receipts(self) -> None:
+        write(f"{self.stem}.problems.json", [json_bytes(self.receipts, indent=True)])
+
+    def save_unread(self, answer: Any) -> str:
+        """An answer that does not fit the model was paid for all the same."""
+        path = f"{self.stem}.answer-{len(self.receipts)}.json"
+        write(
+            path,
+            [
+                json_bytes(
+                    dimod.SampleSet(answer.record, answer.variables, {}, answer.vartype).to_serializable(
+                        pack_samples=False
+                    )
+                )
+            ],
+        )
+        return path
+
+    def add_answer(self, samples: Samples) -> None:
+        self.answers.append(samples)
+        whole = to_sampleset(self.samples, self.model)
+        whole.info["submissions"] = self.receipts
+        write(f"{self.stem}.samples.json", [json_bytes(whole.to_serializable())])
+        self.save_receipts()
+
+    @property
+    def samples(self) -> Samples:
+        def total(times: list[float | None]) -> float | None:
+            return None if None in times else sum(filter(None, times))
+
+        return replace(
+            self.answers[0],
+            states=np.concatenate([answer.states for answer in self.answers]),
+            counts=np.concatenate([answer.counts for answer in self.answers]),
+            seconds=total([answer.seconds for answer in self.answers]),
+            qpu_seconds=total([answer.qpu_seconds for answer in self.answers]),
+        )

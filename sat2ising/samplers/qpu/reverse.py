@@ -1,0 +1,48 @@
+"""The state that a reverse anneal starts from."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike, fsdecode
+from typing import Any
+
+import numpy as np
+
+from sat2ising.core.model import Model
+from sat2ising.formats.answers.claims import read_claims
+from sat2ising.formats.samples.sampleset import label_number
+from sat2ising.samplers.start import state_of
+from sat2ising.support.arrays import Array
+from sat2ising.support.errors import OptionError, brief
+
+
+def is_reverse(settings: Mapping[str, Any]) -> bool:
+    """Whether the schedule begins at the end of an anneal."""
+    schedule = settings.get("anneal_schedule")
+    if schedule is None:
+        return False
+    try:
+        points = np.array(schedule, float)
+        return bool(points.reshape(len(points), 2)[0, 1] == 1)
+    except (ValueError, TypeError, IndexError):
+        raise OptionError(f"--param anneal_schedule must be points [[time, s], ...], not {brief(schedule)}") from None
+
+
+def initial_state(given: Any, model: Model, chip_size: int) -> Array:
+    """±1 by qubit of the model. From the last assignment in an answer file, or from either of Ocean's forms."""
+    if isinstance(given, str | PathLike):
+        literals = read_claims(fsdecode(given), model.formula)[-1].literals
+        return state_of(model, literals[literals > 0])
+    if isinstance(given, Sequence) and len(given) == chip_size:
+        given = dict(enumerate(given))
+    if not isinstance(given, Mapping):
+        raise OptionError(
+            "--param initial_state must be an answer file, values by qubit as in "
+            f'{{"30": 1, "31": -1}}, or a list of all {chip_size} qubits, not {brief(given)}'
+        )
+    by_qubit = {label_number(qubit): value for qubit, value in given.items()}
+    for qubit in model.labels.tolist():
+        if by_qubit.get(qubit) not in (-1, 0, 1):
+            raise OptionError(
+                f"--param initial_state gives the qubit {qubit} no value of -1, 0 or 1; "
+                "an answer file would serve for any embedding"
+            )
+    return np.array([1 if by_qubit[qubit] == 1 else -1 for qubit in model.labels.tolist()], np.int8)

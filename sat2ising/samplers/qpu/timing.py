@@ -1,0 +1,54 @@
+"""How long a QPU takes, by the timing data that its solver publishes. Times there are in microseconds."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+_MARGIN = 0.98  # of the longest run that the solver allows
+# Advantage's, rounded, for a solver that publishes none.
+_TYPICAL: dict[str, Any] = {
+    "typical_programming_time": 15_000,
+    "readout_time_model_parameters": [0, 235],
+    "qpu_delay_time_per_sample": 21,
+    "decorrelation_max_nominal_anneal_time": 2000,
+    "decorrelation_time_range": [500, 10_000],
+}
+
+
+class Timing:
+    """At the slowest readout, unless the number of `qubits` is given."""
+
+    def __init__(self, properties: Mapping[str, Any], settings: Mapping[str, Any], qubits: int | None = None) -> None:
+        self.properties = properties
+        timing = self.data = properties.get("problem_timing_data") or _TYPICAL
+
+        def setting(name: str) -> float:
+            return float(settings.get(name, properties.get(f"default_{name}", 0)))
+
+        anneal = settings["anneal_schedule"][-1][0] if settings.get("anneal_schedule") else setting("annealing_time")
+        rest = setting("readout_thermalization")
+        if settings.get("reduce_intersample_correlation"):
+            span = [0, timing["decorrelation_max_nominal_anneal_time"]]
+            rest = max(rest, float(np.interp(anneal, span, timing["decorrelation_time_range"])))
+        if "initial_state" in settings:
+            rest += timing.get("reverse_annealing_with_reinit_delay_time_delta", 0)
+        self.per_read = anneal + self._readout(qubits) + timing.get("qpu_delay_time_per_sample", 0) + rest
+        self.per_submission = timing.get("typical_programming_time", 0) + setting("programming_thermalization")
+
+    def _readout(self, qubits: int | None) -> float:
+        points = self.data.get("readout_time_model_parameters", [0, 0])
+        sizes, times = points[: len(points) // 2], points[len(points) // 2 :]
+        is_logarithmic = self.data.get("readout_time_model") == "pwl_log_log"
+        time = max(times)
+        if qubits:
+            time = np.interp(np.log10(qubits) if is_logarithmic else qubits, sizes, times)
+        return float(10**time if is_logarithmic else time)
+
+    def seconds(self, reads: int, submissions: int) -> float:
+        return float(reads * self.per_read + submissions * self.per_submission) / 1e6
+
+    def most_reads(self) -> int:
+        """In one submission, within the solver's limits on their number and on the run's duration."""
+        by_time = (_MARGIN * self.properties["problem_run_duration_range"][1] - self.per_submission) / self.per_read
+        return max(1, int(min(self.properties["num_reads_range"][1], by_time)))
