@@ -31,7 +31,7 @@ __all__ = ["Model", "Result", "compile", "decode", "embed", "load", "sample", "s
 Path = str | os.PathLike[str]
 
 # What no path looks like: several lines, a header, or a clause.
-_DIMACS_TEXT = re.compile(r".*[\r\n]|\s*p\s+w?cnf|[-\shx\d]*\s0\s*$")
+_DIMACS_TEXT = re.compile(r".*[\r\n]|\s*p\s+(?:w?cnf|knf\s|nae\s)|[-\shxk\d]*(?:\s0|[<>]?=\s*\d+)\s*$")
 
 
 def compile(source: Any, **options: Any) -> Model:

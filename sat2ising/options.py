@@ -17,6 +17,7 @@ Range = tuple[float, float]
 UNIT_RANGE: Range = (-1.0, 1.0)
 CHOICES = {
     "input_format": ("cnf", "wcnf"),
+    "encoding": ("gadgets", "choi", "nusslein-2nm"),
     "optimize": ("gap", "size"),
     "embedder": ("auto", "native", "route", "minorminer"),
     "chains": ("equal", "one-way"),
@@ -45,6 +46,7 @@ class ReadOptions:
 class CompileOptions:
     """Those that shape a model. Its file records them."""
 
+    encoding: str = "gadgets"
     gadget: str = "auto"
     optimize: str = "gap"
     presolve: bool = False
@@ -174,6 +176,8 @@ class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
             raise OptionError("--degree gives a polynomial, to which --target, --integer and --no-fields do not apply")
         if self.chains == "one-way" and self.embedder in ("route", "minorminer"):
             raise OptionError(f"--chains one-way needs the native embedder, not {self.embedder}")
+        if self.encoding != "gadgets" and (self.gadget != "auto" or self.optimize != "gap" or self.degree):
+            raise OptionError(f"--encoding {self.encoding} has no gadgets: leave out --gadget, --optimize and --degree")
         if self.optimize == "size" and self.gadget != "auto":
             raise OptionError("--optimize size chooses the gadgets itself: leave out --gadget")
 

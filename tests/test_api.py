@@ -14,7 +14,7 @@ import pandas
 import pytest
 from dwave.system import EmbeddingComposite
 from dwave.system.testing import MockDWaveSampler
-from pysat.formula import CNF, WCNF, CNFPlus
+from pysat.formula import CNF, WCNF
 
 import sat2ising
 from sat2ising import Sat2IsingError
@@ -78,12 +78,6 @@ def test_weights_are_kept(source, weights, cost):
     assert (result.status, result.cost) == ("OPTIMUM FOUND", cost)
 
 
-def with_at_most():
-    formula = CNFPlus()
-    formula.append([[1, 2], 1], is_atmost=True)
-    return formula
-
-
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
@@ -98,7 +92,6 @@ def with_at_most():
         ([[True]], {}, "True is not a literal"),
         ([[1, 0], [0, 0]], {}, "clause 2: 0 is not a literal"),
         ([[0, 1, 0]], {}, "clause 1: 0 is not a literal"),
-        (with_at_most(), {}, "cardinality"),
         ("p cnf 1 1\nword 0\n", {}, "<text>:2: 'word'"),
         (ROWS, {"weights": [1]}, "each of the 4 clauses"),
         (ROWS, {"weights": [1, 2, 3, "4"]}, "clause 4: '4' is not a weight"),

@@ -43,9 +43,13 @@ def assignments_of(model: Model, spins: Array) -> Array:
     if model.field_spin is not None:
         spins = spins == spins[:, model.spins == model.field_spin]
     variables = model.formula.variables
-    columns, is_variable = find(variables, model.spins)
+    literals = model.literals_at(model.spins)
+    columns, is_read = find(variables, np.abs(literals))
     values = np.zeros((len(spins), len(variables)), bool)
-    values[:, columns[is_variable]] = spins[:, is_variable]
+    if model.readers is None:
+        values[:, columns[is_read]] = spins[:, is_read]
+    else:  # a variable may have many spins, and is true if any says so
+        np.logical_or.at(values.T, columns[is_read], (spins[:, is_read] == (literals[is_read] > 0)).T)
     if len(model.undo):
         undo_presolve(model.undo, variables, values)
     return values
@@ -57,7 +61,7 @@ def mend(model: Model, spins: Array, breaks: Array, broken: Array, costs: Array)
     Breaking a chain often lowers the energy, so the better an annealer is, the less its majority can be trusted.
     This looks at the clauses, so it is no merit of the sampler: `success` is counted before it.
     """
-    for chain in np.flatnonzero(breaks.any(axis=0) & (model.spins <= model.formula.num_variables)):
+    for chain in np.flatnonzero(breaks.any(axis=0) & (model.literals_at(model.spins) != 0)):
         reads = np.flatnonzero(breaks[:, chain])
         trial = spins[reads]
         trial[:, chain] ^= True

@@ -29,7 +29,17 @@ def verify(formula: Formula, literals: Array, claimed: Cost | None, formula_name
 def _shown(formula: Formula, clause: int) -> str:
     literals = formula.literals[formula.offsets[clause] : formula.offsets[clause + 1]].tolist()
     ending = "..." if len(literals) > _LITERALS_SHOWN else 0
-    return " ".join(map(str, [*literals[:_LITERALS_SHOWN], ending]))
+    text = " ".join(map(str, [*literals[:_LITERALS_SHOWN], ending]))
+    if formula.limits is None or not formula.is_count[clause]:
+        return text
+    least, most = formula.limits[clause].tolist()
+    if least == most:
+        wanted = f"exactly {least}"
+    elif most == len(literals):
+        wanted = f"at least {least}"
+    else:
+        wanted = f"from {least} to {most}" if least else f"at most {most}"
+    return f"{wanted} of {text.removesuffix(' 0')}"
 
 
 def failing_clauses(formula: Formula, literals: Array) -> Array:
@@ -37,5 +47,6 @@ def failing_clauses(formula: Formula, literals: Array) -> Array:
     truths = np.isin(formula.literals, literals)
     unassigned = ~truths & ~np.isin(-formula.literals, literals)
     undetermined = formula.xor & (np.diff(offsets_of(unassigned)[formula.offsets]) > 0)
-    failing: Array = ~holds(formula, truths) | undetermined
+    # A count must hold whether the literals without a value are all false or all true.
+    failing: Array = ~holds(formula, truths) | ~holds(formula, truths | unassigned) | undetermined
     return failing

@@ -28,7 +28,7 @@ def find_files(paths: Sequence[str]) -> list[str]:
     """Files as given; from folders, at any depth, those whose names mark them as formulas or models."""
     found = [file for path in paths for file in (_walk(path) if os.path.isdir(path) else [path])]
     if not found:
-        raise Sat2IsingError(f"{paths[0]}: no .cnf, .wcnf or .dimacs files in this folder")
+        raise Sat2IsingError(f"{paths[0]}: no .cnf, .wcnf, .knf, .nae or .dimacs files in this folder")
     return list({os.path.abspath(file): os.path.normpath(file) for file in found}.values())
 
 
@@ -41,10 +41,15 @@ def _walk(top: str) -> Iterator[str]:
 
 
 def expand(base: Options, axes: Mapping[str, Sequence[Any]]) -> list[Options]:
-    """Every combination of the axes' values. `--optimize size` goes with `--gadget auto` only."""
+    """Every combination of the axes' values. A baseline, `--optimize size` and a named gadget exclude each other."""
     points = [dict(zip(axes, values)) for values in product(*axes.values())]
-    sensible = [point for point in points if point.get("optimize") != "size" or point.get("gadget", "auto") == "auto"]
+    sensible = [point for point in points if sum(map(_is_chosen, point.items())) <= 1]
     return [replace(base, **point) for point in sensible or points]
+
+
+def _is_chosen(setting: tuple[str, Any]) -> bool:
+    name, value = setting
+    return name in ("encoding", "gadget", "optimize") and value != getattr(Options, name)
 
 
 def tasks_for(files: Sequence[str], settings: Sequence[Options], done: Mapping[str, Mapping[str, Any]]) -> list[Task]:

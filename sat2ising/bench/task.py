@@ -24,7 +24,9 @@ Row = dict[str, Any]
 ERROR = "ERROR"
 
 # The columns that say how a row was run, each with its option. The figures use the plain names of some.
-SETTINGS = {name: name for name in ("gadget", "optimize", "presolve", "maxsat", "hard_weight", "h_range", "j_range")}
+SETTINGS = {
+    name: name for name in ("encoding", "gadget", "optimize", "presolve", "maxsat", "hard_weight", "h_range", "j_range")
+}
 SETTINGS |= {
     name: name for name in ("target", "embedder", "chains", "embedding", "sampler", "noise", "params", "timeout")
 }

@@ -41,6 +41,7 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "max_variables": ("Refuse a formula with more variables.", _COUNT),
     "max_literals": ("Refuse a formula with more literals or clauses.", _COUNT),
     "max_bytes": ("Refuse a file that unpacks to more bytes.", _COUNT),
+    "encoding": ("Our gadgets, or one of the baselines that papers compare against.", {}),
     "gadget": (
         "auto, a name from `gadget list`, a JSON file, or by width: 3=chancellor,4=clique,tree.",
         {"metavar": "NAME"},

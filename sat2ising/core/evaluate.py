@@ -18,7 +18,22 @@ def holds(formula: Formula, truths: Array) -> Array:
         result[filled] = np.bitwise_or.reduceat(truths, starts)
         if formula.xor.any():
             result[filled & formula.xor] = np.bitwise_xor.reduceat(truths, starts)[formula.xor[filled]]
+    if formula.limits is not None:
+        counts = formula.select(formula.is_count)
+        result[formula.is_count] = _within_limits(counts, truths[np.repeat(formula.is_count, formula.widths)])
     return result
+
+
+def _within_limits(counts: Formula, truths: Array) -> Array:
+    assert counts.limits is not None
+    is_packed = truths.dtype != bool
+    bits = np.unpackbits(truths, axis=1) if is_packed else truths
+    sums = np.zeros((len(counts), *bits.shape[1:]), np.int32)
+    filled = counts.widths > 0
+    if filled.any():
+        sums[filled] = np.add.reduceat(bits, counts.offsets[:-1][filled], dtype=np.int32)
+    within: Array = ((counts.limits[:, 0] <= sums.T) & (counts.limits[:, 1] >= sums.T)).T
+    return np.packbits(within, axis=1) if is_packed else within
 
 
 def score(formula: Formula, values: Array) -> tuple[Array, Array]:

@@ -4,17 +4,33 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from sat2ising.support.arrays import Array, exact, largest, offsets_of, run_starts
 from sat2ising.support.decimals import Cost, cost_of
+from sat2ising.support.errors import Sat2IsingError
 
 HEAVIEST = 2**63
 NEGATIVE_WEIGHT = (
     "the weight {} is negative; give its size to the clause's negation, and take that off every cost "
     "(for '-3 1 0' write '3 -1 0'; a longer clause needs a new variable that each of its literals implies)"
 )
+ONLY_HARD = "a counting constraint must be hard: its penalty grows with the count, so no weight would be exact"
+NO_LIMITS = (-1, -1)
+
+
+class Count(NamedTuple):
+    """A counting constraint, but for its literals: from `least` to `most` of so many must hold."""
+
+    width: int
+    least: int
+    most: int
+
+    @property
+    def is_not_all_equal(self) -> bool:
+        return (self.least, self.most) == (1, self.width - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +41,9 @@ class Formula:
     its clauses are hard. A hard clause's weight counts its repeats, until `weigh_hard_clauses`
     sets its penalty. An `xor` clause holds when an odd number of its literals do.
     Weights are whole: with `decimals` places, a weight of 1 in the user's terms is held as 10^decimals.
+
+    A clause may instead be a counting constraint. Then its row of `limits` has the least and the most of its literals
+    that may hold, each counted as often as it stands there. Other rows are NO_LIMITS, and the table is None if all are.
     """
 
     num_variables: int
@@ -35,6 +54,7 @@ class Formula:
     xor: Array
     weighted: bool = False
     decimals: int = 0
+    limits: Array | None = None
 
     @classmethod
     def plain(cls, num_variables: int, literals: Array, offsets: Array) -> "Formula":
@@ -60,9 +80,27 @@ class Formula:
             decimals -= 1
         return replace(self, weights=exact(np.where(hard, 1, weights)), hard=hard, weighted=True, decimals=decimals)
 
+    def with_limits(self, chosen: Array, limits: Array) -> "Formula":
+        """The `chosen` clauses become counting constraints. A limit past every possible count is cut to just past."""
+        if not len(chosen):
+            return self
+        widths = self.widths[chosen]
+        table = self.limits_table().copy()
+        table[chosen, 0] = np.clip(limits[:, 0], 0, widths + 1)
+        table[chosen, 1] = np.clip(limits[:, 1], -1, widths)
+        return replace(self, limits=table)
+
+    def limits_table(self) -> Array:
+        return np.tile(NO_LIMITS, (len(self), 1)) if self.limits is None else self.limits
+
     def as_maxsat(self) -> "Formula":
         """A SAT formula's clauses all become soft, with weight 1."""
-        return self if self.weighted else replace(self, hard=~self.hard, weighted=True)
+        if self.weighted:
+            return self
+        for count, chosen in self.by_count():
+            if not count.is_not_all_equal:
+                raise Sat2IsingError(f"--maxsat would make clause {chosen[0] + 1} soft, but {ONLY_HARD}")
+        return replace(self, hard=~self.hard, weighted=True)
 
     def cost(self, weight: int) -> Cost:
         """A sum of weights, in the user's terms."""
@@ -74,6 +112,14 @@ class Formula:
     @cached_property
     def widths(self) -> Array:
         return np.diff(self.offsets)
+
+    @cached_property
+    def is_count(self) -> Array:
+        return np.zeros(len(self), bool) if self.limits is None else self.limits[:, 0] >= 0
+
+    @property
+    def is_or(self) -> Array:
+        return ~(self.xor | self.is_count)
 
     @cached_property
     def variables(self) -> Array:
@@ -107,6 +153,16 @@ class Formula:
         for width in np.flatnonzero(np.bincount(widths + 1)[1:]).tolist():
             yield width, np.flatnonzero(widths == width)
 
+    def by_count(self) -> Iterator[tuple[Count, Array]]:
+        """Each kind of counting constraint that occurs, with its clauses' numbers."""
+        if self.limits is None:
+            return
+        for width, chosen in self.by_width(self.is_count):
+            keys = self.limits[chosen] @ (width + 2, 1)
+            for key in np.unique(keys).tolist():
+                alike = chosen[keys == key]
+                yield Count(width, *self.limits[alike[0]].tolist()), alike
+
     def select(self, mask: Array) -> "Formula":
         """The clauses where `mask` is true."""
         if mask.all():
@@ -115,7 +171,8 @@ class Formula:
         weights = self.weights[mask]
         hard = self.hard[mask]
         xor = self.xor[mask]
-        return replace(self, literals=literals, offsets=offsets, weights=weights, hard=hard, xor=xor)
+        limits = self.limits[mask] if self.limits is not None and self.is_count[mask].any() else None
+        return replace(self, literals=literals, offsets=offsets, weights=weights, hard=hard, xor=xor, limits=limits)
 
     def keep_literals(self, mask: Array) -> "Formula":
         return replace(self, literals=self.literals[mask], offsets=offsets_of(mask)[self.offsets])
@@ -125,16 +182,19 @@ class Formula:
         more = Formula.plain(largest(rows), rows.ravel(), np.arange(len(rows) + 1) * rows.shape[1])
         return self.joined(replace(more, weights=weights))
 
-    def joined(self, other: "Formula") -> "Formula":
+    def joined(self, *others: "Formula") -> "Formula":
+        parts = (self, *others)
+        has_limits = any(part.limits is not None for part in parts)
         return Formula(
-            max(self.num_variables, other.num_variables),
-            np.concatenate([self.literals, other.literals]),
-            np.concatenate([self.offsets, other.offsets[1:] + self.offsets[-1]]),
-            np.concatenate([self.weights, other.weights]),
-            np.concatenate([self.hard, other.hard]),
-            np.concatenate([self.xor, other.xor]),
+            max(part.num_variables for part in parts),
+            np.concatenate([part.literals for part in parts]),
+            offsets_of(np.concatenate([part.widths for part in parts])),
+            np.concatenate([part.weights for part in parts]),
+            np.concatenate([part.hard for part in parts]),
+            np.concatenate([part.xor for part in parts]),
             self.weighted,
             self.decimals,
+            np.concatenate([part.limits_table() for part in parts]) if has_limits else None,
         )
 
     def compacted(self) -> "Formula":

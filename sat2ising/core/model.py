@@ -67,7 +67,8 @@ class Model:
     """For every assignment, the least energy over the auxiliary spins is `scale` × the falsified weight.
 
     Spin i of `ising` has the label `labels[i]`; labels increase. They are DIMACS variables followed by
-    auxiliaries, or qubits once there is a `placement`.
+    auxiliaries, or qubits once there is a `placement`. Presolve, counting constraints and the baseline encodings
+    keep only the solutions and the optimum, not every energy.
     """
 
     labels: Array
@@ -83,6 +84,7 @@ class Model:
     certificate: Certificate | None = None
     field_spin: int | None = None  # the label of the spin that plays true, in a model without biases
     is_exact: bool = True  # a rounded model promises nothing
+    readers: Array | None = None  # in a baseline encoding: the literal that each spin after the variables stands for
 
     def __repr__(self) -> str:
         kind = "spins" if self.embedding is None else "qubits"
@@ -106,6 +108,14 @@ class Model:
         """The labels before embedding."""
         return self.chains[0][: len(self.chains[0]) // self.copies]
 
+    def literals_at(self, spins: Array) -> Array:
+        """For each of these labels, the literal that +1 makes true, or 0 for an auxiliary."""
+        last = self.formula.num_variables
+        if self.readers is None:
+            return np.where(spins <= last, spins, 0)
+        literals: Array = np.append(self.readers, 0)[np.minimum(spins - last - 1, len(self.readers))]
+        return literals
+
     @property
     def certified_gap(self) -> float | None:
         """No state of the qubits that decodes to a wrong answer comes nearer to the best. None without a proof."""
@@ -114,7 +124,7 @@ class Model:
     @property
     def first_free_node(self) -> int:
         """In `max2xor`, the first auxiliary that later stages may rearrange. A named gadget stays as published."""
-        is_free = self.options.gadget == "auto"
+        is_free = self.options.gadget == "auto" and self.readers is None
         return 1 + (int((self.labels <= self.formula.num_variables).sum()) if is_free else len(self.labels))
 
     @property
@@ -175,6 +185,7 @@ class Model:
         parts = [(array, "<u4") for array in (*integers, formula.literals, self.undo.literals)]
         parts += [(ising.linear, "<f8"), (ising.couplers, "<f8"), (formula.hard, "?"), (formula.xor, "?")]
         parts.append((np.array([ising.offset + 0.0, self.scale]), "<f8"))
+        parts += [(array, "<u4") for array in (formula.limits, self.readers) if array is not None]
         crc = zlib.crc32(repr(facts).encode())
         for array, layout in parts:
             crc = zlib.crc32(np.ascontiguousarray(array.astype(layout, copy=False)).data, crc)

@@ -10,6 +10,7 @@ from sat2ising.core.max2xor import Max2Xor
 from sat2ising.core.ranges import Ranges
 from sat2ising.encode.apply import apply_gadgets
 from sat2ising.encode.balance import balanced_trees
+from sat2ising.encode.counts import apply_squares, with_counters
 from sat2ising.encode.gap import widest_gap
 from sat2ising.encode.size import fewest_spins
 from sat2ising.encode.triples import fold_triples
@@ -22,8 +23,15 @@ from sat2ising.support.monitor import Monitor
 def encode(
     formula: Formula, offset: int, options: CompileOptions, ranges: Ranges, seed: int, monitor: Monitor
 ) -> Max2Xor:
-    """A problem whose least energy over its auxiliaries is `offset` plus the compacted formula's falsified weight."""
+    """A problem whose least energy over its auxiliaries is `offset` plus the compacted formula's falsified weight.
+
+    A counting constraint that fails may cost more than its weight.
+    """
+    formula = with_counters(formula, options.optimize)
     base = Max2Xor.constant(formula.num_variables + 1, offset)
+    if formula.limits is not None:
+        base = apply_squares(formula, base)
+        formula = formula.select(~formula.is_count)
     if options.presolve or options.optimize == "size":
         formula, base = fold_triples(formula, base)
     if options.optimize == "size":

@@ -25,7 +25,7 @@ def widest_gap(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, monit
     """The merged `base` plus the clauses. Only if it may `grow` does it spend more spins than the tree."""
     wide = (formula.widths >= 3) & ~formula.xor
     trees, fixed = formula.select(wide), apply_gadgets(formula.select(~wide), short, base)
-    if grow and len(formula):
+    if grow and (len(formula) or len(base.u)):
         spins = fixed.nodes - 1 + int((trees.widths - 2).sum())
         candidates = []
         for version, heaviest in _with_and_without_copies(formula, trees, spins):

@@ -13,6 +13,8 @@ from sat2ising.encode.relays import without_bias_relays
 from sat2ising.encode.scale import scaled
 from sat2ising.encode.whole import whole_scaled, within
 
+_RELAYS_PER_LITERAL = 64
+
 
 def for_machine(model: Model, ranges: Ranges, has_chains: bool = False) -> Model:
     """Going by the model's `integer` and `no_fields`. Every energy keeps its meaning."""
@@ -21,8 +23,12 @@ def for_machine(model: Model, ranges: Ranges, has_chains: bool = False) -> Model
     if has_chains:  # they share out a bias, as its relays would
         terms, nodes = without_bias_relays(terms, model.first_free_node)
         labels = labels[nodes[1:] - 1]
-    # Clauses that pile up need a bounded number of relays each. Large weights would need any number.
-    most_relays = len(model.formula.literals) if model.formula.weighted else math.inf
+    # Clauses that pile up need a bounded number of relays each. Large weights or squares would need any number.
+    most_relays = math.inf
+    if model.formula.weighted:
+        most_relays = len(model.formula.literals)
+    elif model.formula.limits is not None or model.readers is not None:
+        most_relays = _RELAYS_PER_LITERAL * len(model.formula.literals)
     options = model.options
     gets_field_spin = options.no_fields and model.field_spin is None and terms.nodes > 1
     terms, ising, scale = machine_terms(terms, ranges, options.integer, options.no_fields, gets_field_spin, most_relays)

@@ -10,6 +10,7 @@ import numpy as np
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import ising_to_qubo, max2xor_to_ising
+from sat2ising.simplify.counts.spelling import without_counts
 from sat2ising.simplify.stage import simplified_again
 from sat2ising.support.errors import Sat2IsingError
 
@@ -34,7 +35,7 @@ def polynomial_of(model: Model, in_spins: bool) -> Polynomial:
     if degree is None or degree == 2:
         return _quadratic(model, in_spins)
     simplified = simplified_again(model)
-    formula = simplified.formula
+    formula = without_counts(simplified.formula)
     pieces = list(_pieces(formula, degree))
     count = sum(_term_count(literals, is_xor, in_spins) for literals, is_xor, _ in pieces)
     if count > MOST_TERMS:
@@ -44,7 +45,8 @@ def polynomial_of(model: Model, in_spins: bool) -> Polynomial:
     sums: Counter[Monomial] = Counter()
     for literals, is_xor, weight in pieces:
         sums.update(_cost(literals, is_xor, in_spins, weight << halvings))
-    auxiliaries = model.formula.num_variables + 1 + np.arange(links_needed(formula, degree))
+    helpers = formula.num_variables - len(simplified.variables)
+    auxiliaries = model.formula.num_variables + 1 + np.arange(helpers + links_needed(formula, degree))
     denominator = 10**model.formula.decimals << halvings
     terms = {monomial: _number(Fraction(sums[monomial], denominator)) for monomial in _ordered(sums) if sums[monomial]}
     return Polynomial([*simplified.variables.tolist(), *auxiliaries.tolist()], terms)

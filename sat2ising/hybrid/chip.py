@@ -16,6 +16,7 @@ from sat2ising.hybrid.parts import PART_FADING, chooser_for
 from sat2ising.hybrid.walk import Walk
 from sat2ising.hybrid.weights import Weights
 from sat2ising.options import EmbedOptions
+from sat2ising.simplify.counts.spelling import suits_clauses
 from sat2ising.support.arrays import derived_seed
 from sat2ising.support.errors import OptionError, Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -83,6 +84,7 @@ class ChipMachine:
         self.tries += 1
         options = self.options
         is_native = options.embedder in ("auto", "native") and not model.options.no_fields
+        is_native = is_native and (options.embedder == "native" or suits_clauses(model.formula))
         if is_native and (model.options.gadget, model.options.optimize) == ("auto", "gap"):
             options = replace(options, embedder="native", chain_strength=options.chain_strength or _CHAIN_STRENGTH)
         with self.compiler.monitor.stage("embed"):

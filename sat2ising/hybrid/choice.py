@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sat2ising.core.formula import Formula
-from sat2ising.hybrid.walk import HARD, SOFT, Walk, fails_with, step_of
+from sat2ising.hybrid.walk import HARD, SOFT, Walk, fails_with, is_count, miss_with, step_of
 from sat2ising.support.arrays import Array
 from sat2ising.support.jit import helper, inlined, kernel
 
@@ -40,7 +40,7 @@ class Part(NamedTuple):
 class Scratch(NamedTuple):
     """Between two choices, `free`, `free_true` and `numbers` are all 0. Lists have their lengths in `sizes`."""
 
-    auxiliaries: Array  # (OR and XOR, free literals): what such a clause takes
+    auxiliaries: Array  # (OR, XOR and count; free literals): what such a clause takes
     free: Array  # by clause: its free literals
     free_true: Array  # by clause: those of them that hold
     numbers: Array  # by variable
@@ -51,6 +51,7 @@ class Scratch(NamedTuple):
     touched: Array  # the clauses with a free literal; in the end, the open ones
     literals: Array  # with `offsets`, the part's clauses
     offsets: Array
+    limits: Array  # by clause of the part
     sizes: Array
 
 
@@ -71,9 +72,11 @@ class Chooser:
             touched=np.zeros(clauses, np.int64),
             literals=np.zeros(len(walk.literals), np.int32),
             offsets=np.zeros(clauses + 1, np.int64),
+            limits=np.zeros((clauses, 2), np.int64),
             sizes=np.zeros(6, np.int64),
         )
         self.scratch.sizes[_RANDOM] = seed
+        self.has_counts = bool((walk.limits[:, 0] >= 0).any())
 
     def choose(self, weights: Array, spins: int) -> Part:
         """A part of at most so many spins, with every weight 1. Some clause must be falsified."""
@@ -83,6 +86,9 @@ class Chooser:
         clauses = scratch.touched[: scratch.sizes[_OPEN]].copy()
         offsets = scratch.offsets[: len(clauses) + 1].copy()
         formula = Formula.plain(len(variables), scratch.literals[: offsets[-1]].copy(), offsets)
+        if self.has_counts:
+            counts = np.flatnonzero(self.walk.limits[clauses, 0] >= 0)
+            formula = formula.with_limits(counts, scratch.limits[counts])
         return Part(replace(formula, xor=self.walk.xor[clauses]), variables, clauses)
 
 
@@ -133,15 +139,19 @@ def _falsified_clause(walk: Walk, scratch: Scratch) -> int:
 
 
 @inlined
-def _is_open(walk: Walk, clause: int, free_true: int) -> bool:
+def _is_open(walk: Walk, clause: int, free: int, free_true: int) -> bool:
+    if is_count(walk, clause):
+        frozen_true = walk.true_counts[clause] - free_true
+        return fails_with(walk, clause, frozen_true) or fails_with(walk, clause, frozen_true + free)
     return bool(walk.xor[clause] or walk.true_counts[clause] == free_true)
 
 
 @inlined
 def _auxiliaries(walk: Walk, scratch: Scratch, clause: int, free: int, free_true: int) -> int:
-    if not _is_open(walk, clause, free_true):
+    if not _is_open(walk, clause, free, free_true):
         return 0
-    return int(scratch.auxiliaries[int(walk.xor[clause]), min(free, scratch.auxiliaries.shape[1] - 1)])
+    kind = 2 if is_count(walk, clause) else int(walk.xor[clause])
+    return int(scratch.auxiliaries[kind, min(free, scratch.auxiliaries.shape[1] - 1)])
 
 
 @helper
@@ -171,9 +181,10 @@ def _price(walk: Walk, scratch: Scratch, variable: int, weights: Array) -> tuple
         free_true = scratch.free_true[clause]
         spins += _auxiliaries(walk, scratch, clause, free + 1, free_true + (step < 0))
         spins -= _auxiliaries(walk, scratch, clause, free, free_true)
-        fails = fails_with(walk, clause, walk.true_counts[clause])
-        if fails != fails_with(walk, clause, walk.true_counts[clause] + step):
-            share = -1.0 if fails else _REPAIRABLE if free else 1.0
+        before = miss_with(walk, clause, walk.true_counts[clause])
+        after = miss_with(walk, clause, walk.true_counts[clause] + step)
+        if after != before:
+            share = -1.0 if after < before else _REPAIRABLE if free else 1.0
             harm += share * weights[clause]
     return spins, harm
 
@@ -211,10 +222,10 @@ def _set_free(walk: Walk, scratch: Scratch, variable: int, odds: float, weights:
         clause = walk.clauses[occurrence]
         if not scratch.free[clause]:
             _push(scratch, scratch.touched, _TOUCHED, clause)
-        was_open = scratch.free[clause] > 0 and _is_open(walk, clause, scratch.free_true[clause])
+        was_open = scratch.free[clause] > 0 and _is_open(walk, clause, scratch.free[clause], scratch.free_true[clause])
         scratch.free[clause] += 1
         scratch.free_true[clause] += step_of(walk, variable, occurrence) < 0
-        if _is_open(walk, clause, scratch.free_true[clause]) and not was_open:
+        if _is_open(walk, clause, scratch.free[clause], scratch.free_true[clause]) and not was_open:
             weight = weights[clause] / unit
             holds = not fails_with(walk, clause, walk.true_counts[clause])
             _offer(walk, scratch, clause, min(odds - _PER_STEP + weight, 3.0) if holds else 0.0)
@@ -225,14 +236,18 @@ def _write_part(walk: Walk, scratch: Scratch) -> None:
     """The open clauses, over the free variables' numbers. Leaves the tables ready for the next choice."""
     end = 0
     for clause in scratch.touched[: scratch.sizes[_TOUCHED]]:
-        if _is_open(walk, clause, scratch.free_true[clause]):
+        if _is_open(walk, clause, scratch.free[clause], scratch.free_true[clause]):
             for literal in walk.literals[walk.offsets[clause] : walk.offsets[clause + 1]]:
                 number = scratch.numbers[abs(literal)]
                 if number > 0:
                     scratch.literals[end] = number if literal > 0 else -number
                     end += 1
-            if (walk.true_counts[clause] - scratch.free_true[clause]) % 2:  # frozen literals turn an XOR over
+            frozen_true = walk.true_counts[clause] - scratch.free_true[clause]
+            if walk.xor[clause] and frozen_true % 2:
                 scratch.literals[end - 1] *= -1
+            for side in range(2):  # limits that the free literals cannot reach become the nearest that they can
+                limit = min(max(walk.limits[clause, side] - frozen_true, 0), scratch.free[clause])
+                scratch.limits[scratch.sizes[_OPEN], side] = limit
             _push(scratch, scratch.touched, _OPEN, clause)
             scratch.offsets[scratch.sizes[_OPEN]] = end
         scratch.free[clause] = 0

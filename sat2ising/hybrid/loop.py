@@ -16,6 +16,7 @@ from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.samples import Samples
+from sat2ising.encode.counts import with_counters
 from sat2ising.hybrid.machine import Call, Machine
 from sat2ising.hybrid.setup import check_options, machine_for
 from sat2ising.hybrid.walk import BEST_BROKEN, BEST_COST, HARD, SOFT, Walk, random_walk, take_best
@@ -26,7 +27,7 @@ from sat2ising.samplers.run import blamed_on, draw, open_driver, with_noise
 from sat2ising.samplers.start import state_of
 from sat2ising.simplify.stage import Simplified, simplify
 from sat2ising.support import jit
-from sat2ising.support.arrays import derived_seed
+from sat2ising.support.arrays import Array, derived_seed
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
@@ -55,6 +56,7 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
             monitor.hold_answer()
             return tally
         left = simple.formula.select(simple.formula.widths > 0)  # an empty clause is beyond any call
+        left = with_counters(left, "size")
         with monitor.stage("compile"):
             walk = random_walk(left, np.random.default_rng(derived_seed(seed, 4)))
             machine = (
@@ -77,6 +79,17 @@ def _outline(source: Formula, simple: Simplified, options: Options, seed: int) -
     return Model(
         simple.variables, ising, 1.0, 1, source, simple.undo, simple.bounds, options.only(CompileOptions), seed
     )
+
+
+def _by_variable(spins: Array, call: Call, walk: Walk) -> Array:
+    """The reads' values of the call's variables. One that no open clause holds may have no spin, and then stays."""
+    size = len(call.variables)
+    labels = call.model.spins
+    if len(labels) >= size and labels[size - 1] == size:
+        return np.ascontiguousarray(spins[:, :size])
+    reads = np.tile(walk.values[call.variables], (len(spins), 1))
+    reads[:, labels[labels <= size] - 1] = spins[:, labels <= size]
+    return reads
 
 
 def _load_kernels(walk: Walk, machine: Machine) -> None:
@@ -126,7 +139,7 @@ class _Loop:
                 spins = vote(call.model, samples.states)[0]
                 if call.model.field_spin is not None:
                     spins = spins == spins[:, call.model.spins == call.model.field_spin]
-                reads = np.ascontiguousarray(spins[:, : len(call.variables)])
+                reads = _by_variable(spins, call, walk)
                 take_best(walk, machine.weights.now, call.variables, reads)
                 machine.weights.learn(call.clauses)
             monitor.hold_answer()
@@ -174,7 +187,7 @@ class _Loop:
         self.checked = self.record
         self.work = 0
         with self.monitor.stage("decode"):
-            if self.tally.add_assignment(self.walk.best[1:]):
+            if self.tally.add_assignment(self.walk.best[1 : len(self.tally.model.labels) + 1]):
                 outside = sum(self.monitor.seconds.get(stage, 0.0) for stage in ("loop", "embed"))
                 self.tally.seconds_to_best = outside + self.sampler_seconds
                 self.improved(self.tally)

@@ -9,6 +9,7 @@ from sat2ising.hybrid.machine import Call, Compiler
 from sat2ising.hybrid.walk import Walk
 from sat2ising.hybrid.weights import Weights
 from sat2ising.support.arrays import Array, largest
+from sat2ising.support.errors import Sat2IsingError
 
 PART_FADING = 0.03
 _WIDEST_PRICED = 32  # wider clauses are priced as trees
@@ -17,10 +18,11 @@ _RELENTING = 0.1  # of the spins that a call left idle: how many more the next o
 
 def chooser_for(walk: Walk, formula: Formula, compiler: Compiler) -> Chooser:
     widest = largest(formula.widths)
-    auxiliaries: Array = np.tile(np.maximum(np.arange(widest + 2) - 2, 0), (2, 1))
+    auxiliaries: Array = np.tile(np.maximum(np.arange(widest + 2) - 2, 0), (3, 1))
     for width in range(1, min(widest, _WIDEST_PRICED) + 1):
         auxiliaries[0, width] = compiler.gadget_for(width).aux
         auxiliaries[1, width] = parity(width).aux if formula.xor.any() else 0
+    auxiliaries[2] = 0  # most counts of a part need no slack, and the aim makes up for those that do
     return Chooser(walk, auxiliaries, compiler.seed)
 
 
@@ -35,7 +37,7 @@ class CompleteMachine:
         self.highest_aim = 4.0 * size if compiler.options.optimize == "size" else self.aim
 
     def next_call(self) -> Call:
-        while True:  # a part of one variable is one spin, so this ends
+        while True:
             part = self.chooser.choose(self.weights.now, max(round(self.aim), 1))
             most = self.compiler.most_weight
             # With only a step or two, a clause can outweigh the others only if they drop out.
@@ -45,4 +47,6 @@ class CompleteMachine:
             if idle >= 0:
                 self.aim = min(self.aim + _RELENTING * (idle + 0.5), self.highest_aim)
                 return Call(model, part.variables, part.clauses)
+            if self.aim < 1:
+                raise Sat2IsingError(f"a call for a single variable needs {len(model.labels)} spins: too many")
             self.aim = max(self.aim + idle, self.aim / 2)

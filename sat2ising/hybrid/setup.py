@@ -16,6 +16,7 @@ from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
 
 _NOT_FOR_CALLS = {
+    "encoding": "each call is compiled with gadgets",
     "embedding": "each call has another part to embed",
     "hard_weight": "hard clauses gain weight as they fail",
     "all_solutions": "it ends at its first solution",

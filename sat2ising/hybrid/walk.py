@@ -22,6 +22,7 @@ class Walk(NamedTuple):
     literals: Array
     offsets: Array
     xor: Array
+    limits: Array  # (clauses, 2): of a count; other clauses have NO_LIMITS
     kinds: Array  # by clause: SOFT or HARD
     costs: Array  # by clause: its soft weight, or 0
     starts: Array  # by variable: where its occurrences begin
@@ -47,6 +48,7 @@ def random_walk(formula: Formula, rng: np.random.Generator) -> Walk:
         literals=formula.literals.astype(np.int64),
         offsets=formula.offsets,
         xor=formula.xor,
+        limits=formula.limits_table(),
         kinds=formula.hard.astype(np.int64),
         costs=_costs(formula),
         starts=offsets_of(np.bincount(variables, minlength=size)),
@@ -81,8 +83,21 @@ def _costs(formula: Formula) -> Array:
 
 
 @inlined
+def is_count(walk: Walk, clause: int) -> bool:
+    return bool(walk.limits[clause, 0] >= 0)
+
+
+@inlined
+def miss_with(walk: Walk, clause: int, true_count: int) -> int:
+    """The fewest flips of its literals that would satisfy the clause."""
+    if is_count(walk, clause):
+        return int(max(walk.limits[clause, 0] - true_count, true_count - walk.limits[clause, 1], 0))
+    return int(true_count % 2 == 0 if walk.xor[clause] else true_count == 0)
+
+
+@inlined
 def fails_with(walk: Walk, clause: int, true_count: int) -> bool:
-    return true_count % 2 == 0 if walk.xor[clause] else true_count == 0
+    return miss_with(walk, clause, true_count) > 0
 
 
 @inlined
@@ -151,11 +166,12 @@ def _appraise(walk: Walk, weights: Array, variables: Array, values: Array) -> tu
                 continue
             for occurrence in range(walk.starts[variable], walk.starts[variable + 1]):
                 clause = walk.clauses[occurrence]
-                failed = fails_with(walk, clause, walk.true_counts[clause])
+                before = miss_with(walk, clause, walk.true_counts[clause])
                 walk.true_counts[clause] += direction * step_of(walk, variable, occurrence)
-                if direction > 0 and fails_with(walk, clause, walk.true_counts[clause]) != failed:
-                    sign = -1 if failed else 1
-                    change += sign * weights[clause]
+                after = miss_with(walk, clause, walk.true_counts[clause])
+                if direction > 0 and after != before:
+                    sign = int(after > 0) - int(before > 0)
+                    change += (after - before) * weights[clause]
                     broken += sign * walk.kinds[clause]
                     cost += sign * walk.costs[clause]
     return change, broken == 0 and _is_record(walk, broken, cost)

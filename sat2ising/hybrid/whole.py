@@ -44,9 +44,11 @@ class Template:
     """Each clause's share of each term. The terms are linear in the weights, and those that cancel stay, as zeros."""
 
     def __init__(self, stamped: Stamped) -> None:
-        terms = stamped.terms
-        self.owners = stamped.owners
-        self.constants = stamped.constants / (2 * terms.denominator)
+        is_loop = stamped.terms.u == stamped.terms.v  # from a count that names a literal twice
+        loops = np.bincount(stamped.owners[is_loop], stamped.terms.weights[is_loop], len(stamped.constants))
+        terms = stamped.terms.select(~is_loop)
+        self.owners = stamped.owners[~is_loop]
+        self.constants = (stamped.constants + loops) / (2 * terms.denominator)
         keys, slots = number_keys(pair_keys(terms.u, terms.v, terms.nodes))
         u, v = np.divmod(keys, terms.nodes)
         self.spins = terms.nodes - 1

@@ -47,7 +47,8 @@ def draw_embedding(figure: Any, model: Model, device: Device) -> None:
     axes.add_collection(
         LineCollection(segments[inside], colors=colours[ising.head[inside]], linewidths=size / 7, zorder=3)
     )
-    is_variable = spins[owners] <= model.formula.num_variables
+    literals = model.literals_at(spins[owners])
+    is_variable = literals != 0
     for mask, marker, share, name in (
         (is_variable, "o", 0.52, "variable"),
         (~is_variable, "D", 0.3, "auxiliary"),
@@ -63,7 +64,7 @@ def draw_embedding(figure: Any, model: Model, device: Device) -> None:
         )
         axes.plot([], [], marker, color="white", markeredgecolor="black", markersize=14 * share, label=name)
     if len(points) <= _MOST_NAMED:
-        for point, label in zip(points[is_variable], spins[owners[is_variable]].tolist()):
+        for point, label in zip(points[is_variable], literals[is_variable].tolist()):
             axes.text(
                 *point,
                 str(label),

@@ -1,19 +1,26 @@
-"""Bring a formula to the form that gadgets expect, keeping the falsified weight of every assignment."""
+"""Bring a formula to the form that gadgets expect, keeping the weight of the clauses that each assignment falsifies."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from sat2ising.core.formula import Formula
+from sat2ising.simplify.counts.normal_form import normal_counts
 from sat2ising.support.arrays import Array, offsets_of, run_starts, sort_with_order, sum_by
 
 
 def normalize(formula: Formula) -> Formula:
     """No clause names a variable twice, always holds, weighs nothing or repeats another.
 
-    Literals keep their order. Empty clauses stay.
+    Literals keep their order. Empty clauses stay. Counting constraints come last, in their own normal form.
     """
-    formula = formula.select(formula.weights != 0)
+    formula = normal_counts(formula.select(formula.weights != 0))
+    if formula.limits is not None:
+        return _normal_clauses(formula.select(~formula.is_count)).joined(formula.select(formula.is_count))
+    return _normal_clauses(formula)
+
+
+def _normal_clauses(formula: Formula) -> Formula:
     clean = _clean_or_clauses(formula.select(~formula.xor))
     if formula.xor.any():
         clean = clean.joined(_clean_xor_clauses(formula.select(formula.xor)))

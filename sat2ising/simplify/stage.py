@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Bounds, Model
+from sat2ising.simplify.counts.spelling import pairs_as_clauses
 from sat2ising.simplify.hard_weights import weigh_hard_clauses
 from sat2ising.simplify.normalize import normalize
 from sat2ising.simplify.presolve import presolve
@@ -25,9 +26,14 @@ class Simplified:
 def simplify(source: Formula, presolves: bool, hard_weight: int | None, monitor: Monitor) -> Simplified:
     formula = normalize(source)
     undo = Formula.from_clauses([])
-    refuted = "an empty clause" if _has_empty_hard_clause(formula) else None
+    refuted = None
+    if _has_empty_hard_clause(formula):
+        is_plain = source.limits is None or _has_empty_hard_clause(source.select(~source.is_count))
+        refuted = "an empty clause" if is_plain else "bounds that no count can meet"
     if presolves:
-        formula, undo = presolve(formula, monitor)
+        formula, undo = presolve(pairs_as_clauses(formula), monitor)
+        if formula.limits is not None:  # some may now be on the same literals
+            formula = normalize(formula)
         if not refuted and _has_empty_hard_clause(formula):
             refuted = "a presolve conflict"
     variables = formula.variables

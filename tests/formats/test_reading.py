@@ -85,7 +85,6 @@ def test_respellings_give_the_same_model(run, kind):
         ("p cnf 2 1\n1 - 2 0\n", ":2: '-'"),
         ("p cnf 2 1\n1 -0\n", ":2: '-0'"),
         ("p cnf 2 1\n1.5 0\n", ":2: '1.5'"),
-        ("p cnf 2 1\n1 2 <= 1\n", ":2: '<=' makes this a cardinality"),
         ("p cnf 2 1\np cnf 2 2\n1 0\n", ":2: a second header, which differs"),
         ("p wcnf 2 1\n1.5 1.0 0\n", ":2: '1.0' is not a literal"),
         ("p wcnf 2 1\n-0.5 1 0\n", ":2: the weight -0.5 is negative.*write '3 -1 0'"),

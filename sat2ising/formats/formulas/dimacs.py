@@ -1,4 +1,4 @@
-"""DIMACS CNF with CryptoMiniSat's `x` lines, and WCNF in its old and its 2022 form."""
+"""DIMACS CNF with CryptoMiniSat's `x` lines and with counts, `p nae`, and WCNF in its old and its 2022 form."""
 
 import math
 from collections.abc import Iterator
@@ -7,12 +7,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from sat2ising.core.formula import HEAVIEST, NEGATIVE_WEIGHT, Formula
+from sat2ising.core.formula import HEAVIEST, NEGATIVE_WEIGHT, ONLY_HARD, Formula
 from sat2ising.formats.formulas import names
 from sat2ising.formats.formulas.spans import Spans, find_spans
 from sat2ising.formats.formulas.tokens import Tokens, over_limit, read_tokens
 from sat2ising.options import ReadOptions
-from sat2ising.support.arrays import Array, exact, find, largest, offsets_of
+from sat2ising.support.arrays import Array, exact, find, largest, offsets_of, run_starts
 from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -29,10 +29,17 @@ def read_dimacs(blocks: Iterator[bytes], name: str, options: ReadOptions, monito
         tokens.reject(tokens.decimal_marks, "'{}' is not a literal" + hint)
     spans = find_spans(tokens, weighted, options.allow_truncated, monitor)
     xor = _marked(tokens, spans, tokens.x_marks, "'x' stands inside a clause")
-    formula = _clauses(tokens, spans, xor | weighted, options, monitor)
+    counts = _counts(tokens, spans, xor, weighted)
+    formula = _clauses(tokens, spans, xor | weighted, counts, options, monitor)
     if not tokens.header:
         _warn_headerless(tokens, spans, weighted, options.input_format, monitor)
-    return _with_weights(formula, tokens, spans) if weighted else replace(formula, xor=xor)
+    formula = _with_weights(formula, tokens, spans) if weighted else replace(formula, xor=xor)
+    tokens.reject(spans.starts[counts[~formula.hard[counts]]], f"this line has the soft weight {{}}, but {ONLY_HARD}")
+    formula = formula.with_limits(counts, np.array(tokens.limits[: len(counts)]))
+    if tokens.header and tokens.header.not_all_equal:
+        plain = np.flatnonzero(formula.is_or & (formula.widths > 0))
+        formula = formula.with_limits(plain, np.column_stack([np.ones(len(plain), int), formula.widths[plain] - 1]))
+    return formula
 
 
 def _is_weighted(tokens: Tokens, asked: str | None) -> bool:
@@ -60,11 +67,31 @@ def _marked(tokens: Tokens, spans: Spans, marks: Array, misplaced: str) -> Array
     return mask
 
 
-def _clauses(tokens: Tokens, spans: Spans, prefixed: Array, options: ReadOptions, monitor: Monitor) -> Formula:
-    """Without their weights and marks, which are the first word of each `prefixed` clause."""
+def _counts(tokens: Tokens, spans: Spans, xor: Array, weighted: bool) -> Array:
+    """The numbers of the clauses that have a bound."""
+    marks = tokens.count_marks[tokens.count_marks < _words_used(spans)]
+    clauses = np.searchsorted(spans.starts, marks, side="right") - 1
+    if not len(marks):
+        return clauses
+    starts = spans.starts[clauses]
+    line_starts = np.append(0, tokens.line_ends)[np.searchsorted(tokens.line_ends, marks, side="right")]
+    tokens.reject(marks[starts < line_starts], "the clause before this count has no closing 0")
+    tokens.reject(marks[starts > line_starts], "a 0 stands inside this count")
+    tokens.reject(marks[~run_starts(clauses)], "a second bound on one count: give each its own line")
+    tokens.reject(marks[xor[clauses]], "an XOR clause cannot have a bound")
+    if weighted:
+        tokens.reject(marks[starts == marks], "a count in WCNF starts with its weight, as in 'h 1 -2 3 >= 2'")
+    return clauses
+
+
+def _clauses(
+    tokens: Tokens, spans: Spans, prefixed: Array, counts: Array, options: ReadOptions, monitor: Monitor
+) -> Formula:
+    """Without the weights and marks that are the first word of each `prefixed` clause, and the bounds of `counts`."""
     values = tokens.values[: _words_used(spans)]
     is_literal = values != 0
     is_literal[spans.starts[prefixed]] = False
+    is_literal[tokens.count_marks[: len(counts)]] = False
     literals = values[is_literal]
     used = largest(literals)
     if used > options.max_variables:
@@ -74,7 +101,9 @@ def _clauses(tokens: Tokens, spans: Spans, prefixed: Array, options: ReadOptions
     if used > declared:
         place = tokens.place(int(np.argmax(is_literal & (np.abs(values) > declared))))
         monitor.warn(f"{place}: the header declares {declared} variables, but the clauses go up to {used}")
-    return Formula.plain(max(used, declared), literals, offsets_of(spans.ends - spans.starts - prefixed))
+    widths = spans.ends - spans.starts - prefixed
+    widths[counts] -= 1
+    return Formula.plain(max(used, declared), literals, offsets_of(widths))
 
 
 def _with_weights(formula: Formula, tokens: Tokens, spans: Spans) -> Formula:

@@ -7,10 +7,10 @@ from decimal import Decimal
 from sat2ising.support.decimals import DECIMAL
 
 HEADER_LINE = re.compile(rb"^[ \t]*[pP](?:[ \t].*)?$", re.M)
-EXPECTED = "'p cnf VARIABLES CLAUSES' or 'p wcnf VARIABLES CLAUSES [TOP]'"
+EXPECTED = "'p cnf VARIABLES CLAUSES' (or cnf+, knf, nae) or 'p wcnf VARIABLES CLAUSES [TOP]'"
 
 # PySAT writes `cnf+` and `wcnf+`, even over plain clauses.
-_FIELDS = re.compile(rb"\s*p\s+(w?)cnf\+?\s+(\d{1,30})\s+(\d{1,30})(?:\s+(%s))?\s*" % DECIMAL, re.I)
+_FIELDS = re.compile(rb"\s*p\s+(w?cnf\+?|knf|nae)\s+(\d{1,30})\s+(\d{1,30})(?:\s+(%s))?\s*" % DECIMAL, re.I)
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Header:
 
     line: int = field(compare=False)
     weighted: bool
+    not_all_equal: bool
     variables: int
     clauses: int
     top: Decimal | None
@@ -28,7 +29,9 @@ def parse_header(text: bytes, line: int = 0) -> Header | None:
     fields = _FIELDS.fullmatch(text)
     if not fields:
         return None
-    weighted, variables, clauses, top = fields.groups()
+    kind, variables, clauses, top = fields.groups()
+    weighted = kind[:1].lower() == b"w"
     if top and not weighted:
         return None
-    return Header(line, bool(weighted), int(variables), int(clauses), Decimal(top.decode()) if top else None)
+    least_hard = Decimal(top.decode()) if top else None
+    return Header(line, weighted, kind.lower() == b"nae", int(variables), int(clauses), least_hard)

@@ -3,7 +3,7 @@
 import os
 import re
 
-_FORMULA = r"\.(?:w?cnf|dimacs)"
+_FORMULA = r"\.(?:w?cnf(?:\+|p|plus)?|dimacs|knf|nae)"
 _PACKED = r"\.(?:gz|bz2|xz)"
 
 
@@ -16,7 +16,7 @@ def is_model(path: str) -> bool:
 
 
 def is_weighted(path: str) -> bool:
-    return bool(re.search(r"\.wcnf(\.\w+)?$", path, re.I))
+    return bool(re.search(r"\.wcnf(?:\+|p|plus)?(\.\w+)?$", path, re.I))
 
 
 def stem(path: str) -> str:

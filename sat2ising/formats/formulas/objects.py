@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.formula import HEAVIEST, NEGATIVE_WEIGHT, Formula
+from sat2ising.formats.formulas.counts import WEIGHTED_LITERALS
 from sat2ising.support.arrays import offsets_of
 from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of
 from sat2ising.support.errors import Sat2IsingError, brief
@@ -18,14 +19,12 @@ from sat2ising.support.limits import LARGEST_VARIABLE
 
 ACCEPTED = (
     "a formula is a path, an open file, DIMACS text, a list or array of clauses such as [[1, -2], [2]], "
-    "a dict of clause to weight, or PySAT's CNF or WCNF"
+    "a dict of clause to weight, or PySAT's CNF, WCNF, CNFPlus or WCNFPlus"
 )
 
 
 def formula_from_object(source: Any, weights: Any = None) -> Formula:
     """`weights` has a number for each clause, or None or infinity for a hard one."""
-    if getattr(source, "atmosts", None) or getattr(source, "atms", None):
-        raise Sat2IsingError(f"this {type(source).__name__} has cardinality constraints, and only clauses are read")
     is_wcnf = all(hasattr(source, name) for name in ("hard", "soft", "wght"))
     if weights is not None and (is_wcnf or isinstance(source, Mapping)):
         raise Sat2IsingError(f"this {type(source).__name__} has its own weights: leave out weights=")
@@ -33,15 +32,35 @@ def formula_from_object(source: Any, weights: Any = None) -> Formula:
     if is_wcnf:
         clauses = [*source.hard, *source.soft]
         weights = [*(None for _ in source.hard), *source.wght]
+    elif hasattr(source, "atmosts"):
+        clauses = source.clauses
     elif isinstance(source, Mapping):
         weights = list(source.values())
     elif weights is not None and isinstance(source, Set):
         raise Sat2IsingError("a set of clauses has no order for weights= to follow: give a dict of clause to weight")
     formula = _formula(clauses)
+    if weights is not None:
+        formula = _with_weights(formula, weights)
+    if at_mosts := getattr(source, "atmosts", None) or getattr(source, "atms", None):
+        formula = formula.joined(_counts(at_mosts))
     declared = getattr(source, "nv", 0)  # PySAT's count of variables
     if isinstance(declared, int) and formula.num_variables < declared <= LARGEST_VARIABLE:
         formula = replace(formula, num_variables=declared)
-    return formula if weights is None else _with_weights(formula, weights)
+    return formula
+
+
+def _counts(at_mosts: Any) -> Formula:
+    """PySAT's, each of which is [literals, bound], or with a weight for each literal after those."""
+    bounds = []
+    for number, at_most in enumerate(at_mosts, 1):
+        if len(at_most) != 2:
+            raise Sat2IsingError(f"constraint {number}: {WEIGHTED_LITERALS}")
+        bound = _whole(at_most[1])
+        if bound is None:
+            raise Sat2IsingError(f"constraint {number}: the bound {brief(at_most[1])} is not a whole number")
+        bounds.append((0, max(-1, min(bound, LARGEST_VARIABLE))))
+    formula = _formula([literals for literals, _ in at_mosts], "constraint")
+    return formula.with_limits(np.arange(len(formula)), np.array(bounds))
 
 
 def _items(value: Any) -> list[Any] | None:
@@ -53,7 +72,7 @@ def _items(value: Any) -> list[Any] | None:
     return list(value)
 
 
-def _formula(clauses: Any) -> Formula:
+def _formula(clauses: Any, kind: str = "clause") -> Formula:
     given = _items(list(clauses) if isinstance(clauses, Mapping) else clauses)
     if given is None:
         raise Sat2IsingError(f"{brief(clauses)} is not a formula: {ACCEPTED}")
@@ -61,7 +80,7 @@ def _formula(clauses: Any) -> Formula:
     for number, clause in enumerate(given, 1):
         row = _items(clause)
         if row is None:
-            raise Sat2IsingError(f"clause {number}: {brief(clause)} is not a list of literals: {ACCEPTED}")
+            raise Sat2IsingError(f"{kind} {number}: {brief(clause)} is not a list of literals: {ACCEPTED}")
         rows.append(row)
     # Only where every clause ends in 0 is it sure that 0 closes them, and is not a variable.
     closed = all(row and _whole(row[-1]) == 0 for row in rows) and not any(isinstance(row, Set) for row in given)
@@ -73,7 +92,7 @@ def _formula(clauses: Any) -> Formula:
             literal = _whole(value)
             if not literal or abs(literal) > LARGEST_VARIABLE:
                 expected = "literals are whole numbers from 1 up, or their negations"
-                raise Sat2IsingError(f"clause {number}: {brief(value)} is not a literal: {expected}")
+                raise Sat2IsingError(f"{kind} {number}: {brief(value)} is not a literal: {expected}")
             literals.append(literal)
     offsets = offsets_of(np.array([len(row) for row in rows], int))
     return Formula.plain(max(map(abs, literals), default=0), np.array(literals, np.int32), offsets)

@@ -114,8 +114,9 @@ class _Splitter:
     def is_empty(self, spans: Spans) -> Array:
         lengths = spans.ends - spans.starts
         empty: Array = lengths <= self.weighted
-        if len(self.tokens.x_marks):
-            empty |= (lengths == 1) & np.isin(spans.starts, self.tokens.x_marks)
+        for marks in (self.tokens.x_marks, self.tokens.count_marks):
+            if len(marks):
+                empty |= (lengths == 1) & np.isin(spans.starts, marks)
         return empty
 
     def crowded_empty_clauses(self, spans: Spans) -> Array:
@@ -232,5 +233,10 @@ class _Splitter:
         if (last.ends == len(self.values)).any():
             problem = "the file ends before a clause's first literal, so it may have been cut off"
             self.tokens.reject(last.starts[self.is_empty(last)], problem)
+            cut_counts = self.tokens.count_marks[self.tokens.count_marks >= last.starts[0]]
+            if len(cut_counts) and self.allow_truncated:
+                self.warn_at(cut_counts, "dropped the last count, which has no closing 0")
+                return spans.select(slice(-1))
+            self.tokens.reject(cut_counts, "this count has no closing 0, so the file may have been cut off")
             self.warn_at(last.ends, "the last clause has no closing 0")
         return spans

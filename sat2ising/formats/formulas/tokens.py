@@ -8,6 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sat2ising.formats.formulas.counts import (
+    COUNT_MARK,
+    WEIGHTED_LITERALS,
+    Limits,
+    find_weighted_literals,
+    may_have_bounds,
+    take_bounds,
+)
 from sat2ising.formats.formulas.header import EXPECTED, HEADER_LINE, Header, parse_header
 from sat2ising.formats.text import respelled, whole_lines
 from sat2ising.options import ReadOptions, flag
@@ -28,9 +36,9 @@ _END = re.compile(rb"^[ \t]*%|\x1a", re.M)
 _AFTER_END = re.compile(rb"[^\s%0\x1a].*")
 _MARK = re.compile(rb"(?<!\S)([xXhH])(?=[-+\d\s])")
 _DECIMAL_WORD = re.compile(rb"(?<!\S)((?=[-+\d]*+[.eE])[-+]?%s)(?!\S)" % DECIMAL)
-_NOT_A_NUMBER = re.compile(rb"(?<!\S)(?!(?:\+?\d{1,30}|-0*[1-9]\d{0,29}|[xXhH\x01])(?!\S))\S+")
+_NOT_A_NUMBER = re.compile(rb"(?<!\S)(?!(?:\+?\d{1,30}|-0*[1-9]\d{0,29}|[xXhH\x01\x02])(?!\S))\S+")
 _DECIMAL_MARK = b"\x01"  # stands where a decimal number was taken out
-_MARKS_AS_ONES = bytes.maketrans(b"xXhH" + _DECIMAL_MARK, b"11111")
+_MARKS_AS_ONES = bytes.maketrans(b"xXhH" + _DECIMAL_MARK + COUNT_MARK, b"111111")
 
 
 class _Block(NamedTuple):
@@ -40,22 +48,25 @@ class _Block(NamedTuple):
     x_marks: Array
     h_marks: Array
     decimal_marks: Array
+    count_marks: Array
     lines: Array
     line_ends: Array
 
 
 @dataclass(frozen=True)
 class Tokens:
-    """Every word after the header. `x`, `h` and numbers with a point or an exponent have the value 1."""
+    """Every word after the header. `x`, `h`, bounds, and numbers with a point or an exponent have the value 1."""
 
     name: str
     header: Header | None
     header_again: int | None  # the line where the same header stands below a clause
     decimals: list[bytes]  # the words at `decimal_marks`
+    limits: list[Limits]  # the bounds at `count_marks`
     values: Array
     x_marks: Array  # positions in `values`
     h_marks: Array
     decimal_marks: Array
+    count_marks: Array
     lines: Array  # the numbers of the lines that hold words
     line_ends: Array  # for each of those, how many words the file holds up to its end
 
@@ -86,6 +97,7 @@ class _Scanner:
         self.header: Header | None = None
         self.header_again: int | None = None
         self.decimals: list[bytes] = []
+        self.limits: list[Limits] = []
         self.lines = 0
         self.words = 0
         self.literals = 0
@@ -116,6 +128,7 @@ class _Scanner:
             text = self.without_repeated_headers(text)
         text = self.up_to_end_mark(text)
         if text.translate(None, _PLAIN):
+            text = self.take_counts(text)
             text = self.take_decimals(_MARK.sub(rb"\1 ", text))
             self.reject_words(text)
         return text
@@ -171,9 +184,22 @@ class _Scanner:
             raise self.error(text, more.start(), f"{excerpt(more[0])} follows the end mark ('%' or Ctrl-Z)")
         return text[:end] + b"\n" * text.count(b"\n", end)
 
+    def reject_mark(self, text: bytes, mark: bytes) -> None:
+        if mark in text:
+            raise self.error(text, text.index(mark), f"{excerpt(mark)} is not a literal or a weight")
+
+    def take_counts(self, text: bytes) -> bytes:
+        self.reject_mark(text, COUNT_MARK)
+        if not may_have_bounds(text):
+            return text
+        if weighted := find_weighted_literals(text):
+            raise self.error(text, weighted.start(), WEIGHTED_LITERALS)
+        text, limits = take_bounds(text)
+        self.limits += limits
+        return text
+
     def take_decimals(self, text: bytes) -> bytes:
-        if _DECIMAL_MARK in text:
-            raise self.error(text, text.index(_DECIMAL_MARK), f"{excerpt(_DECIMAL_MARK)} is not a literal or a weight")
+        self.reject_mark(text, _DECIMAL_MARK)
         if b"." not in text and b"e" not in text and b"E" not in text:
             return text
         pieces = _DECIMAL_WORD.split(text)
@@ -188,8 +214,8 @@ class _Scanner:
             problem = "a header below the first clause"
         elif word[0] in (b"s", b"v", b"o") and not self.header:
             problem = f"{excerpt(word[0])} starts a line of an answer, but a formula is expected here"
-        elif word[0] in (b"<=", b">="):
-            problem = f"{excerpt(word[0])} makes this a cardinality constraint, and only clauses are read"
+        elif word[0][:1] in b"<>=" or word[0] in (b"k", b"K"):
+            problem = f"{excerpt(word[0])} is not part of a count such as '1 -2 3 <= 2', '1 2 >= 1' or 'k 2 1 -2 3 0'"
         elif word[0] == b"-0":
             problem = f"'-0' is not a literal; {FROM_ZERO}"
         elif re.fullmatch(rb"-?\d*[1-9]\d*", word[0]):
@@ -204,7 +230,7 @@ class _Scanner:
             self.lines += text.count(b"\n")
             text = b""
         chars = np.frombuffer(text, np.uint8)
-        blank = (chars <= ord(" ")) & (chars != ord(_DECIMAL_MARK))
+        blank = (chars <= ord(" ")) & (chars != ord(_DECIMAL_MARK)) & (chars != ord(COUNT_MARK))
         first = ~blank
         first[1:] &= blank[:-1]
         starts = np.flatnonzero(first)
@@ -224,6 +250,7 @@ class _Scanner:
             x_marks=np.flatnonzero(lower_case == ord("x")) + self.words,
             h_marks=np.flatnonzero(lower_case == ord("h")) + self.words,
             decimal_marks=np.flatnonzero(initials == ord(_DECIMAL_MARK)) + self.words,
+            count_marks=np.flatnonzero(initials == ord(COUNT_MARK)) + self.words,
             lines=self.lines + 1 + filled,
             line_ends=line_ends[filled],
         )
@@ -251,4 +278,4 @@ def read_tokens(blocks: Iterator[bytes], name: str, options: ReadOptions, monito
     scanner = _Scanner(name, options, monitor)
     parts = [scanner.scan(scanner.clean(text)) for text in chain([b""], whole_lines(blocks, name))]
     arrays = (np.concatenate(column) for column in zip(*parts))
-    return Tokens(name, scanner.header, scanner.header_again, scanner.decimals, *arrays)
+    return Tokens(name, scanner.header, scanner.header_again, scanner.decimals, scanner.limits, *arrays)

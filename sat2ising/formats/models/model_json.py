@@ -21,7 +21,7 @@ FORMAT_VERSION = 2  # the newest
 _ALWAYS_RECORDED = ("gadget", "optimize", "presolve", "hard_weight", "h_range", "j_range")
 _LONG_LISTS = (
     *("variable_labels", "linear_biases", "quadratic_biases", "quadratic_head", "quadratic_tail"),
-    *("literals", "widths", "weights", "hard", "xor"),
+    *("literals", "widths", "weights", "hard", "xor", "limits", "readers"),
 )
 
 
@@ -71,6 +71,8 @@ def write_model(model: Model) -> Chunks:
         info["votes"] = model.placement.votes
     if model.field_spin is not None:
         info["field_spin"] = model.field_spin
+    if model.readers is not None:
+        info["readers"] = model.readers
     if not model.is_exact:
         info["exact"] = False
     if model.certified_gap is not None:
@@ -82,7 +84,8 @@ def _format_version(model: Model) -> int:
     """The oldest that can hold the model: an earlier release opens what it can, and refuses what it would misread."""
     is_one_way = model.placement is not None and model.placement.votes is not None
     has_new_way_back = is_one_way or model.copies > 1 or model.field_spin is not None
-    return 2 if has_new_way_back or model.formula.decimals or not model.is_exact else 1
+    has_new_formula = model.formula.decimals or model.formula.limits is not None
+    return 2 if has_new_way_back or has_new_formula or model.readers is not None or not model.is_exact else 1
 
 
 def _seal(gap: float, checksum: str) -> str:
@@ -91,7 +94,11 @@ def _seal(gap: float, checksum: str) -> str:
 
 
 def _options_json(model: Model) -> dict[str, Any]:
-    document = {name: value for name, value in asdict(model.options).items() if value or name in _ALWAYS_RECORDED}
+    document = {
+        name: value
+        for name, value in asdict(model.options).items()
+        if value != getattr(CompileOptions, name) or name in _ALWAYS_RECORDED
+    }
     if placement := model.placement:
         document |= {
             "target": placement.target,
@@ -118,6 +125,8 @@ def _formula_json(formula: Formula) -> dict[str, Any]:
         document["weights"] = weights if largest(weights) < 2**53 else [str(weight) for weight in weights.tolist()]
     if formula.decimals:
         document["decimals"] = formula.decimals
+    if formula.limits is not None:
+        document["limits"] = formula.limits.ravel()
     return document
 
 
@@ -192,6 +201,7 @@ def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
         _placement(info) if "embedding" in info else None,
         field_spin=info.get("field_spin"),
         is_exact=info.get("exact", True),
+        readers=_vector(info, "readers", np.int64) if "readers" in info else None,
     )
 
 
@@ -238,6 +248,8 @@ def _formula(document: dict[str, Any]) -> Formula:
     numbers = np.arange(len(formula))
     if "xor" in document:
         formula = replace(formula, xor=np.isin(numbers, _vector(document, "xor", np.int64)))
+    if "limits" in document:
+        formula = replace(formula, limits=_vector(document, "limits", np.int64).reshape(len(formula), 2))
     if "weights" in document:
         weights = document["weights"]
         if not isinstance(weights, np.ndarray):

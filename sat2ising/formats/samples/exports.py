@@ -4,6 +4,7 @@ import numpy as np
 
 from sat2ising.core.model import Model
 from sat2ising.encode.polynomial import links_needed
+from sat2ising.simplify.counts.spelling import without_counts
 from sat2ising.simplify.stage import simplified_again
 from sat2ising.support.arrays import Array, largest
 
@@ -22,11 +23,12 @@ def polynomial_labels(width: int, model: Model) -> Array | None:
     """Those of the model's polynomial that has this many, if some degree gives one."""
     variables = model.labels[model.labels <= model.formula.num_variables]
     links = width - len(variables)
-    if model.placement or links < 0:
+    if model.placement or model.readers is not None or links < 0:
         return None
-    formula = simplified_again(model).formula
+    formula = without_counts(simplified_again(model).formula)
+    helpers = formula.num_variables - len(variables)
     degrees = range(3, max(largest(formula.widths), 3) + 1)
-    if not any(links_needed(formula, degree) == links for degree in degrees):
+    if not any(helpers + links_needed(formula, degree) == links for degree in degrees):
         return None
     return np.append(variables, model.formula.num_variables + 1 + np.arange(links))
 

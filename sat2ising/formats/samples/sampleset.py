@@ -172,7 +172,7 @@ def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -
     except (ValueError, TypeError, AttributeError) as error:
         raise Sat2IsingError(f"{name}: {cause(error)}") from None
     last = model.formula.num_variables
-    variables = {*model.labels[model.labels <= last].tolist(), model.field_spin} - {None}
+    variables = {*model.labels[model.literals_at(model.labels) != 0].tolist(), model.field_spin} - {None}
     first, *others = embeddings = [
         {label: chain for label, chain in one.items() if label <= last or label in variables} for one in embeddings
     ]

@@ -8,6 +8,7 @@ import numpy as np
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.hardware.device import Device
+from sat2ising.simplify.counts.spelling import without_counts
 from sat2ising.simplify.stage import Simplified, simplified_again
 from sat2ising.simplify.xors import without_xors
 from sat2ising.support.arrays import Array, adjacency, largest, offsets_of
@@ -54,7 +55,7 @@ class Clauses:
 def clauses_of(model: Model, device: Device) -> Clauses:
     """From the formula again: a compiled model has merged its gadgets, and each must now keep its own terms."""
     simplified = simplified_again(model)
-    formula = without_xors(simplified.formula)
+    formula = without_xors(without_counts(simplified.formula))
     if not model.formula.weighted:  # a clause that repeats would only take room, and half the gap
         formula = replace(formula, weights=np.ones(len(formula), np.int64))
     return Clauses(simplified, formula, not _has_triangles(device), model.formula.num_variables + 1)

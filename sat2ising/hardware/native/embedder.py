@@ -8,6 +8,8 @@ from sat2ising.hardware.device import Device
 from sat2ising.hardware.native.build import check_whole, native_model
 from sat2ising.hardware.native.clauses import Clauses, clauses_of
 from sat2ising.options import EmbedOptions
+from sat2ising.simplify.counts.spelling import suits_clauses
+from sat2ising.simplify.stage import simplified_again
 from sat2ising.support.arrays import derived_seed
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -29,14 +31,17 @@ def embed_natively(
     model: Model, device: Device, blank: Placement, given: Embedding | None, options: EmbedOptions, monitor: Monitor
 ) -> Model:
     """`blank` is the placement, but for its chains."""
-    if model.options.gadget != "auto" or model.options.optimize != "gap":
+    if model.options.gadget != "auto" or model.options.optimize != "gap" or model.readers is not None:
         raise OtherGadgets(
-            "the native embedder lays out its own gadgets, and this model has those of --gadget or --optimize"
+            "the native embedder lays out its own gadgets, not those of --gadget, --optimize or --encoding"
         )
     if model.options.no_fields:
         raise OtherGadgets("the native gadgets have biases, and --no-fields allows none")
     if len(model.labels) > 2 * len(device.qubits) and not model.options.integer:  # relays at most double the spins
         raise NotNative(f"the native gadgets cannot fit on {device}: the model has {len(model.labels)} spins")
+    is_asked_for = options.embedder == "native" or options.chains == "one-way" or given is not None
+    if not is_asked_for and model.formula.limits is not None and not suits_clauses(simplified_again(model).formula):
+        raise NotNative("the native gadgets would spell these counting constraints out as many clauses")
     clauses = clauses_of(model, device)
     if model.options.integer and given is None and options.embedder == "auto":
         check_whole(clauses, device)

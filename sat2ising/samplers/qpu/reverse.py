@@ -29,6 +29,8 @@ def is_reverse(settings: Mapping[str, Any]) -> bool:
 def initial_state(given: Any, model: Model, chip_size: int) -> Array:
     """±1 by qubit of the model. From the last assignment in an answer file, or from either of Ocean's forms."""
     if isinstance(given, str | PathLike):
+        if model.readers is not None:
+            raise OptionError(f"--encoding {model.options.encoding} takes no answer file as initial_state: give qubits")
         literals = read_claims(fsdecode(given), model.formula)[-1].literals
         return state_of(model, literals[literals > 0])
     if isinstance(given, Sequence) and len(given) == chip_size:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sat2ising.core.formula import Formula
+from sat2ising.simplify.presolve.counts import Counts
 
 Clause = frozenset[int]
 
@@ -18,12 +19,15 @@ class Conflict(Exception):
 class Clauses:
     """Hard and soft OR clauses, with their occurrences by literal.
 
-    XOR clauses pass through untouched, so their variables are `frozen`: no rule may remove one.
+    XOR clauses and soft counts pass through untouched, so their variables are `pinned`: each keeps its spin. Those and
+    the variables of hard counts are `frozen`: no rule may substitute or eliminate one.
     """
 
     def __init__(self, formula: Formula) -> None:
-        self.xors = formula.select(formula.xor)
-        self.frozen: set[int] = set(self.xors.variables.tolist())
+        self.untouched = formula.select(formula.xor | (formula.is_count & ~formula.hard))
+        self.counts = Counts(formula.select(formula.is_count & formula.hard))
+        self.pinned: set[int] = set(self.untouched.variables.tolist())
+        self.frozen = self.pinned | self.counts.holding.keys()
         self.hard: set[Clause] = set()
         self.soft: dict[Clause, int] = {}
         self.in_hard: defaultdict[int, set[Clause]] = defaultdict(set)
@@ -34,7 +38,7 @@ class Clauses:
         self.units: list[int] = []
         self.fresh: list[Clause] = []
         self.touched: set[int] = set()
-        ors = formula.select(~formula.xor)
+        ors = formula.select(formula.is_or)
         for literals, hard, weight in zip(ors.clauses(), ors.hard.tolist(), ors.weights.tolist()):
             self.add(frozenset(literals), None if hard else weight)
 
@@ -79,6 +83,16 @@ class Clauses:
             self.remove(clause, weight)
         return found
 
+    def assign_in_counts(self, literal: int) -> None:
+        if not self.counts.holding.get(abs(literal)):
+            return
+        clauses, released = self.counts.assign(literal)
+        self.frozen -= released - self.pinned
+        self.touched |= released
+        self.changes += 1
+        for clause in clauses:
+            self.add(clause)
+
     def record(self, witness: int, others: Iterable[int] = ()) -> None:
         """When decoding, make `witness` true unless one of the `others` is."""
         self.undo.append([witness, *sorted(others)])
@@ -86,7 +100,8 @@ class Clauses:
     def remaining(self) -> Formula:
         hard, soft = (sorted(sorted(clause, key=abs) for clause in kind) for kind in (self.hard, self.soft))
         formula = Formula.from_clauses(hard + soft, [1] * len(hard) + [self.soft[frozenset(row)] for row in soft])
-        return self.xors.joined(replace(formula, hard=np.arange(len(formula)) < len(hard)))
+        formula = replace(formula, hard=np.arange(len(formula)) < len(hard))
+        return self.untouched.joined(formula, self.counts.remaining())
 
 
 Rule = Callable[[Clauses], None]

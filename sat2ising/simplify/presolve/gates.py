@@ -21,7 +21,7 @@ _WIDEST_XOR = 8
 
 def merge_gates(formula: Formula) -> tuple[Formula, int]:
     """Rewrite a formula whose hard clauses have their weights. Returns it with a constant to add to its cost."""
-    ors = formula.select(~formula.xor)
+    ors = formula.select(formula.is_or)
     rows = [frozenset(literals) for literals in ors.clauses()]
     hard = {clause for clause, is_hard in zip(rows, ors.hard.tolist()) if is_hard}
     weights: Counter[Clause] = Counter()
@@ -32,7 +32,8 @@ def merge_gates(formula: Formula) -> tuple[Formula, int]:
     _cancel_cubic_terms(weights, hard.__contains__)
     clauses = [sorted(clause, key=abs) for clause in (*xors, *weights)]
     rewritten = Formula.from_clauses(clauses, [*xors.values(), *weights.values()])
-    return formula.select(formula.xor).joined(replace(rewritten, xor=np.arange(len(clauses)) < len(xors))), offset
+    rewritten = replace(rewritten, xor=np.arange(len(clauses)) < len(xors))
+    return formula.select(~formula.is_or).joined(rewritten), offset
 
 
 def auxiliaries_needed(clauses: Iterable[Clause], is_hard: IsHard) -> int:

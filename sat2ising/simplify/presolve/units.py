@@ -9,11 +9,12 @@ def propagate_units(clauses: Clauses) -> None:
         unit = frozenset([literal])
         if unit not in clauses.hard:
             continue
+        clauses.assign_in_counts(literal)
         for clause, weight in clauses.holding(literal):
-            # A frozen variable keeps its spin, so it needs its unit clause too.
-            if abs(literal) not in clauses.frozen or (clause, weight) != (unit, None):
+            # A pinned variable keeps its spin, so it needs its unit clause too.
+            if abs(literal) not in clauses.pinned or (clause, weight) != (unit, None):
                 clauses.remove(clause, weight)
         for clause, weight in clauses.take(-literal):
             clauses.add(clause - {-literal}, weight)
-        if abs(literal) not in clauses.frozen:
+        if abs(literal) not in clauses.pinned:
             clauses.record(literal)

@@ -1,0 +1,40 @@
+"""The squared penalty for a counting constraint, with the fewest slack spins."""
+
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from sat2ising.core.formula import Count
+from sat2ising.core.max2xor import Max2Xor
+from sat2ising.gadgets.gadget import Gadget
+
+WIDEST_SQUARE = 1024
+
+
+def slack_masses(spread: int) -> list[int]:
+    """Heaviest first. Their subsets' sums run from 0 to spread − 1, and leave out no two numbers in a row."""
+    masses = [2**power for power in range(1, spread.bit_length())]
+    if masses:
+        masses[-1] = spread - 1 - sum(masses[:-1])
+    return sorted(masses, reverse=True)
+
+
+@lru_cache(maxsize=256)
+def square(count: Count) -> Gadget:
+    """Energy 0 within the limits, and else 1 or more: exactly 1 for a count that is off by one.
+
+    With D the true literals, less the lower limit and the slack, it is D² for an exact count, and else D·(D − 1)/2.
+    That is 0 at two values, so at most one and not-all-equal of three need no slack, and others one spin fewer.
+    """
+    width, least, most = count
+    masses = [1] * width + [-mass for mass in slack_masses(most - least)]
+    is_exact = least == most
+    # In spins, 2·D, or else 2·D − 1, is the sum of each node's mass times its spin.
+    constant = sum(masses) - 2 * least - (0 if is_exact else 1)
+    every = np.array([constant, *masses])
+    u, v = np.triu_indices(len(every), 1)
+    squares = int(every @ every)
+    offset = Fraction(squares, 4) if is_exact else Fraction(squares - 1, 8)
+    terms = Max2Xor(len(every), u, v, every[u] * every[v], 1 if is_exact else 2, offset)
+    return Gadget(width, terms.select(terms.weights != 0))

@@ -1,0 +1,88 @@
+"""One constraint for all the bounds on the same literals, and plain clauses for those that are no more than that."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sat2ising.core.formula import Count, Formula
+from sat2ising.simplify.counts.templates import rewritten, template_of
+from sat2ising.support.arrays import Array, find, number_keys, ranks_within, sort_with_order
+
+
+def normal_counts(formula: Formula) -> Formula:
+    """Each count that is left can both hold and fail, and names no literal together with its negation."""
+    if formula.limits is None:
+        return formula
+    return rewritten(_merge_bounds(_cancel_opposites(formula)), _as_plain_clauses)
+
+
+def _cancel_opposites(formula: Formula) -> Formula:
+    """Of x and not x, just one holds."""
+    assert formula.limits is not None
+    places = np.flatnonzero(np.repeat(formula.is_count, formula.widths))
+    owners = formula.owners()[places]
+    literals = formula.literals[places]
+    keys = 2 * (owners * (formula.num_variables + 1) + np.abs(literals)) + (literals < 0)
+    distinct, numbers = number_keys(keys)
+    repeats = np.bincount(numbers, minlength=len(distinct))
+    partners, has_partner = find(distinct, distinct ^ 1)
+    if not has_partner.any():
+        return formula
+    cancelled = np.where(has_partner, np.minimum(repeats, repeats[partners]), 0)
+    dropped = sort_with_order(keys)[1][ranks_within(repeats) < np.repeat(cancelled, repeats)]
+    keep = np.ones(len(formula.literals), bool)
+    keep[places[dropped]] = False
+    pairs = np.bincount(owners[dropped], minlength=len(formula)) // 2
+    counts = np.flatnonzero(formula.is_count)
+    return formula.keep_literals(keep).with_limits(counts, formula.limits[counts] - pairs[counts, None])
+
+
+def _merge_bounds(formula: Formula) -> Formula:
+    """A hard clause is a bound too: at least one. A bound on the negated literals is one on the literals."""
+    assert formula.limits is not None
+    limits = formula.limits.copy()
+    stays = np.ones(len(formula), bool)
+    counted_widths = np.unique(formula.widths[formula.is_count & (formula.widths > 0)])
+    for width, chosen in formula.by_width(formula.hard & ~formula.xor & np.isin(formula.widths, counted_widths)):
+        is_count = formula.is_count[chosen]
+        rows, is_turned = _canonical(formula.rows(chosen, width))
+        own = _turned(np.where(is_count[:, None], limits[chosen], (1, width)), width, is_turned)
+        _, first, groups = np.unique(rows.view(f"V{rows.itemsize * width}").ravel(), True, True)
+        merged = np.tile((0, width), (len(first), 1))
+        np.maximum.at(merged[:, 0], groups, own[:, 0])
+        np.minimum.at(merged[:, 1], groups, own[:, 1])
+        has_count = np.bincount(groups, is_count) > 0
+        stays[chosen[has_count[groups]]] = False
+        kept = first[has_count]
+        stays[chosen[kept]] = True
+        limits[chosen[kept]] = _turned(merged[has_count], width, is_turned[kept])
+    return replace(formula, limits=limits).select(stays)
+
+
+def _canonical(rows: Array) -> tuple[Array, Array]:
+    """Rows in the order of their variables, negated if that makes the first positive; and which were."""
+    rows = np.take_along_axis(rows, np.argsort(np.abs(rows), axis=1), axis=1)
+    is_turned = rows[:, 0] < 0
+    return np.ascontiguousarray(np.where(is_turned[:, None], -rows, rows)), is_turned
+
+
+def _turned(limits: Array, width: int, is_turned: Array) -> Array:
+    """Limits on the negated literals, in the rows that ask for it."""
+    return np.where(is_turned[:, None], width - limits[:, ::-1], limits)
+
+
+def _as_plain_clauses(count: Count) -> Formula | None:
+    width, least, most = count
+    literals = range(1, width + 1)
+    negations = range(-1, -width - 1, -1)
+    if least > most:
+        return template_of(width, [[]])
+    if most == 0:
+        return template_of(width, [[literal] for literal in negations])
+    if least == width:
+        return template_of(width, [[literal] for literal in literals])
+    # Not all of two or three equal needs no auxiliary as a count. Wider, it is two clauses, of which one at most fails.
+    if least > 1 or most < width - 1 or (count.is_not_all_equal and width <= 3):
+        return None
+    clauses = [literals] if least == 1 else []
+    return template_of(width, clauses if most == width else [*clauses, negations])

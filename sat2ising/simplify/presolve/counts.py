@@ -1,0 +1,70 @@
+"""The hard counting constraints during presolve. They shrink as their variables are fixed."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from sat2ising.core.formula import Formula
+
+
+@dataclass
+class _Open:
+    literals: Counter[int]
+    width: int
+    least: int
+    most: int
+
+    def as_clauses(self) -> list[frozenset[int]] | None:
+        """If it has come down to units, to one clause, to nothing or to a conflict."""
+        least = max(self.least, 0)
+        most = min(self.most, self.width)
+        if least > most:
+            return [frozenset()]
+        if most == 0:
+            return [frozenset([-literal]) for literal in self.literals]
+        if least == self.width:
+            return [frozenset([literal]) for literal in self.literals]
+        if most == self.width and least <= 1:
+            return [frozenset(self.literals)] if least else []
+        if most == self.width - 1 and least == 0:
+            return [frozenset(-literal for literal in self.literals)]
+        return None
+
+
+class Counts:
+    """`holding` has the numbers of the open counts that each variable is in."""
+
+    def __init__(self, formula: Formula) -> None:
+        self.open: dict[int, _Open] = {}
+        self.holding: defaultdict[int, set[int]] = defaultdict(set)
+        limits = [] if formula.limits is None else formula.limits.tolist()
+        for number, (literals, (least, most)) in enumerate(zip(formula.clauses(), limits)):
+            self.open[number] = _Open(Counter(literals), len(literals), least, most)
+            for literal in literals:
+                self.holding[abs(literal)].add(number)
+
+    def assign(self, literal: int) -> tuple[list[frozenset[int]], set[int]]:
+        """Make it true. Returns the clauses that some counts have become, and the variables that none holds now."""
+        clauses = []
+        released = {abs(literal)}
+        for number in sorted(self.holding.pop(abs(literal), ())):
+            count = self.open[number]
+            true = count.literals.pop(literal, 0)
+            count.width -= true + count.literals.pop(-literal, 0)
+            count.least -= true
+            count.most -= true
+            if (rest := count.as_clauses()) is None:
+                continue
+            clauses += rest
+            del self.open[number]
+            for variable in map(abs, count.literals):
+                self.holding[variable].remove(number)
+                if not self.holding[variable]:
+                    released.add(variable)
+        return clauses, released
+
+    def remaining(self) -> Formula:
+        counts = self.open.values()
+        formula = Formula.from_clauses(count.literals.elements() for count in counts)
+        return formula.with_limits(np.arange(len(formula)), np.array([(count.least, count.most) for count in counts]))
