@@ -14,7 +14,7 @@ from sat2ising.support import jit
 from sat2ising.support.errors import OptionError, Sat2IsingError, cause, printable
 from sat2ising.support.version import __version__
 
-COMMANDS = ("compile", "embed", "sample", "decode", "solve", "verify", "stats", "gadget", "draw", "bench")
+COMMANDS = ("compile", "embed", "sample", "decode", "solve", "verify", "stats", "gadget", "draw", "bench", "generate")
 
 
 class _Commands(click.Group):

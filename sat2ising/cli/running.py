@@ -15,7 +15,7 @@ from sat2ising.options import Options, flag
 from sat2ising.support.errors import OptionError, Sat2IsingError
 from sat2ising.support.named_files import files_named_by
 
-_OUTPUTS = ("output", "report", "save_embedding", "plot")
+_OUTPUTS = ("output", "report", "save_embedding", "plot", "solution")
 
 
 def input_path(path: str | None, what: str = "FILE") -> str:
@@ -24,7 +24,7 @@ def input_path(path: str | None, what: str = "FILE") -> str:
     return "-" if path is None else path
 
 
-def check_paths(inputs: Sequence[str], given: dict[str, Any]) -> None:
+def check_paths(inputs: Sequence[str], given: dict[str, Any], replaces_formula: bool = False) -> None:
     """Fail before the work, not after it, if an output cannot be written or would destroy something."""
     from sat2ising.support.files import same_file
 
@@ -38,7 +38,7 @@ def check_paths(inputs: Sequence[str], given: dict[str, Any]) -> None:
         for other, role in taken:
             if same_file(path, other):
                 raise Sat2IsingError(f"{path}: {flag(name)} would overwrite {role}")
-        if os.path.isfile(path) and is_formula(path):
+        if os.path.isfile(path) and is_formula(path) and not (replaces_formula and name == "output"):
             raise Sat2IsingError(f"{path}: {flag(name)} would overwrite a formula")
         if os.path.isdir(path or "."):
             raise Sat2IsingError(f"{path}: cannot write: it is a folder")

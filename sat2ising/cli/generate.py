@@ -1,0 +1,108 @@
+import math
+import os
+from importlib import import_module
+from typing import Any
+
+import click
+
+from sat2ising.cli.options import PATH, with_options
+from sat2ising.cli.running import check_paths
+from sat2ising.cli.terminal import Terminal
+from sat2ising.generate.table import FAMILIES
+from sat2ising.options import ReadOptions
+from sat2ising.support.errors import OptionError
+from sat2ising.support.version import __version__
+
+_OPENING = "sat2ising generate"
+_SPELLINGS = {"size": "-n", "k": "-k"}
+_IN_COMMENT = ("size", "k", "clauses", "ratio", "factors", "cnf", "seed")
+_SUMMARIES = "\n".join(f"  {name:<10} {family.summary}" for name, family in FAMILIES.items())
+_HELP = f"""Write a seeded formula of a benchmark family.
+
+\b
+FAMILY is one of:
+{_SUMMARIES}
+
+\b
+Examples:
+  sat2ising generate random -n 100 --seed 1 -o random.cnf
+  sat2ising generate xorsat -n 64 --solution planted.txt | sat2ising solve
+"""
+
+
+@click.command("generate", help=_HELP)
+@click.argument("family", type=click.Choice(list(FAMILIES)), metavar="FAMILY")
+@click.option(
+    "-n", "size", type=click.IntRange(1, ReadOptions.max_variables), metavar="SIZE", help="Variables, or bits."
+)
+@click.option("-k", type=click.IntRange(min=1), metavar="K", help="Literals in a clause.  [default: 3]")
+@click.option("-m", "--clauses", type=click.IntRange(min=0), metavar="N", help="The number of clauses.")
+@click.option("--ratio", type=float, metavar="R", help="Clauses per variable.  [default: near the threshold]")
+@click.option("--factors", type=click.IntRange(min=2), nargs=2, metavar="P Q", help="Multiply these, in place of -n.")
+@click.option("--cnf", is_flag=True, default=None, help="Spell xorsat or nae out as plain clauses, for any solver.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Fixes the formula.  [default: 0]")
+@click.option("--solution", type=PATH, metavar="FILE", help="Write the planted solution here, as an answer.")
+@with_options("output")
+def command(family: str, **given: Any) -> None:
+    from sat2ising.answers.result import SATISFIABLE, Result
+    from sat2ising.formats.answers.write import write_answer
+    from sat2ising.formats.formulas.write import write_dimacs
+    from sat2ising.generate.recipe import Recipe
+    from sat2ising.simplify.counts.spelling import as_clauses
+    from sat2ising.simplify.xors import without_xors
+    from sat2ising.support.files import write
+
+    given = {name: value for name, value in given.items() if value is not None}
+    _check_options(family, given)
+    output = given.get("output", "-")
+    comments = [_command_line(family, given), f"by sat2ising {__version__}"]
+    if "factors" in given:
+        given["size"] = math.prod(given["factors"]).bit_length()
+    with Terminal():
+        check_paths([], given, replaces_formula=_is_generated(output))
+        recipe = Recipe(**{name: given[name] for name in Recipe.__annotations__ if name in given})
+        formula, solution, note = import_module(f"sat2ising.generate.{FAMILIES[family].module}").generate(recipe)
+        if "cnf" in given:
+            formula = without_xors(as_clauses(formula))
+        write(output, write_dimacs(formula, [*comments, note] if note else comments))
+        if "solution" in given:
+            true_variables = (solution.nonzero()[0] + 1,)
+            result = Result(SATISFIABLE, formula.num_variables, False, 0, true_variables=true_variables)
+            write(given["solution"], write_answer(result))
+
+
+def _spelt(name: str) -> str:
+    return _SPELLINGS.get(name, f"--{name}")
+
+
+def _check_options(family: str, given: dict[str, Any]) -> None:
+    for name in given:
+        if name not in ("size", "seed", "output", *FAMILIES[family].options):
+            takers = ", ".join(other for other in FAMILIES if name in FAMILIES[other].options)
+            raise OptionError(f"{_spelt(name)} is not for {family}, only for {takers}")
+    for one, other in (("clauses", "ratio"), ("size", "factors")):
+        if one in given and other in given:
+            raise OptionError(f"give {_spelt(one)} or {_spelt(other)}, not both")
+    if "size" not in given and "factors" not in given:
+        raise OptionError("give the size with -n")
+    if not 0 <= given.get("ratio", 0) < math.inf:
+        raise OptionError(f"--ratio must be a number from 0 up, not {given['ratio']}")
+    if given.get("solution") == given.get("output", "-") == "-":
+        raise OptionError("the formula and its solution cannot both go to standard output")
+
+
+def _command_line(family: str, given: dict[str, Any]) -> str:
+    words = [_OPENING, family]
+    for name in filter(given.__contains__, _IN_COMMENT):
+        value = given[name]
+        words.append(_spelt(name))
+        if value is not True:
+            words += map(str, value if isinstance(value, tuple) else [value])
+    return " ".join(words)
+
+
+def _is_generated(path: str) -> bool:
+    """Whether the file's own first line can make it again, so that replacing it loses nothing."""
+    from sat2ising.support.files import read_blocks
+
+    return os.path.isfile(path) and next(read_blocks(path), b"").startswith(f"c {_OPENING} ".encode())

@@ -1,0 +1,1 @@
+"""`sat2ising generate`: the families that Ising machines are benchmarked on, one a file."""
