@@ -7,7 +7,7 @@ WORK=$(mktemp -d)
 trap 'rm -rf "$WORK"' EXIT
 mkdir -p "$RESULTS"
 DATA=${1:-$RESULTS/generated}
-[ $# -gt 0 ] || [ -d "$DATA" ] || python "$HERE/generate.py" "$DATA"
+[ $# -gt 0 ] || [ -d "$DATA" ] || python "$HERE/stand_ins.py" "$DATA"
 
 # full A B: A, or in quick mode B.
 full() { if [ -z "${QUICK:-}" ]; then echo "$1"; else echo "$2"; fi; }

@@ -8,8 +8,7 @@ from statistics import geometric_mean
 import minorminer
 import networkx
 import numpy as np
-from generate import random_3sat
-from support import QUICK, files, header, number, row
+from support import QUICK, files, generated, header, number, row
 
 import sat2ising
 from sat2ising.hardware.targets import load_device
@@ -50,7 +49,7 @@ def pegasus(data):
             ratios += [np.divide(*pair) for pair in pairs if all(pair)]
     if ratios:
         row("route ÷ minorminer over those", cell([tuple(ratio) for ratio in ratios]), "")
-    formulas = [random_3sat(seed, 27, 113) for seed in range(1 if QUICK else 10)]
+    formulas = [generated("random", "-n", 27, "--clauses", 113, "--seed", seed) for seed in range(1 if QUICK else 10)]
     results = [ours(formula, "pegasus:16") for formula in formulas]
     name = f"27 variables, 113 clauses, {len(formulas)} formulas (route's largest: {max(results)[0]} qubits)"
     row(name, cell(results), cell([theirs(formula, "pegasus:16") for formula in formulas]))

@@ -14,6 +14,7 @@ from sat2ising.gadgets.catalogue import CATALOGUE
 from sat2ising.gadgets.clique import WIDEST_CLIQUE
 
 OURS = {"auto": {}, "size": {"optimize": "size"}, "presolve": {"presolve": True}, "tree": {"gadget": "tree"}}
+BASELINES = {name: {"encoding": name} for name in ("choi", "nusslein-2nm")}
 PEERS = {
     "Nüßlein": by_satqubolib("NuessleinNMSAT"),
     "Chancellor": by_satqubolib("ChancellorSAT"),
@@ -37,10 +38,13 @@ def families(data):
         yield family, formulas
 
 
-def encodings(clauses):
+def encodings(clauses, ours=OURS):
     """By name: the spin model within [-1, 1], its gap, and our model if it is ours."""
-    for name, options in OURS.items():
-        model = sat2ising.compile(clauses, **options)
+    for name, options in ours.items():
+        try:
+            model = sat2ising.compile(clauses, **options)
+        except sat2ising.Sat2IsingError:  # a baseline with too many couplers
+            continue
         yield name, (model.to_bqm(), model.scale, model)
     for name, encode in PEERS.items():
         if (bqm := encode(clauses)) is not None:
@@ -50,12 +54,12 @@ def encodings(clauses):
 
 
 def sizes(data):
-    header("Family", *OURS, *PEERS)
+    header("Family", *OURS, *BASELINES, *PEERS)
     ratios = {"gap": [], "auto": [], "size": [], "presolve": []}
     for family, formulas in families(data):
-        models = [dict(encodings(clauses)) for clauses in formulas]
+        models = [dict(encodings(clauses, OURS | BASELINES)) for clauses in formulas]
         cells = []
-        for name in (*OURS, *PEERS):
+        for name in (*OURS, *BASELINES, *PEERS):
             found = [each[name] for each in models if name in each]
             figures = [(bqm.num_variables, sum(map(bool, bqm.quadratic.values())), gap) for bqm, gap, _ in found]
             cells.append(" / ".join(map(number, np.mean(figures, axis=0))) if len(found) == len(models) else "")

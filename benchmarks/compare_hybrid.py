@@ -7,8 +7,7 @@ from pathlib import Path
 from statistics import fmean, median
 
 import numpy as np
-from generate import write_large
-from support import QUICK, files, header, known_answers, number, row
+from support import QUICK, files, header, known_answers, number, row, write_large
 
 import sat2ising
 from sat2ising import hybrid
@@ -40,6 +39,7 @@ def decomposer_calls(path, most):
     bqm = model.to_bqm()
     step = (
         ocean.EnergyImpactDecomposer(45, rolling=True, rolling_history=1.0, traversal="bfs")
+        | ocean.Const(subsamples=None)  # those of the last part would be taken as a start
         | ocean.SimulatedAnnealingSubproblemSampler(num_reads=10, num_sweeps=100)
         | ocean.SplatComposer()
         | ocean.SliceSamples(1)

@@ -21,10 +21,10 @@ def whole(size):
 def bits():
     ways = {"auto": {}, "size": {"optimize": "size"}, "auto, ±7": whole(7), "size, ±7": whole(7) | {"optimize": "size"}}
     header("Formula", *ways, "Degree 4")
-    for family in sorted(folder.name for folder in (DATA / "satlib").iterdir() if not folder.name.startswith("uuf")):
-        path = min(
-            files(DATA, family), key=lambda path: (not family.startswith("uf") and path.stat().st_size, path.name)
-        )
+    families = sorted(folder.name for folder in (DATA / "satlib").iterdir() if not folder.name.startswith("uuf"))
+    for family in families[: 2 if QUICK else None]:
+        paths = list((DATA / "satlib" / family).glob("*.cnf"))
+        path = min(paths, key=lambda path: (not family.startswith("uf") and path.stat().st_size, path.name))
         models = [sat2ising.compile(path, **options) for options in ways.values()]
         formula = normalize(models[0].formula)
         cells = [f"{len(model.labels)} / {precision_figures(model)['bits']}" for model in models]

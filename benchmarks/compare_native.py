@@ -7,9 +7,8 @@ from statistics import fmean, median
 
 import numpy as np
 from dwave import samplers
-from generate import write
 from single_flips import anneal
-from support import QUICK, files, header, known_answers, number, row
+from support import QUICK, files, header, known_answers, number, row, write
 
 import sat2ising
 from sat2ising.answers.decode import assignments_of, vote

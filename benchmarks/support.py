@@ -2,10 +2,12 @@
 
 import csv
 import os
+import subprocess
 import warnings
 from pathlib import Path
 
 import numpy as np
+from pysat.formula import CNF
 from pysat.solvers import Solver
 
 QUICK = bool(os.environ.get("QUICK"))
@@ -16,6 +18,25 @@ warnings.simplefilter("ignore")
 def files(data, family, count=None):
     """The first files of a family, or none if the folder lacks it."""
     return sorted(Path(data, "satlib", family).glob("*.cnf"))[: 1 if QUICK else count]
+
+
+def generate(*arguments):
+    return subprocess.run(["sat2ising", "generate", *map(str, arguments)], check=True, capture_output=True, text=True)
+
+
+def generated(*arguments):
+    """The clauses that `sat2ising generate` writes."""
+    return CNF(from_string=generate(*arguments).stdout).clauses
+
+
+def write_large(path, clauses):
+    """Random 3-SAT at the threshold."""
+    generate("random", "-n", round(clauses / 4.26), "--clauses", clauses, "-o", path)
+
+
+def write(path, clauses):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    CNF(from_clauses=clauses).to_file(str(path))
 
 
 def known_answers(data):

@@ -6,7 +6,7 @@ import sys
 import time
 from pathlib import Path
 
-from support import QUICK, files, header, number, row
+from support import QUICK, files, header, number, row, write_large
 
 DATA, WORK = Path(sys.argv[2]).resolve(), Path(sys.argv[3])
 
@@ -44,9 +44,7 @@ def startup():
 def large():
     header("Command", "Clauses", "Seconds", "Peak MB")
     for clauses in [3000] if QUICK else [10**6, 10**7]:
-        subprocess.run(
-            [sys.executable, Path(__file__).with_name("generate.py"), WORK / "f.cnf", str(clauses)], check=True
-        )
+        write_large(WORK / "f.cnf", clauses)
         for arguments in (["compile", "f.cnf", "-o", "m.json"], ["stats", "m.json"]):
             row(f"`{arguments[0]}`", clauses, *map(number, measured(*arguments)[:2]))
         if clauses <= 10**6:

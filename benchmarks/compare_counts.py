@@ -1,0 +1,96 @@
+"""Counting constraints as they are, beside PySAT's pairwise and sequential encodings of them."""
+
+import random
+from collections import defaultdict
+from itertools import combinations, count, product
+
+from pysat.card import CardEnc, EncType
+from pysat.formula import CNFPlus, IDPool
+from support import QUICK, header, number, row, satisfiable
+
+import sat2ising
+from sat2ising import pipeline
+from sat2ising.answers.figures import sample_figures
+from sat2ising.options import Options
+from sat2ising.support.monitor import Monitor
+
+
+def grouped(cells, *keys):
+    """The variables of the cells that agree in a key."""
+    groups = defaultdict(list)
+    for (variable, cell), (which, key) in product(enumerate(cells, 1), enumerate(keys)):
+        groups[which, key(*cell)].append(variable)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def queens(size):
+    """(clauses, at-most constraints)"""
+    cells = list(product(range(size), repeat=2))
+    lines = grouped(cells, lambda r, c: r, lambda r, c: c)
+    diagonals = grouped(cells, lambda r, c: r + c, lambda r, c: r - c)
+    return lines, [(group, 1) for group in lines + diagonals]
+
+
+def sudoku(box, givens):
+    size = box * box
+    cells = list(product(range(size), repeat=3))
+    keys = [lambda r, c, d: (r, c), lambda r, c, d: (r, d), lambda r, c, d: (c, d)]
+    groups = grouped(cells, *keys, lambda r, c, d: (r // box, c // box, d))
+    solution = [[variable] for variable, (r, c, d) in enumerate(cells, 1) if d == (box * r + r // box + c) % size]
+    return groups + random.Random(0).sample(solution, givens), [(group, 1) for group in groups]
+
+
+def vertex_cover(vertices):
+    """Of a random graph with two edges a vertex, under the least bound that can be met."""
+    edges = [
+        list(edge) for edge in random.Random(0).sample(list(combinations(range(1, vertices + 1), 2)), 2 * vertices)
+    ]
+    problems = ((edges, [(list(range(1, vertices + 1)), bound)]) for bound in count(1))
+    return next(problem for problem in problems if satisfiable(as_clauses(*problem, EncType.seqcounter)))
+
+
+def as_counts(clauses, at_mosts):
+    formula = CNFPlus()
+    formula.extend(clauses)
+    for literals, bound in at_mosts:
+        formula.append([literals, bound], is_atmost=True)
+    return formula
+
+
+def as_clauses(clauses, at_mosts, encoding):
+    """None where the pairwise encoding does not apply."""
+    if encoding == EncType.pairwise and any(bound > 1 for _, bound in at_mosts):
+        return None
+    pool = IDPool(start_from=1 + max(max(literals) for literals, _ in at_mosts))
+    parts = [CardEnc.atmost(literals, bound, vpool=pool, encoding=encoding).clauses for literals, bound in at_mosts]
+    return clauses + [clause for part in parts for clause in part]
+
+
+def cell(formula, options):
+    if formula is None:
+        return ""
+    model = sat2ising.compile(formula, **options)
+    sampling = Options(sampler="neal", reads=4 if QUICK else 1000, sweeps=1000)
+    success = sample_figures(pipeline.solve(model, sampling, Monitor(), always_sample=True))["success"]
+    try:
+        qubits = len(sat2ising.embed(model, "pegasus:16", embedder="route", timeout=40).labels)
+    except sat2ising.Sat2IsingError:
+        qubits = "none"
+    return f"{len(model.labels)} / {qubits} / {number(success)}"
+
+
+PROBLEMS = [("4 queens", queens(4), {})]
+if not QUICK:
+    PROBLEMS = [
+        ("8 queens", queens(8), {}),
+        ("Sudoku, 4 × 4", sudoku(2, 3), {}),
+        ("Sudoku, 9 × 9, `--presolve`", sudoku(3, 26), {"presolve": True}),
+        ("Cover, 16 vertices", vertex_cover(16), {}),
+        ("Cover, 30 vertices", vertex_cover(30), {}),
+    ]
+header("Problem", "`--optimize`", "Counts", "Pairwise", "Sequential")
+for (name, problem, options), aim in product(PROBLEMS, ("gap", "size")):
+    if options and aim == "size":  # presolve leaves the same model
+        continue
+    formulas = [as_counts(*problem), *(as_clauses(*problem, way) for way in (EncType.pairwise, EncType.seqcounter))]
+    row(name, aim, *(cell(formula, options | {"optimize": aim}) for formula in formulas))
