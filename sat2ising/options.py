@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
-from sat2ising.support.errors import OptionError, brief
+from sat2ising.support.errors import ConflictError, OptionError, brief
 from sat2ising.support.limits import LARGEST_VARIABLE, MOST_BYTES
 
 Range = tuple[float, float]
@@ -102,7 +102,7 @@ _LEAST_INTEGER = {
     "degree": 2,
     "max_calls": 1,
 }
-_SWITCHES = (
+SWITCHES = (
     "maxsat",
     "strict",
     "allow_truncated",
@@ -147,6 +147,8 @@ class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
 
     def __post_init__(self) -> None:
         self._check_types()
+        if self.target == "none":
+            object.__setattr__(self, "target", None)
         for name, choices in CHOICES.items():
             self._require(name, getattr(self, name) in (None, *choices), f"one of {', '.join(choices)}")
         for name, least in _LEAST_INTEGER.items():
@@ -169,23 +171,27 @@ class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
             if type(value := self.params.get(name, 1)) is not int or not 1 <= value <= LARGEST_VARIABLE:
                 raise OptionError(f"--param {name} must be a whole number from 1 up, not {value}")
         if self.max_calls and not self.hybrid:
-            raise OptionError("--max-calls needs --hybrid")
+            raise ConflictError("--max-calls needs --hybrid")
         if self.round and not self.integer:
-            raise OptionError("--round needs --integer")
+            raise ConflictError("--round needs --integer")
         if self.degree and (self.target or self.integer or self.no_fields):
-            raise OptionError("--degree gives a polynomial, to which --target, --integer and --no-fields do not apply")
+            raise ConflictError(
+                "--degree gives a polynomial, to which --target, --integer and --no-fields do not apply"
+            )
         if self.chains == "one-way" and self.embedder in ("route", "minorminer"):
-            raise OptionError(f"--chains one-way needs the native embedder, not {self.embedder}")
+            raise ConflictError(f"--chains one-way needs the native embedder, not {self.embedder}")
         if self.encoding != "gadgets" and (self.gadget != "auto" or self.optimize != "gap" or self.degree):
-            raise OptionError(f"--encoding {self.encoding} has no gadgets: leave out --gadget, --optimize and --degree")
+            raise ConflictError(
+                f"--encoding {self.encoding} has no gadgets: leave out --gadget, --optimize and --degree"
+            )
         if self.optimize == "size" and self.gadget != "auto":
-            raise OptionError("--optimize size chooses the gadgets itself: leave out --gadget")
+            raise ConflictError("--optimize size chooses the gadgets itself: leave out --gadget")
 
     def _check_types(self) -> None:
         """Python callers can pass anything."""
         for name, (kind, expected) in _TYPES.items():
             self._require(name, isinstance(getattr(self, name), kind), expected)
-        for name in _SWITCHES:
+        for name in SWITCHES:
             value = getattr(self, name)
             self._require(name, not hasattr(value, "__len__") and value in (True, False), "True or False")
         for name in ("h_range", "j_range"):

@@ -18,6 +18,13 @@ class Hangs(dimod.RandomSampler):
         time.sleep(60)
 
 
+class Freezes(dimod.RandomSampler):
+    """With its whole process, so that no time limit within it can act."""
+
+    def sample(self, bqm, **_):
+        os.kill(os.getpid(), signal.SIGSTOP)
+
+
 class WaitsForGo(dimod.RandomSampler):
     """Stops on the model of `pigeons.cnf`, and says so in the file `waiting`, until the file `go` exists."""
 

@@ -24,7 +24,7 @@ _TERMS_NAMED = 5
 
 def model_figures(model: Model) -> Figures:
     """With copies, `qubits` and `couplers` count them all, and `spins` one."""
-    figures = _formula_figures(model.formula) | {
+    figures = formula_figures(model.formula) | {
         "spins": len(model.spins),
         "auxiliaries": int((model.spins > model.formula.num_variables).sum()),
         "couplers": len(model.ising.couplers),
@@ -52,7 +52,7 @@ def model_figures(model: Model) -> Figures:
     return figures
 
 
-def _formula_figures(formula: Formula) -> Figures:
+def formula_figures(formula: Formula) -> Figures:
     return {
         "variables": formula.num_variables,
         "clauses": len(formula),
@@ -139,7 +139,7 @@ def tally_figures(tally: Tally, monitor: Monitor) -> Figures:
     if not tally.is_hybrid:
         return model_figures(tally.model) | sample_figures(tally) | {"calls": tally.calls}
     figures = model_figures(tally.largest_call) if tally.largest_call else {"certified_gap": None, "copies": 1}
-    figures |= _formula_figures(tally.model.formula) | sample_figures(tally) | {"calls": tally.calls}
+    figures |= formula_figures(tally.model.formula) | sample_figures(tally) | {"calls": tally.calls}
     if tally.model.options.presolve:
         figures["decided_by_presolve"] = tally.model.decided_by_presolve
     inside = monitor.seconds.get("sample", 0.0)

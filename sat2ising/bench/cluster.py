@@ -5,8 +5,10 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any
 
+from sat2ising.bench import worker
 from sat2ising.bench.grid import Task
-from sat2ising.bench.task import Row, row_for, run_shipped_task
+from sat2ising.bench.shipped import run_shipped_task
+from sat2ising.bench.task import Row, row_for
 from sat2ising.support.errors import Sat2IsingError, cause, needs_extra
 from sat2ising.support.monitor import Monitor
 from sat2ising.support.named_files import files_named_by
@@ -45,7 +47,7 @@ def _run(client: Any, waiting: list[Task], monitor: Monitor) -> Generator[Row, N
             except OSError as error:
                 yield row_for(task, {"error": f"{error.filename}: {cause(error)}"})
                 continue
-            running[client.submit(run_shipped_task, task, contents, pure=False)] = task
+            running[client.submit(run_shipped_task, task, contents, worker.GRACE_SECONDS, pure=False)] = task
         try:
             if running:
                 distributed.wait(list(running), timeout=0.5, return_when="FIRST_COMPLETED")

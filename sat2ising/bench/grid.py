@@ -9,9 +9,16 @@ from itertools import product
 from typing import Any
 
 from sat2ising.formats.formulas.names import is_formula, is_model
-from sat2ising.options import Options
-from sat2ising.support.errors import Sat2IsingError
+from sat2ising.options import EmbedOptions, Options, names_of
+from sat2ising.support.errors import ConflictError, OptionError, Sat2IsingError
 from sat2ising.support.named_files import files_named_by
+
+# Where an axis turns one of these off, the options that need it are left out.
+_DEPENDENTS = {
+    "target": [name for name in names_of(EmbedOptions) if name != "target"],
+    "hybrid": ["max_calls"],
+    "integer": ["round"],
+}
 
 
 @dataclass(frozen=True)
@@ -21,6 +28,7 @@ class Task:
     path: str
     options: Options
     key: str
+    digest: str  # of the file's content
     is_paid: bool = False  # then it is never killed
 
 
@@ -40,20 +48,30 @@ def _walk(top: str) -> Iterator[str]:
                 yield os.path.join(folder, name)
 
 
-def expand(base: Options, axes: Mapping[str, Sequence[Any]]) -> list[Options]:
-    """Every combination of the axes' values. A baseline, `--optimize size` and a named gadget exclude each other."""
-    points = [dict(zip(axes, values)) for values in product(*axes.values())]
-    sensible = [point for point in points if sum(map(_is_chosen, point.items())) <= 1]
-    return [replace(base, **point) for point in sensible or points]
+def expand(base: Options, axes: Mapping[str, Sequence[Any]]) -> tuple[list[Options], list[str]]:
+    """Every combination of the axes' values that is valid, and why the others are not."""
+    settings = []
+    refusals = []
+    for values in product(*axes.values()):
+        point = dict(zip(axes, values))
+        for switch, dependents in _DEPENDENTS.items():
+            if _is_off(point.get(switch)) and not all(map(_is_off, axes.get(switch, ()))):
+                point = {name: value for name, value in point.items() if name not in dependents}
+        try:
+            settings.append(replace(base, **point))
+        except ConflictError as error:
+            refusals.append(str(error))
+    if not settings:
+        raise OptionError(refusals[0])
+    return settings, list(dict.fromkeys(refusals))
 
 
-def _is_chosen(setting: tuple[str, Any]) -> bool:
-    name, value = setting
-    return name in ("encoding", "gadget", "optimize") and value != getattr(Options, name)
+def _is_off(value: object) -> bool:
+    return value in (None, False, "none")
 
 
 def tasks_for(files: Sequence[str], settings: Sequence[Options], done: Mapping[str, Mapping[str, Any]]) -> list[Task]:
-    """`done` holds the rows so far, by key."""
+    """`done` holds the rows so far, by key. A sweep that the first release began keeps its embedder."""
 
     @cache
     def digest(path: str) -> str:
@@ -69,12 +87,20 @@ def tasks_for(files: Sequence[str], settings: Sequence[Options], done: Mapping[s
         identity = [path, sorted(options.given().items()), digests]
         return "k" + hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
 
+    def is_of_first_release(path: str, options: Options) -> bool:
+        """Its default embedder was route, which is therefore no part of its keys."""
+        return done.get(key_of(path, replace(options, embedder=Options.embedder)), {}).get("embedder") == "route"
+
+    points = list(product(files, settings))
+    goes_on_with_route = any(
+        options.target and options.embedder == "auto" and is_of_first_release(path, options) for path, options in points
+    )
     tasks = {}
-    for path, options in product(files, settings):
+    for path, options in points:
         key = key_of(path, options)
-        if options.embedder == "route":  # the first release's default, and so no part of its keys
-            earlier = key_of(path, replace(options, embedder=Options.embedder))
-            if done.get(earlier, {}).get("embedder") == "route":
-                key = earlier
-        tasks[key] = Task(path, options, key)
+        if options.embedder == "route" and is_of_first_release(path, options):
+            key = key_of(path, replace(options, embedder=Options.embedder))
+        elif goes_on_with_route and options.target and (options.embedder, options.chains) == ("auto", "equal"):
+            options = replace(options, embedder="route")
+        tasks[key] = Task(path, options, key, "d" + digest(path)[:16])
     return list(tasks.values())

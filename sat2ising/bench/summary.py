@@ -1,63 +1,98 @@
-"""The rows of a run, gathered by setting. Seeds count as repeats of one setting."""
+"""Scored rows, gathered by setting and by kind of file. Seeds count as repeats of one setting."""
 
-from collections.abc import Mapping, Sequence
+import math
+import os
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean, median
+from typing import Any
 
 from sat2ising.answers.result import UNKNOWN
-from sat2ising.bench.grid import Task
-from sat2ising.bench.task import ERROR, Row
+from sat2ising.bench.scoring import Run
+from sat2ising.bench.statistics import COST, EXCESS, GAP, QUBITS, SPINS, SUCCESS, TIME
+from sat2ising.bench.task import ERROR, SETTINGS, Row
+from sat2ising.options import Options
+
+VARIABLES = "variables"
+
+_PARAMETER = re.compile(r" (?=\w+=)")
 
 
 @dataclass(frozen=True)
 class Group:
-    label: str
-    rows: list[Row]
+    """`traits` holds what tells it from the others: the options that vary, and the files' size, folder or name."""
 
-    def values(self, column: str) -> list[float]:
-        return [row[column] for row in self.rows if row[column] is not None]
+    traits: dict[str, str]
+    runs: list[Run]
 
+    def label(self, without: str | None = None) -> str:
+        return " ".join(f"{name}={value}" for name, value in self.traits.items() if name != without) or "all"
 
-def groups_of(tasks: Sequence[Task], rows: Mapping[str, Row]) -> list[Group]:
-    """Each is labelled by the options that vary in the run."""
-    names = [name for name in vars(tasks[0].options) if name != "seed"]
-    varied = [name for name in names if len({str(getattr(task.options, name)) for task in tasks}) > 1]
-    groups: dict[str, list[Row]] = {}
-    for task in tasks:
-        if task.key in rows:
-            label = " ".join(f"{name}={getattr(task.options, name)}" for name in varied) or "all"
-            groups.setdefault(label, []).append(rows[task.key])
-    return [Group(label, members) for label, members in groups.items()]
+    @property
+    def failures(self) -> int:
+        return sum(run.time == math.inf for run in self.runs)
 
 
-def summary_table(groups: Sequence[Group]) -> list[list[object]]:
-    """Medians, but the mean of success. A run without a solution has an infinite time to solution."""
-    table: list[list[object]] = [
-        ["setting", "runs", "answered", "errors", "spins", "gap", "qubits", "success", "time to solution"]
-    ]
-    for group in groups:
-        statuses = [row["status"] for row in group.rows]
-        medians = [
-            median(values) if (values := group.values(column)) else None for column in ("spins", "gap", "qubits")
-        ]
-        successes = group.values("success")
-        times = [
-            row["time_to_solution"] or (0 if row["success"] else float("inf"))
-            for row in group.rows
-            if row["success"] is not None
-        ]
-        counts = (
-            len(statuses),
-            sum(status not in (UNKNOWN, ERROR) for status in statuses),
-            statuses.count(ERROR),
-        )
-        table.append(
-            [
-                group.label,
-                *counts,
-                *medians,
-                fmean(successes) if successes else None,
-                median(times) if times else None,
-            ]
-        )
-    return table
+def groups_of(runs: Sequence[Run], by: str) -> list[Group]:
+    traits = [_kind_of_file(run, by) | _settings(run.row) for run in runs]
+    names = list(dict.fromkeys(name for own in traits for name in own))
+    varied = [name for name in names if len({own.get(name, "none") for own in traits if _applies(name, own)}) > 1]
+    groups: dict[tuple[tuple[str, str], ...], list[Run]] = {}
+    for run, own in zip(runs, traits):
+        key = tuple((name, own.get(name, "none")) for name in varied if _applies(name, own))
+        groups.setdefault(key, []).append(run)
+    return [Group(dict(key), groups[key]) for key in sorted(groups, key=_in_natural_order)]
+
+
+def _applies(name: str, traits: dict[str, str]) -> bool:
+    """The first release recorded an embedder even where there was no chip."""
+    return name != "embedder" or traits["target"] != "none"
+
+
+def _kind_of_file(run: Run, by: str) -> dict[str, str]:
+    kinds = {
+        "size": {VARIABLES: _text(run.variables)},
+        "folder": {"folder": os.path.dirname(run.row["file"]) or "."},
+        "file": {"file": run.row["file"]},
+    }
+    return kinds.get(by, {})
+
+
+def _settings(row: Row) -> dict[str, str]:
+    """By option, and by each of the sampler's parameters. A column that an earlier release lacked has the default."""
+    settings = {}
+    for column, name in SETTINGS.items():
+        if name != "params":
+            settings[name] = _text(getattr(Options, name) if row[column] is None else row[column])
+        elif row[column]:
+            pairs = (pair.partition("=") for pair in _PARAMETER.split(str(row[column])))
+            settings |= {f"param:{key}": value for key, _, value in pairs}
+    return settings
+
+
+def _text(value: object) -> str:
+    """The same for a value and for what a CSV file makes of it."""
+    text = str(value)
+    words = {"None": "none", "True": "yes", "TRUE": "yes", "False": "no", "FALSE": "no"}
+    return words.get(text) or (text.removesuffix(".0") if number_in(text) is not None else text)
+
+
+def number_in(text: str) -> float | None:
+    return float(text) if re.fullmatch(r"-?\d+(\.\d*)?([eE][-+]?\d+)?", text) else None
+
+
+def _in_natural_order(key: tuple[tuple[str, str], ...]) -> list[tuple[float, str]]:
+    return [(-math.inf if value == "none" else number_in(value) or 0.0, value) for _, value in key]
+
+
+def figures_of(group: Group) -> dict[str, Any]:
+    statuses = [run.row["status"] for run in group.runs]
+    figures: dict[str, Any] = {
+        "setting": group.label(),
+        "runs": len(statuses),
+        "answered": sum(status not in (UNKNOWN, ERROR) for status in statuses),
+        "errors": statuses.count(ERROR),
+        "failed": group.failures,
+    }
+    figures |= {measure.name: measure.value(group.runs) for measure in (SPINS, GAP, QUBITS, COST, EXCESS)}
+    return figures | {measure.name: measure.estimate(group.runs) for measure in (SUCCESS, TIME)}

@@ -1,17 +1,16 @@
 """One task, run to one row."""
 
 import json
-import os
-import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from sat2ising.answers.figures import run_figures, tally_figures
+from sat2ising.answers.figures import formula_figures, run_figures, tally_figures
 from sat2ising.answers.result import UNKNOWN
 from sat2ising.bench.grid import Task
+from sat2ising.core.model import Model
 from sat2ising.formats.source import read_source
 from sat2ising.hybrid import solve
 from sat2ising.options import Options, ReadOptions
@@ -24,13 +23,13 @@ Row = dict[str, Any]
 ERROR = "ERROR"
 
 # The columns that say how a row was run, each with its option. The figures use the plain names of some.
-SETTINGS = {
-    name: name for name in ("encoding", "gadget", "optimize", "presolve", "maxsat", "hard_weight", "h_range", "j_range")
-}
-SETTINGS |= {
-    name: name for name in ("target", "embedder", "chains", "embedding", "sampler", "noise", "params", "timeout")
-}
-SETTINGS |= {name: name for name in ("integer", "round", "no_fields", "degree", "hybrid", "max_calls")}
+_NAMED_AS_OPTIONS = (
+    *("encoding", "gadget", "optimize", "presolve", "maxsat", "hard_weight", "h_range", "j_range"),
+    *("target", "embedder", "chains", "embedding", "sampler", "noise", "params", "timeout"),
+    *("integer", "round", "no_fields", "degree", "hybrid", "max_calls"),
+    *("all_solutions", "input_format", "strict", "allow_truncated"),
+)
+SETTINGS = {name: name for name in _NAMED_AS_OPTIONS}
 SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "sweeps", "copies")}
 
 COLUMNS = (
@@ -38,17 +37,10 @@ COLUMNS = (
     *("variables", "clauses", "spins", "couplers", "gap", "scale", "certified_gap", "exact", "decided_by_presolve"),
     *("embedded_by", "qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains", "success_mended"),
     *("falsified", "cost", "reads", "sweeps", "success", "success_low", "success_high"),
-    *(
-        "time_to_solution",
-        "distinct_solutions",
-        "calls",
-        "copies",
-        "qpu_access_seconds",
-        "seconds_in_sampler",
-        "seconds_outside_sampler",
-    ),
+    *("time_to_solution", "distinct_solutions", "calls", "copies", "qpu_access_seconds"),
+    *("seconds_in_sampler", "seconds_outside_sampler"),
     *(f"seconds_{stage}" for stage in ("read", "compile", "embed", "sample", "decode")),
-    *("warnings", "version", "libraries", "key"),
+    *("warnings", "version", "libraries", "digest", "key"),
 )
 
 
@@ -73,7 +65,8 @@ def _setting(value: Any) -> Any:
 
 
 def row_for(task: Task, figures: Row) -> Row:
-    row = {"status": ERROR, "seed": task.options.seed or 0, **figures, "file": task.path, "key": task.key}
+    row = {"status": ERROR, "seed": task.options.seed or 0, **figures, "file": task.path}
+    row |= {"digest": task.digest, "key": task.key}
     row |= {column: _setting(getattr(task.options, name)) for column, name in SETTINGS.items()}
     return {column: row.get(column) for column in COLUMNS}
 
@@ -88,8 +81,9 @@ def run_task(task: Task, copies: Mapping[str, str] | None = None) -> Row:
         path = copies[task.path]
         options = replace(options, **with_files_moved(vars(options), copies))
     try:
-        tally = solve(read_source(path, options.only(ReadOptions), monitor, task.path), options, monitor)
-        figures = tally_figures(tally, monitor)
+        source = read_source(path, options.only(ReadOptions), monitor, task.path)
+        figures = formula_figures(source.formula if isinstance(source, Model) else source)  # a failure has a size too
+        figures = tally_figures(solve(source, options, monitor), monitor)
         if figures["status"] == UNKNOWN and monitor.expired():
             figures["error"] = f"timeout: no solution in {options.timeout:g} s"
     except Sat2IsingError as error:
@@ -98,13 +92,3 @@ def run_task(task: Task, copies: Mapping[str, str] | None = None) -> Row:
         figures["error"] = f"{type(error).__name__}: {cause(error)}"
     figures |= run_figures(options.seed or 0, monitor)
     return row_for(task, figures | {"warnings": "; ".join(monitor.warnings) or None, "libraries": _libraries()})
-
-
-def run_shipped_task(task: Task, contents: Mapping[str, bytes]) -> Row:
-    """On a machine that has none of the task's files."""
-    with tempfile.TemporaryDirectory() as folder:
-        copies = {path: os.path.join(folder, f"{number}.json") for number, path in enumerate(contents)}
-        for path, content in contents.items():
-            with open(copies[path], "wb") as stream:
-                stream.write(content)
-        return run_task(task, copies)

@@ -1,35 +1,49 @@
 import sys
+from collections.abc import Sequence
 from contextlib import closing
+from itertools import product
 from typing import Any
 
 import click
 
-from sat2ising.cli.options import COMPILE, EMBED, HYBRID, PATH, READ, SAMPLE, options_from, with_options
+from sat2ising.cli.help import Sectioned
+from sat2ising.cli.options import (
+    COMPILE,
+    EMBED,
+    HYBRID,
+    PATH,
+    READ,
+    ROWS,
+    SAMPLE,
+    options_from,
+    parameter,
+    with_options,
+)
+from sat2ising.cli.rows import summary_text
 from sat2ising.cli.running import check_paths
 from sat2ising.cli.terminal import Terminal
-from sat2ising.cli.text import table
 from sat2ising.options import Options
 from sat2ising.support.errors import OptionError, counted
 
-_NO_AXES = ("presolve", "integer", "round", "no_fields", "params", "hybrid")
-_AXES = tuple(name for name in (*COMPILE, *EMBED, *SAMPLE, *HYBRID, "seed", "timeout") if name not in _NO_AXES)
+_GRID = (*COMPILE, *EMBED, *SAMPLE, *HYBRID, "all_solutions", "seed", "timeout", *READ)
+_AXES = tuple(name for name in _GRID if name not in ("params", "max_variables", "max_literals", "max_bytes"))
 _BAR = 24
 
 
-@click.command("bench")
+@click.command("bench", cls=Sectioned)
 @click.argument("paths", type=click.Path(readable=False), nargs=-1, required=True)
 @click.option("-o", "--output", type=PATH, metavar="FILE", help="Append rows here, and resume from the rows it has.")
 @click.option("--format", type=click.Choice(["csv", "jsonl"]), help="[default: by the extension of -o, else csv]")
 @click.option("--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Tasks at a time.  [default: 1]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
-@click.option("--plot", type=PATH, metavar="FILE", help="Draw the comparison, as .svg or .png.")
+@click.option("--plot", type=PATH, metavar="FILE", help="Draw the comparison, as .svg, .png or .pdf.")
 @click.option("--yes", is_flag=True, help="Spend on a paid sampler without being asked.")
-@with_options(*COMPILE, *EMBED, *SAMPLE, *HYBRID, "all_solutions", "seed", "timeout", "quiet", *READ, repeatable=_AXES)
+@with_options(*ROWS, "over", "quiet", *_GRID, repeatable=_AXES)
 def command(paths: tuple[str, ...], **given: Any) -> None:
     """Solve many files under many settings, and write a row for each.
 
-    PATHS are files and folders. Repeated options make a grid, and --timeout is for each row.
-    After a kill, the same command goes on where it stopped.
+    PATHS are files and folders. Repeated options make a grid, and so does a switch with its opposite, as in
+    --presolve --no-presolve. --timeout is for each row. After a kill, the same command goes on where it stopped.
 
     \b
     Example:
@@ -39,11 +53,15 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
     from sat2ising.bench.cost import priced
     from sat2ising.bench.grid import expand, find_files, tasks_for
     from sat2ising.bench.local import run_locally
+    from sat2ising.bench.optima import Optima
     from sat2ising.bench.rows import RowFile
-    from sat2ising.bench.summary import groups_of, summary_table
+    from sat2ising.bench.scoring import scored
+    from sat2ising.bench.summary import groups_of
 
-    settings = expand(options_from(given | dict.fromkeys(_AXES)), {name: given[name] for name in _AXES if given[name]})
-    files, output = find_files(paths), given["output"] or "-"
+    settings, refusals = expand(options_from(given | dict.fromkeys(_AXES)), _axes(given))
+    files = find_files(paths)
+    output = given["output"] or "-"
+    optima = Optima(given["optima"]) if given["optima"] else None
     check_paths(files, given)
     _check_settings(settings)
     if given["scheduler"]:
@@ -59,7 +77,11 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
         not given["format"] and output.lower().endswith((".jsonl", ".ndjson", ".json"))
     )
     with Terminal(quiet=given["quiet"]) as terminal, closing(RowFile(output, as_json)) as file:
+        for refusal in refusals:
+            terminal.show_note(f"left out of the grid: {refusal}")
         tasks = tasks_for(files, settings, file.rows)
+        if any(task.options not in settings for task in tasks):
+            terminal.show_note("this sweep was begun with --embedder route as the default, and keeps it")
         todo = [task for task in tasks if task.key not in file.rows]
         todo, quote = priced(todo)
         if quote:
@@ -82,14 +104,25 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
                 file.add(row)
                 terminal.show_progress(_bar(count, len(tasks)))
         terminal.end_progress()
-        groups = groups_of(tasks, file.rows)
-        if not given["quiet"]:
-            terminal.say(table(summary_table(groups)).rstrip(), to_stdout=output != "-")
+        keys = {task.key for task in tasks}
+        runs = [run for run in scored(list(file.rows.values()), optima, terminal) if run.row["key"] in keys]
+        groups = groups_of(runs, given["by"] or "size")
+        if groups and not given["quiet"]:
+            terminal.say(summary_text(groups).rstrip(), to_stdout=output != "-")
         if terminal.stopped:
             raise KeyboardInterrupt
         if given["plot"]:
             with picture(given["plot"], plot_format) as figure:
-                draw_comparison(figure, groups)
+                draw_comparison(figure, groups, given["over"])
+
+
+def _axes(given: dict[str, Any]) -> dict[str, Sequence[Any]]:
+    """A parameter that is given several values is an axis too."""
+    values: dict[str, list[Any]] = {}
+    for key, value in map(parameter, given["params"]):
+        values.setdefault(key, []).append(value)
+    params = [dict(zip(values, chosen)) for chosen in product(*values.values())]
+    return {name: given[name] for name in _AXES if given[name]} | {"params": params}
 
 
 def _confirm(total: str, is_confirmed: bool, terminal: Terminal) -> None:

@@ -3,11 +3,12 @@ from typing import Any
 import click
 
 from sat2ising.cli.building import build_and_write
+from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, RUN, with_options
 from sat2ising.cli.running import input_path
 
 
-@click.command("compile")
+@click.command("compile", cls=Sectioned)
 @click.argument("file", type=PATH, required=False)
 @with_options("output", "format", *COMPILE, *EMBED, "save_embedding", *RUN, *READ)
 def command(file: str | None, **given: Any) -> None:

@@ -2,12 +2,13 @@ from typing import Any
 
 import click
 
+from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, with_options
 from sat2ising.cli.results import finish_with_answer
 from sat2ising.cli.running import input_path, running
 
 
-@click.command("decode")
+@click.command("decode", cls=Sectioned)
 @click.argument("model", type=PATH)
 @click.argument("samples", type=PATH, required=False)
 @with_options("output", "all_solutions", "strict", "report", "quiet")

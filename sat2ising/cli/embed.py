@@ -3,11 +3,12 @@ from typing import Any
 import click
 
 from sat2ising.cli.building import build_and_write
+from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import EMBED, MACHINE, PATH, RUN, with_options
 from sat2ising.cli.running import input_path
 
 
-@click.command("embed")
+@click.command("embed", cls=Sectioned)
 @click.argument("model", type=PATH, required=False)
 @with_options("output", "format", *EMBED, "save_embedding", *MACHINE, *RUN)
 def command(model: str | None, **given: Any) -> None:
@@ -17,6 +18,6 @@ def command(model: str | None, **given: Any) -> None:
     Example:
       sat2ising embed model.json --target pegasus:16 -o embedded.json
     """
-    if not given["target"]:
+    if given["target"] in (None, "", "none"):
         raise click.UsageError("Missing option '--target'.")
     build_and_write(input_path(model, "MODEL"), given, formula_allowed=False)

@@ -36,7 +36,7 @@ Examples:
     "-n", "size", type=click.IntRange(1, ReadOptions.max_variables), metavar="SIZE", help="Variables, or bits."
 )
 @click.option("-k", type=click.IntRange(min=1), metavar="K", help="Literals in a clause.  [default: 3]")
-@click.option("-m", "--clauses", type=click.IntRange(min=0), metavar="N", help="The number of clauses.")
+@click.option("--clauses", "-m", type=click.IntRange(min=0), metavar="N", help="The number of clauses.")
 @click.option("--ratio", type=float, metavar="R", help="Clauses per variable.  [default: near the threshold]")
 @click.option("--factors", type=click.IntRange(min=2), nargs=2, metavar="P Q", help="Multiply these, in place of -n.")
 @click.option("--cnf", is_flag=True, default=None, help="Spell xorsat or nae out as plain clauses, for any solver.")

@@ -56,7 +56,7 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "no_fields": ("Make every h 0: biases become couplers to one extra spin.", _SWITCH),
     "degree": ("The highest order of a term in the formats pubo and pauli.", {"type": int, "metavar": "D"}),
     "target": (
-        "chimera:M, pegasus:M, zephyr:M, king:N, complete:N, or a file of solver properties or of edges.",
+        "chimera:M, pegasus:M, zephyr:M, king:N, complete:N, a file of solver properties or of edges, or none.",
         {"metavar": "CHIP"},
     ),
     "embedder": ("native certifies the gap; route takes the fewest qubits; auto is native where it fits.", {}),
@@ -86,7 +86,10 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "hybrid": ("Solve by repeated calls to the sampler, each within the target.", _SWITCH),
     "max_calls": ("With --hybrid, stop after so many calls.  [default: 10000, or none with --timeout]", _COUNT),
     "seed": ("Fixes every random choice.  [default: the model's, else 0]", _COUNT),
-    "timeout": ("Stop after this long, with the best so far.", {"type": float, "metavar": "SECONDS"}),
+    "timeout": (
+        "Stop embedding and sampling this long after the start, with the best so far.",
+        {"type": float, "metavar": "SECONDS"},
+    ),
     "shape": ("The tree gadget's shape, as in '((1 2) (3 4))'.", {"metavar": "TREE"}),
     "output": ("Write to this file, atomically.", _FILE),
     "format": (
@@ -94,6 +97,15 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
         {"type": click.Choice(list(FORMATS))},
     ),
     "report": ("Write the run's figures as JSON.", _FILE),
+    "optima": ("Score rows against these known costs: a file's name and its cost on each line.", _FILE),
+    "by": (
+        "Which files' rows are pooled: those of one size, of one folder, of one file, or all.  [default: size]",
+        {"type": click.Choice(["size", "folder", "file", "all"])},
+    ),
+    "over": (
+        "Draw curves over this number, such as sweeps or variables, or none.  [default: one that varies]",
+        {"metavar": "NAME"},
+    ),
     "as_json": ("Print JSON.", _SWITCH),
     "quiet": ("No summary and no progress; warnings stay.", _SWITCH),
 }
@@ -103,6 +115,7 @@ MACHINE = ("h_range", "j_range", "integer", "round", "no_fields")
 COMPILE = names_of(CompileOptions)
 EMBED = names_of(EmbedOptions)
 SAMPLE = ("sampler", "reads", "sweeps", "noise", "params")
+ROWS = ("optima", "by")
 HYBRID = ("hybrid", "max_calls")
 RUN = ("seed", "timeout", "report", "quiet")
 
@@ -124,6 +137,10 @@ def _complete(_: click.Context, option: click.Parameter, start: str) -> list[Any
     return [name for name in known[str(option.name)] if name.startswith(start)] or [CompletionItem(start, type="file")]
 
 
+def _opposite(switch: str) -> str:
+    return switch.replace("--no-", "--") if switch.startswith("--no-") else switch.replace("--", "--no-")
+
+
 def with_options(*names: str, repeatable: Iterable[str] = ()) -> Callable[[F], F]:
     def decorate(function: F) -> F:
         for name in reversed(names):
@@ -134,9 +151,13 @@ def with_options(*names: str, repeatable: Iterable[str] = ()) -> Callable[[F], F
                 text += f"  [default: {default}]"
             if name in _SUGGESTED:
                 settings = settings | {"shell_complete": _complete}
+            spellings = _SPELLINGS.get(name, (flag(name),))
             if name in repeatable:
-                text, settings = f"{text} Repeatable.", settings | {"multiple": True}
-            function = click.option(*_SPELLINGS.get(name, (flag(name),)), name, help=text, **settings)(function)
+                settings = settings | {"multiple": True}
+                if settings.get("is_flag"):
+                    spellings = (f"{spellings[0]}/{_opposite(spellings[0])}",)
+                    settings["default"] = ()
+            function = click.option(*spellings, name, help=text, **settings)(function)
         return function
 
     return decorate
@@ -145,11 +166,11 @@ def with_options(*names: str, repeatable: Iterable[str] = ()) -> Callable[[F], F
 def options_from(given: dict[str, Any]) -> Options:
     """The pipeline's options among a command's arguments."""
     values = {field.name: given[field.name] for field in fields(Options) if given.get(field.name) is not None}
-    values["params"] = dict(map(_parameter, given.get("params", ())))
+    values["params"] = dict(map(parameter, given.get("params", ())))
     return Options(**values)
 
 
-def _parameter(text: str) -> tuple[str, Any]:
+def parameter(text: str) -> tuple[str, Any]:
     key, equals, value = text.partition("=")
     if not key or not equals:
         raise OptionError(f"--param takes KEY=VALUE, not {excerpt(text)}")

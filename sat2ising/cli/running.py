@@ -30,7 +30,7 @@ def check_paths(inputs: Sequence[str], given: dict[str, Any], replaces_formula: 
 
     if list(inputs).count("-") > 1:
         raise OptionError("only one input can come from standard input")
-    taken = [(path, "an input") for path in (*inputs, *files_named_by(given))]
+    taken = [(path, "an input") for path in (*inputs, *files_named_by(given), given.get("optima")) if path]
     for name in _OUTPUTS:
         path = given.get(name)
         if path is None or path == "-":

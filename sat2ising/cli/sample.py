@@ -2,12 +2,13 @@ from typing import Any
 
 import click
 
+from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, RUN, SAMPLE, with_options
 from sat2ising.cli.results import write_extras
 from sat2ising.cli.running import emit, input_path, running
 
 
-@click.command("sample")
+@click.command("sample", cls=Sectioned)
 @click.argument("model", type=PATH, required=False)
 @with_options("output", *SAMPLE, *RUN)
 def command(model: str | None, **given: Any) -> None:

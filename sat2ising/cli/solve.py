@@ -2,6 +2,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import COMPILE, EMBED, HYBRID, PATH, READ, RUN, SAMPLE, with_options
 from sat2ising.cli.results import finish_with_answer
 from sat2ising.cli.running import emit, input_path, running
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from sat2ising.answers.tally import Tally
 
 
-@click.command("solve")
+@click.command("solve", cls=Sectioned)
 @click.argument("file", type=PATH, required=False)
 @with_options("output", *COMPILE, *EMBED, *SAMPLE, *HYBRID, "all_solutions", *RUN, *READ)
 def command(file: str | None, **given: Any) -> None:

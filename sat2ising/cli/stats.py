@@ -1,44 +1,72 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, RUN, with_options
+from sat2ising.cli.help import Sectioned
+from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, ROWS, RUN, with_options
+from sat2ising.cli.rows import groups_in, reject_row_options, summary_json, summary_text
 from sat2ising.cli.running import emit, input_path, running
 from sat2ising.cli.text import table
-from sat2ising.options import ReadOptions
+from sat2ising.options import Options, ReadOptions
+from sat2ising.support.errors import OptionError
+from sat2ising.support.monitor import Monitor
+
+if TYPE_CHECKING:
+    from sat2ising.pipeline import Source
 
 
-@click.command("stats")
+@click.command("stats", cls=Sectioned)
 @click.argument("file", type=PATH, required=False)
 @click.argument("samples", type=PATH, required=False)
-@with_options("output", "as_json", *COMPILE, *EMBED, *RUN, *READ)
+@with_options("output", "as_json", *COMPILE, *EMBED, *ROWS, *RUN, *READ)
 def command(file: str | None, samples: str | None, **given: Any) -> None:
-    """Print a model's size and gap, and the terms that limit it.
+    """Print a model's size and gap, or summarise the rows of bench.
 
-    FILE is a model, or a formula to compile. With SAMPLES, it adds their success and their broken chains.
+    FILE is a model, a formula to compile, or a file of rows. With SAMPLES, it adds their success and their
+    broken chains.
 
     \b
     Examples:
       sat2ising stats formula.cnf --gadget chancellor
       sat2ising stats embedded.json samples.json --json
+      sat2ising stats rows.csv --by folder
     """
     path = input_path(file)
     with running([path, *([samples] if samples else [])], given) as (options, terminal):
-        from sat2ising.answers.figures import model_figures, precision_figures, sample_figures, theory_figures
-        from sat2ising.answers.tally import Tally
-        from sat2ising.formats.samples.table import read_samples
-        from sat2ising.formats.source import read_source
-        from sat2ising.pipeline import build
-        from sat2ising.support.files import json_bytes, write
+        from sat2ising.bench.rows import holds_rows
+        from sat2ising.formats.source import opened, parse_source
+        from sat2ising.support.files import display_name, json_bytes, write
 
-        model = build(read_source(path, options.only(ReadOptions), terminal), options, terminal)
-        figures = model_figures(model) | precision_figures(model) | theory_figures(model)
-        if samples:
-            tally = Tally(model)
-            tally.add(read_samples(samples, model, terminal))
-            figures |= sample_figures(tally)
-        shown = figures | {"certified_gap": model.certified_gap or "none"}
-        text = table([(name.replace("_", " "), value) for name, value in shown.items()]).encode()
-        emit([json_bytes(figures, indent=True) if given["as_json"] else text], given, terminal)
+        name = display_name(path)
+        first, blocks = opened(path, options.max_bytes)
+        figures: Any
+        if holds_rows(first):
+            if samples or options.given().keys() - {"strict", "max_bytes"}:
+                raise OptionError(f"{name} holds rows of bench, which take no samples and no options of a run")
+            groups = groups_in(b"".join(blocks), name, given, terminal)
+            figures = summary_json(groups)
+            text = summary_text(groups)
+        else:
+            reject_row_options(given)
+            source = parse_source(first, blocks, name, options.only(ReadOptions), terminal)
+            figures = _model_figures(source, samples, options, terminal)
+            shown = figures | {"certified_gap": figures["certified_gap"] or "none"}
+            text = table([(name.replace("_", " "), value) for name, value in shown.items()])
+        emit([json_bytes(figures, indent=True) if given["as_json"] else text.encode()], given, terminal)
         if given["report"]:
             write(given["report"], [json_bytes(figures, indent=True)])
+
+
+def _model_figures(source: "Source", samples: str | None, options: Options, monitor: Monitor) -> dict[str, Any]:
+    from sat2ising.answers.figures import model_figures, precision_figures, sample_figures, theory_figures
+    from sat2ising.answers.tally import Tally
+    from sat2ising.formats.samples.table import read_samples
+    from sat2ising.pipeline import build
+
+    model = build(source, options, monitor)
+    figures = model_figures(model) | precision_figures(model) | theory_figures(model)
+    if samples:
+        tally = Tally(model)
+        tally.add(read_samples(samples, model, monitor))
+        figures |= sample_figures(tally)
+    return figures

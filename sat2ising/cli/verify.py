@@ -2,12 +2,13 @@ from typing import Any
 
 import click
 
+from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, READ, with_options
 from sat2ising.cli.running import input_path, running
 from sat2ising.options import ReadOptions
 
 
-@click.command("verify")
+@click.command("verify", cls=Sectioned)
 @click.argument("file", type=PATH)
 @click.argument("solution", type=PATH, required=False)
 @with_options("quiet", *READ)

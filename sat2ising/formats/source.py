@@ -1,5 +1,6 @@
 """Read a formula or a model, whichever a file holds."""
 
+from collections.abc import Iterator
 from itertools import chain
 
 from sat2ising.core.formula import Formula
@@ -9,23 +10,33 @@ from sat2ising.formats.models.model_json import read_model
 from sat2ising.options import ReadOptions
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.files import Input, as_utf8, display_name, read_blocks
+from sat2ising.support.limits import MOST_BYTES
 from sat2ising.support.monitor import Monitor
 
 
+def opened(source: Input, max_bytes: int = MOST_BYTES) -> tuple[bytes, Iterator[bytes]]:
+    """A file's first block, by which to tell what it holds; and all its blocks."""
+    blocks = as_utf8(read_blocks(source, max_bytes))
+    first = next(blocks, b"")
+    return first, chain([first], blocks)
+
+
 def read_source(source: Input, options: ReadOptions, monitor: Monitor, name: str | None = None) -> Formula | Model:
-    name = name or display_name(source)
     with monitor.stage("read"):
-        blocks = as_utf8(read_blocks(source, options.max_bytes))
-        first = next(blocks, b"")
-        if first.lstrip().startswith(b"{"):
-            return read_model(chain([first], blocks), name)
-        formula = read_dimacs(chain([first], blocks), name, options, monitor)
+        return parse_source(*opened(source, options.max_bytes), name or display_name(source), options, monitor)
+
+
+def parse_source(
+    first: bytes, blocks: Iterator[bytes], name: str, options: ReadOptions, monitor: Monitor
+) -> Formula | Model:
+    if first.lstrip().startswith(b"{"):
+        return read_model(blocks, name)
+    formula = read_dimacs(blocks, name, options, monitor)
     return formula.as_maxsat() if options.maxsat else formula
 
 
 def read_model_file(source: Input) -> Model:
-    blocks = as_utf8(read_blocks(source))
-    first = next(blocks, b"")
+    first, blocks = opened(source)
     if first.strip() and not first.lstrip().startswith(b"{"):
         raise Sat2IsingError(f"{display_name(source)}: not a model; `sat2ising compile` makes one from a formula")
-    return read_model(chain([first], blocks), display_name(source))
+    return read_model(blocks, display_name(source))

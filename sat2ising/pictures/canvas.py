@@ -16,9 +16,9 @@ with needs_extra("plot", "drawing"):
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-__all__ = ["BLUE", "RED", "LineCollection", "MaxNLocator", "picture", "picture_format"]
+__all__ = ["BLUE", "GREEN", "RED", "LineCollection", "MaxNLocator", "picture", "picture_format"]
 
-BLUE, RED = "#1f4fd8", "#d62728"
+BLUE, GREEN, RED = "#1f4fd8", "#1a9850", "#d62728"
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -28,13 +28,15 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "text.parse_math": False,  # users' names are text, dollar signs and all
     "svg.hashsalt": "sat2ising",  # the same picture gives the same bytes
+    "pdf.fonttype": 42,  # journals refuse Type 3
 }
+_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "png": None, "pdf": {"CreationDate": None}}
 
 
 def picture_format(path: str, asked: str | None = None) -> str:
     kind = asked or ("svg" if path == "-" else os.path.splitext(path)[1][1:].lower())
-    if kind not in ("svg", "png"):
-        raise OptionError(f"{path}: a picture's name must end in .svg or .png")
+    if kind not in _UNDATED:
+        raise OptionError(f"{path}: a picture's name must end in .svg, .png or .pdf")
     return kind
 
 
@@ -50,6 +52,6 @@ def picture(path: str, kind: str) -> Iterator[Any]:
             format=kind,
             dpi=200,
             bbox_inches="tight",
-            metadata={"Date": None} if kind == "svg" else None,
+            metadata=_UNDATED[kind],
         )
     write(path, [content.getvalue()])

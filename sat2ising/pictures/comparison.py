@@ -1,45 +1,126 @@
-"""The settings of a `bench` run side by side: a dot for each run, and a bar at the median."""
+"""The groups of a `bench` run: as curves over a number that varies, or else side by side."""
 
+import math
+import textwrap
 from collections.abc import Sequence
-from statistics import median
 from typing import Any
 
 import numpy as np
 
-from sat2ising.bench.summary import Group
-from sat2ising.pictures.canvas import BLUE
-from sat2ising.support.errors import printable
+from sat2ising.bench.statistics import EXCESS, GAP, METHOD, QUBITS, SPINS, SUCCESS, TIME, Measure
+from sat2ising.bench.summary import VARIABLES, Group, number_in
+from sat2ising.pictures.canvas import BLUE, RED
+from sat2ising.pictures.scales import Scale, needs_logarithm
+from sat2ising.support.errors import OptionError, excerpt, printable
 
-_PANELS = {
-    "spins": "Spins",
-    "gap": "Gap",
-    "qubits": "Qubits",
-    "success": "Success per read",
-    "time_to_solution": "Time to solution (s),\nof runs that found one",
-}
+_MOST_CURVES = 10  # as many as there are colours
+_MOST_TICKS = 8
+_MARKERS = "osD^vP<X>*"
 
 
-def draw_comparison(figure: Any, groups: Sequence[Group]) -> None:
-    columns = [column for column in _PANELS if any(group.values(column) for group in groups)] or ["spins"]
-    labels = [printable(group.label) for group in groups]
-    figure.set_size_inches(1.9 * len(columns) + 0.075 * max(map(len, labels)) + 0.4, 1.1 + 0.36 * len(groups))
-    panels = figure.subplots(1, len(columns), sharey=True, squeeze=False)[0]
-    for axes, column in zip(panels, columns):
-        every = [value for group in groups for value in group.values(column)]
+def draw_comparison(figure: Any, groups: Sequence[Group], over: str | None = None) -> None:
+    number = _number_to_draw_over(groups, over)
+    measures = [measure for measure in (SPINS, GAP, QUBITS) if _varies(measure, groups, number)]
+    if _varies(EXCESS, groups, None):
+        measures.append(EXCESS)
+    measures += [SUCCESS, TIME]
+    if number:
+        _draw_curves(figure, groups, measures, number)
+    else:
+        _draw_side_by_side(figure, groups, measures)
+    figure.supxlabel(METHOD, size=7.5, color="#555555")
+
+
+def _varies(measure: Measure, groups: Sequence[Group], number: str | None) -> bool:
+    """Along some curve over this number, or without one, among the groups."""
+    values: dict[str, set[float | None]] = {}
+    for group in groups:
+        values.setdefault(group.label(number) if number else "", set()).add(measure.value(group.runs))
+    return any(len(own - {None}) > 1 for own in values.values())
+
+
+def _number_to_draw_over(groups: Sequence[Group], asked: str | None) -> str | None:
+    """An option rather than the size, as that is what the user varied."""
+    names = sorted(groups[0].traits, key=lambda name: name == VARIABLES)
+    numbers = [name for name in names if all(number_in(group.traits.get(name, "")) is not None for group in groups)]
+    if asked is None:
+        return next((name for name in numbers if len({group.label(name) for group in groups}) <= _MOST_CURVES), None)
+    spellings = (asked, asked.lstrip("-").replace("-", "_"), f"param:{asked}")
+    found = next((name for name in numbers if name in spellings), None)
+    if found is None and asked != "none":
+        choices = ", ".join([*numbers, "none"])
+        raise OptionError(f"--over {excerpt(asked)} is no number that varies in these rows: choose {choices}")
+    return found
+
+
+def _title(measure: Measure) -> str:
+    return textwrap.fill(measure.name.capitalize() + (" (s)" if measure is TIME else ""), 28)
+
+
+def _draw_side_by_side(figure: Any, groups: Sequence[Group], measures: Sequence[Measure]) -> None:
+    """A dot for each run, a bar at the statistic, and a line along its interval."""
+    labels = [printable(group.label()) for group in groups]
+    figure.set_size_inches(2.1 * len(measures) + 0.07 * max(map(len, labels)) + 1.5, 1.3 + 0.36 * len(groups))
+    panels = figure.subplots(1, len(measures), sharey=True, squeeze=False)[0]
+    for axes, measure in zip(panels, measures):
+        scale = Scale([value for group in groups for value in measure.values(group.runs)], measure is not SUCCESS)
+        scale.apply(axes, "x")
         for place, group in enumerate(groups):
-            if values := group.values(column):
-                spread = np.linspace(-0.22, 0.22, len(values) + 2)[1:-1]
-                axes.scatter(values, place + spread, s=12, color=BLUE, alpha=0.55, linewidths=0, clip_on=False)
-                axes.vlines(median(values), place - 0.33, place + 0.33, color="black", linewidth=1.3, clip_on=False)
-        if every and min(every) > 0 and max(every) > 30 * min(every) and column != "success":
-            axes.set_xscale("log")
-            axes.xaxis.set_major_formatter("{x:g}")
-            axes.tick_params(axis="x", which="minor", labelbottom=False)
-        else:
-            axes.set_xlim(0, 1.08 * max(every, default=0) or 1)
-            axes.locator_params(axis="x", nbins=4)
-        axes.set_xlabel(_PANELS[column])
-        axes.grid(axis="x", color="#e6e6e6")
-        axes.set_axisbelow(True)
+            if estimate := measure.estimate(group.runs):
+                values = measure.values(group.runs)
+                spread = np.linspace(-0.25, 0.25, len(values) + 2)[1:-1]
+                colours = [RED if value == math.inf else BLUE for value in values]
+                axes.scatter(scale.places(values), place + spread, 12, colours, alpha=0.5, linewidths=0, clip_on=False)
+                value, low, high = scale.places(estimate)
+                axes.vlines(value, place - 0.33, place + 0.33, color="black", linewidth=1.5, clip_on=False)
+                axes.hlines(place, low, high, color="black", linewidth=0.8)
+        axes.set_xlabel(_title(measure))
     panels[0].set_yticks(range(len(groups)), labels)
     panels[0].set_ylim(len(groups) - 0.5, -0.5)
+    for place, group in enumerate(groups):
+        text = f"{group.failures} of {len(group.runs)} failed"
+        panels[-1].text(1.05, place, text, transform=panels[-1].get_yaxis_transform(), va="center", size=8)
+
+
+def _draw_curves(figure: Any, groups: Sequence[Group], measures: Sequence[Measure], number: str) -> None:
+    """Each in the band of its interval."""
+    curves: dict[str, dict[float, Group]] = {}
+    for group in groups:
+        curves.setdefault(group.label(number), {})[float(group.traits[number])] = group
+    steps = sorted({step for curve in curves.values() for step in curve})
+    width = max(2.8, 0.45 * min(len(steps), 12))
+    figure.set_size_inches(width * len(measures) + 0.07 * max(map(len, curves)), 3.4 + 0.13 * len(curves))
+    panels = figure.subplots(1, len(measures), sharex=True, squeeze=False)[0]
+    for axes, measure in zip(panels, measures):
+        points = [{step: measure.estimate(curve[step].runs) for step in sorted(curve)} for curve in curves.values()]
+        every = [value for own in points for point in own.values() for value in point or ()]
+        scale = Scale(every, measure is not SUCCESS)
+        scale.apply(axes, "y")
+        for index, (label, own) in enumerate(zip(curves, points)):
+            known = {step: scale.places(point) for step, point in own.items() if point}
+            if not known:
+                continue
+            value, low, high = zip(*known.values())
+            style = {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
+            axes.plot(list(known), value, linewidth=1.2, label=printable(label), clip_on=False, **style)
+            axes.fill_between(list(known), low, high, color=f"C{index}", alpha=0.13, linewidth=0)
+        axes.set_ylabel(_title(measure))
+        axes.set_xlabel(printable(number.removeprefix("param:").replace("_", " ").capitalize()))
+    if needs_logarithm(steps, 8):
+        panels[0].set_xscale("log")
+    if len(steps) <= _MOST_TICKS:
+        panels[0].set_xticks(steps, [f"{step:g}" for step in steps])
+        panels[0].set_xticks([], minor=True)
+    _count_failures(panels[-1], list(curves.values()))
+    if len(curves) > 1:
+        figure.legend(*panels[-1].get_legend_handles_labels(), loc="outside right center")
+
+
+def _count_failures(axes: Any, curves: Sequence[dict[float, Group]]) -> None:
+    """Above the axes, a line for each curve: the failures and the runs at each point."""
+    above = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points", "ha": "center", "size": 7}
+    for index, curve in enumerate(curves):
+        for step, group in curve.items():
+            lift = 6 + 9 * (len(curves) - 1 - index)
+            axes.annotate(f"{group.failures}/{len(group.runs)}", (step, 1), (0, lift), color=f"C{index}", **above)
+    axes.set_title("Failed runs", size=8, pad=10 + 9 * len(curves))

@@ -83,18 +83,23 @@ def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, ne
 def draw(driver: Driver, request: Request) -> Samples | None:
     """One batch, with what is known of it; None if the time ran out first."""
     options = driver.options
-    start = time.perf_counter()
+    start = _clock(request.monitor)
     with blamed_on(options):
         samples = driver.draw(request, driver.settings(request) | dict(options.params))
     if samples is None:
         if not request.monitor.expired():
             raise Sat2IsingError(f"the sampler {options.sampler_name} returned no samples")
         return None
-    seconds = samples.seconds if driver.is_paid else time.perf_counter() - start
+    seconds = samples.seconds if driver.is_paid else _clock(request.monitor) - start
     ground = None
     if driver.finds_ground and not options.noise:
         ground = float(request.ising.energies(samples.states).min())
     return replace(samples, ground_energy=ground, sampler=options.sampler_name, sweeps=request.sweeps, seconds=seconds)
+
+
+def _clock(monitor: Monitor) -> float:
+    """It stands still while kernels are compiled."""
+    return time.perf_counter() - monitor.seconds.get("kernels", 0.0)
 
 
 @contextmanager

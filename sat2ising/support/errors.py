@@ -13,6 +13,10 @@ class OptionError(Sat2IsingError, ValueError):
     """An option that makes no sense. The command line exits with 2."""
 
 
+class ConflictError(OptionError):
+    """Options that are valid alone, but not together."""
+
+
 def printable(text: str) -> str:
     """Spell out control characters, so that a user's text cannot break a line or drive a terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -1,17 +1,20 @@
 import csv
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 from oracles import ROOT, SAMPLES
 
-from sat2ising.bench import local
+from sat2ising.bench import worker
 
 BENCH = [sys.executable, "-m", "sat2ising", "bench"]
 
@@ -63,7 +66,7 @@ def test_grid_and_resume(run, formulas, name):
     rows = rows_in(name) if name.endswith("csv") else [json.loads(line) for line in Path(name).read_text().splitlines()]
     assert len(rows) == len({(row["file"], row["gadget"], row["seed"]) for row in rows}) == 16
     assert all(("bad.cnf:2" in (row["error"] or "")) == ("bad" in row["file"]) for row in rows)
-    assert "gadget=clique  8" in summary and "<svg" in Path("rows.svg").read_text()
+    assert re.search(r"variables=20 gadget=clique +2 ", summary) and "<svg" in Path("rows.svg").read_text()
 
 
 def test_a_killed_run_resumes(formulas):
@@ -87,7 +90,7 @@ def test_dead_workers_and_timeouts_get_rows(run, formulas):
 
 
 def test_a_stuck_task_is_killed(run, formulas, monkeypatch):
-    monkeypatch.setattr(local, "GRACE_SECONDS", 0)
+    monkeypatch.setattr(worker, "GRACE_SECONDS", 0)
     run("bench", "in/pigeons.cnf", "--sampler", "misbehaving:Hangs", "--timeout", 0.01, "-o", "rows.csv")
     assert "worker was killed" in rows_in("rows.csv")[0]["error"]
 
@@ -108,37 +111,72 @@ def test_other_files_are_left_alone(run, formulas):
     assert Path("notes.csv").read_text() == "a,b" and not Path("rows.csv").exists()
 
 
-def test_a_dask_cluster_that_loses_a_worker(run, formulas):
+@contextmanager
+def dask_cluster(workers, *options):
+    """Its address. The processes see none of the test's files."""
     Path("elsewhere").mkdir()
-    run("gadget", "show", "chancellor", "--json", "-o", "mine.json")
-    dask, quiet = [sys.executable, "-m", "dask"], {"cwd": "elsewhere", "stderr": subprocess.DEVNULL}
-    loopback = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "s.json",
-    ]
-    processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *loopback], **quiet)]
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+    def start(*words):
+        command = [sys.executable, "-m", "dask", *words, *loopback, "--scheduler-file", "s.json"]
+        return subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.DEVNULL, start_new_session=True)
+
+    processes = [start("scheduler", "--port", "0")]
     try:
         address = json.loads(wait_for_text("elsewhere/s.json"))["address"]
-        processes += [
-            subprocess.Popen([*dask, "worker", "--no-nanny", "--nthreads", "1", *loopback], **quiet) for _ in range(2)
-        ]
-        options = ["--sampler", "misbehaving:WaitsForGo", "--gadget", "3=mine.json,tree", "--scheduler", address]
-        processes.append(subprocess.Popen([*BENCH, formulas, *options, "-o", "rows.csv"]))
-        os.kill(int(wait_for_text("waiting")), signal.SIGKILL)
-        Path("go").touch()
-        assert processes[-1].wait(120) == 0
+        processes += [start("worker", "--nthreads", "1", *options) for _ in range(workers)]
+        yield address
     finally:
         for process in processes:
-            process.kill()
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
             process.wait()
+
+
+def test_a_dask_cluster_that_loses_a_worker(run, formulas):
+    run("gadget", "show", "chancellor", "--json", "-o", "mine.json")
+    with dask_cluster(2, "--no-nanny") as address:
+        options = ["--sampler", "misbehaving:WaitsForGo", "--gadget", "3=mine.json,tree", "--scheduler", address]
+        bench = subprocess.Popen([*BENCH, formulas, *options, "-o", "rows.csv"])
+        task = psutil.Process(int(wait_for_text("waiting")))
+        task.parent().kill()
+        Path("go").touch()
+        assert bench.wait(120) == 0
     assert sorted((Path(row["file"]).stem, row["error"]) for row in rows_in("rows.csv")) == [
         (name, "") for name in ("petersen", "pigeons", "random20")
     ]
+
+
+def test_a_stuck_task_is_killed_on_a_cluster_too(run, formulas, monkeypatch):
+    monkeypatch.setattr(worker, "GRACE_SECONDS", 2)
+    samplers = ["--sampler", "misbehaving:Freezes", "--sampler", "exact"]
+    with dask_cluster(1) as address:
+        run("bench", "in/pigeons.cnf", *samplers, "--timeout", 1, "--scheduler", address, "-o", "rows.csv")
+    rows = {row["sampler"]: row for row in rows_in("rows.csv")}
+    assert "worker was killed" in rows["misbehaving:Freezes"]["error"]
+    assert rows["exact"]["status"] == "UNSATISFIABLE"
+
+
+def test_switches_parameters_and_no_target_are_axes(run):
+    grid = (
+        "--presolve --no-presolve --target none --target pegasus:3 --embedder route --param tenure=1 --param tenure=2"
+    )
+    run("bench", SAMPLES / "widths.cnf", *grid.split(), "--sampler", "tabu", "--reads", 1, "-o", "rows.csv")
+    rows = rows_in("rows.csv")
+    assert sorted((row["presolve"], row["target"], row["params"]) for row in rows) == [
+        (presolve, target, f"tenure={tenure}")
+        for presolve in ("False", "True")
+        for target in ("", "pegasus:3")
+        for tenure in (1, 2)
+    ]
+    assert not any(row["error"] for row in rows)
+
+
+def test_a_pair_that_cannot_run_is_left_out(run):
+    grid = ["--integer", "--no-integer", "--round", "--optimize", "size", "--gadget", "auto", "--gadget", "tree"]
+    assert "left out" in run("bench", SAMPLES / "widths.cnf", *grid, "--sampler", "exact", "-o", "rows.csv").stderr
+    assert [(row["integer"], row["round"]) for row in rows_in("rows.csv")] == [("True", "True"), ("False", "False")]
+    run("bench", SAMPLES / "widths.cnf", "--round", code=2)
 
 
 @pytest.mark.parametrize("name", ["v1-rows.csv", "v1-rows.jsonl"])
@@ -155,4 +193,5 @@ def test_a_sweep_of_the_first_release_resumes(run, name, embedder):
     assert "2 of 3 rows" in run(*command, "--seed", 1, "--seed", 2, "--seed", 3).stderr
     after = rows()
     assert len(after) == 3 and all(old.items() <= new.items() for old, new in zip(before, after))
-    assert after[2]["embedded_by"] == ("route" if embedder else "native")
+    assert after[2]["embedded_by"] == "route"
+    assert [group["runs"] for group in json.loads(run("stats", name, "--json").stdout)] == [3]

@@ -12,6 +12,7 @@ from oracles import SAMPLES, Clause, random_3sat, write_formula
 
 import sat2ising
 from sat2ising.cli import COMMANDS
+from sat2ising.cli.terminal import Terminal
 
 PROGRAM = [sys.executable, "-m", "sat2ising"]
 
@@ -243,3 +244,26 @@ def test_the_report_accounts_for_all_the_time(run):
     assert {
         f"seconds_{stage}" for stage in ("read", "compile", "embed", "prepare", "sample", "decode")
     } < seconds.keys()
+
+
+def test_help_groups_the_options_by_stage(run):
+    text = run("solve", "--help").stdout
+    places = [
+        text.index(word) for word in ("Encoding:", "  --gadget", "Embedding:", "  --target", "Sampling:", "  --reads")
+    ]
+    assert places == sorted(places)
+
+
+def test_target_none_is_no_target(run):
+    assert (
+        run("compile", SAMPLES / "widths.cnf", "--target", "none").stdout
+        == run("compile", SAMPLES / "widths.cnf").stdout
+    )
+
+
+def test_an_interrupted_gadget_search_prints_its_best(run, monkeypatch):
+    def interrupt(terminal, message):
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Terminal, "show_progress", interrupt)
+    assert "found in the time given" in run("gadget", "search", "-k", 6, "--aux", 4).stdout

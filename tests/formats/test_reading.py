@@ -78,7 +78,7 @@ def test_respellings_give_the_same_model(run, kind):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("c\np nae 2 1\n1 2 0\n", ":2: the header 'p nae 2 1'"),
+        ("c\np sat 2 1\n1 2 0\n", ":2: the header 'p sat 2 1'"),
         ("p cnf 2\n1 0\n", ":1: the header"),
         ("p cnf 2 1\n\n1 or 2 0\n", ":3: 'or' is not a literal"),
         ("p cnf 2 1\n1-2 0\n", ":2: '1-2'"),

@@ -1,0 +1,52 @@
+"""A table of known optima: a file's name and its cost on each line."""
+
+import csv
+import os
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+
+from sat2ising.formats.formulas.names import stem
+from sat2ising.support.decimals import DECIMAL
+from sat2ising.support.errors import Sat2IsingError, excerpt
+from sat2ising.support.files import display_name, read_text
+
+_COST = re.compile(DECIMAL.decode())
+
+
+class Optima:
+    def __init__(self, path: str) -> None:
+        self.name = display_name(path)
+        self.costs: dict[tuple[str, ...], Decimal] = {}
+        for index, (number, cells) in enumerate(_lines(path)):
+            if len(cells) == 2 and _COST.fullmatch(cells[1]):
+                cost = Decimal(cells[1])
+                if self.costs.setdefault(_parts(cells[0]), cost) != cost:
+                    raise Sat2IsingError(f"{self.name}:{number}: a second, different cost for {excerpt(cells[0])}")
+            elif index or len(cells) != 2 or re.search(r"\d", cells[1]):  # else it is a header
+                problem = f"expected a file's name and its cost, as in 'a.wcnf,17', not {excerpt(','.join(cells))}"
+                raise Sat2IsingError(f"{self.name}:{number}: {problem}")
+
+    def of(self, file: str) -> Decimal | None:
+        """By the longest entry that the file's path ends with. Extensions do not count."""
+        parts = _parts(file)
+        endings = (parts[start:] for start in range(len(parts)))
+        found = next((self.costs[ending] for ending in endings if ending in self.costs), None)
+        if found is not None:
+            return found
+        longer = {cost for entry, cost in self.costs.items() if entry[-len(parts) :] == parts}
+        return longer.pop() if len(longer) == 1 else None
+
+
+def _parts(path: str) -> tuple[str, ...]:
+    *folders, name = os.path.normpath(path.replace("\\", "/")).split(os.sep)
+    return *folders, stem(name)
+
+
+def _lines(path: str) -> Iterator[tuple[int, list[str]]]:
+    """Cells are parted by a tab, a semicolon, a comma or else the last spaces."""
+    for number, line in enumerate(os.fsdecode(read_text(path)).splitlines(), 1):
+        if line.strip(" \t,;") and not line.lstrip().startswith("#"):
+            delimiter = next((mark for mark in "\t;," if mark in line), None)
+            cells = next(csv.reader([line], delimiter=delimiter)) if delimiter else line.rsplit(None, 1)
+            yield number, [cell.strip() for cell in cells if cell.strip()]

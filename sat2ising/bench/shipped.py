@@ -1,0 +1,40 @@
+"""Run a task on a cluster's machine, which has none of its files."""
+
+import multiprocessing
+import os
+import tempfile
+import threading
+from collections.abc import Mapping
+
+from sat2ising.bench.grid import Task
+from sat2ising.bench.task import Row
+from sat2ising.bench.worker import Worker
+from sat2ising.support.monitor import cores
+
+_idle = threading.local()  # each of Dask's threads keeps a process between tasks
+
+
+def run_shipped_task(task: Task, contents: Mapping[str, bytes], grace: float) -> Row:
+    """In a process of its own: Dask runs tasks in threads, and nothing can stop a thread."""
+    with tempfile.TemporaryDirectory() as folder:
+        copies = {path: os.path.join(folder, f"{number}.json") for number, path in enumerate(contents)}
+        for path, content in contents.items():
+            with open(copies[path], "wb") as stream:
+                stream.write(content)
+        worker = _idle_worker()
+        worker.begin(task, copies, grace)
+        while (row := worker.finished()) is None:
+            worker.pipe.poll(0.2)
+        if not worker.fit:
+            worker.end()
+        return row
+
+
+def _idle_worker() -> Worker:
+    worker: Worker | None = getattr(_idle, "worker", None)
+    if worker is None or not worker.process.is_alive():
+        # Dask's workers are daemons, which may have no children lest those be orphaned. Ours die with their parent.
+        multiprocessing.current_process().daemon = False
+        worker = Worker(cores())
+        _idle.worker = worker
+    return worker

@@ -1,0 +1,43 @@
+"""An axis that has a place for infinity."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sat2ising.pictures.canvas import MaxNLocator
+
+
+def needs_logarithm(values: Sequence[float], spread: float) -> bool:
+    return bool(values) and min(values) > 0 and max(values) > spread * min(values)
+
+
+class Scale:
+    """Linear from 0, or logarithmic between two powers of ten. Infinity stands one step past the last tick."""
+
+    def __init__(self, values: Sequence[float], may_be_logarithmic: bool) -> None:
+        finite = [value for value in values if value < math.inf]
+        self.has_infinity = len(finite) < len(values)
+        self.is_logarithmic = may_be_logarithmic and needs_logarithm(finite, 30)
+        if self.is_logarithmic:
+            low = math.floor(math.log10(min(finite)))
+            high = math.ceil(math.log10(max(finite)))
+            stride = -(-(high - low) // 4)
+            ticks = [10.0**power for power in range(low, high + 2 * stride, stride)]
+        else:
+            ticks = list(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(0, max(finite, default=0) or 1))
+            ticks.append(ticks[-1] + ticks[1] - ticks[0])
+        *self.ticks, self.infinity = ticks
+
+    def places(self, values: Iterable[float]) -> list[float]:
+        return [min(value, self.infinity) for value in values]
+
+    def apply(self, axes: Any, which: str) -> None:
+        ticks = [*self.ticks, self.infinity] if self.has_infinity else self.ticks
+        labels = ["∞" if tick == self.infinity else f"{tick:g}" for tick in ticks]
+        axes.set(**{f"{which}scale": "log" if self.is_logarithmic else "linear"})
+        axis = getattr(axes, f"{which}axis")
+        axis.set_ticks(ticks, labels)
+        axis.set_ticks([], minor=True)
+        axes.set(**{f"{which}lim": (ticks[0], ticks[-1])})
+        axes.grid(axis=which, color="#e6e6e6")
+        axes.set_axisbelow(True)
