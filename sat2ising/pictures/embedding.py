@@ -15,6 +15,8 @@ from sat2ising.support.errors import Sat2IsingError, printable
 
 _INCHES = 8.0
 _MOST_NAMED = 400  # qubits
+_ROOM = 0.85  # of the usual distance between qubits
+_PUSHES = 30
 
 
 def draw_embedding(figure: Any, model: Model, device: Device) -> None:
@@ -24,11 +26,11 @@ def draw_embedding(figure: Any, model: Model, device: Device) -> None:
         raise Sat2IsingError(
             f"cannot draw this model on {device.name}: it has no qubits there, or the chip has no known layout"
         )
-    chip = device.positions
+    chip, pitch = spread_out(device.positions)
     ising = model.ising
-    (spins, _, _) = model.chains
-    points, owners = chip[used], model.owners
-    pitch = float(np.median(KDTree(chip).query(chip, 2)[0][:, 1]))  # from a qubit to the nearest other
+    spins = model.chains[0]
+    owners = model.owners
+    points = chip[used]
     low, high = points.min(axis=0) - 3 * pitch, points.max(axis=0) + 3 * pitch
     inches = min(_INCHES / (high - low).max(), 0.25 / pitch)
     size = 1.8 * 72 * inches * pitch  # in points: about two discs
@@ -41,7 +43,8 @@ def draw_embedding(figure: Any, model: Model, device: Device) -> None:
     idle = np.stack([chip[device.head], chip[device.tail]], axis=1)[visible[device.head] & visible[device.tail]]
     axes.add_collection(LineCollection(idle, colors="#ececec", linewidths=size / 60, zorder=0))
     axes.scatter(*chip[visible].T, s=(size / 5) ** 2, c="#cfcfcf", linewidths=0, zorder=1)
-    colours, inside = _colours(len(spins))[owners], owners[ising.head] == owners[ising.tail]
+    colours = _colours(len(model.spins))[owners % len(model.spins)]  # the same in every copy
+    inside = owners[ising.head] == owners[ising.tail]
     segments = np.stack([points[ising.head], points[ising.tail]], axis=1)
     axes.add_collection(LineCollection(segments[~inside], colors="#555555", linewidths=size / 45, zorder=2))
     axes.add_collection(
@@ -79,7 +82,30 @@ def draw_embedding(figure: Any, model: Model, device: Device) -> None:
     title = "{spins} spins on {qubits} qubits of {target}, longest chain {longest_chain}"
     if model.copies > 1:
         title = "{copies} copies of " + title
+    if model.certified_gap is not None:
+        title += ", certified gap {certified_gap:.4g}"
     axes.set_title(printable(title.format(**model_figures(model))))
+
+
+def spread_out(positions: Array) -> tuple[Array, float]:
+    """Push crowded qubits apart, as where Zephyr's rows and columns cross. Returns the least distance too."""
+    wanted = _ROOM * float(np.median(_nearest(positions)))
+    positions = positions.astype(float)
+    for _ in range(_PUSHES):
+        first, second = KDTree(positions).query_pairs(0.99 * wanted, output_type="ndarray").T
+        if not len(first):
+            break
+        apart = positions[first] - positions[second]
+        distances = np.maximum(np.hypot(*apart.T), 1e-9 * wanted)[:, None]
+        pushes = 0.5 * apart * (wanted / distances - 1)
+        np.add.at(positions, first, pushes)
+        np.subtract.at(positions, second, pushes)
+    return positions, max(float(_nearest(positions).min()), wanted / 4)
+
+
+def _nearest(positions: Array) -> Array:
+    distances: Array = KDTree(positions).query(positions, 2)[0][:, 1]
+    return distances
 
 
 def _colours(count: int) -> Array:

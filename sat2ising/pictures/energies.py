@@ -1,36 +1,93 @@
-"""The energies of a sample set."""
+"""The energies of a sample set. With their model, reads are coloured by what they decode to."""
 
 from typing import Any
 
 import numpy as np
 
-from sat2ising.pictures.canvas import BLUE, MaxNLocator
+from sat2ising.answers.decode import assignments_of, vote
+from sat2ising.core.evaluate import score
+from sat2ising.core.model import Model
+from sat2ising.core.samples import Samples
+from sat2ising.pictures.canvas import BLUE, GREEN, RED, MaxNLocator
 from sat2ising.support.arrays import Array
 from sat2ising.support.errors import printable
 
 _MOST_BARS = 60
+_PALE_GREEN = "#a6d96a"
+
+Kinds = dict[str, tuple[str, Array]]  # name → its colour, and how many of each read's samples are of that kind
 
 
-def draw_energies(figure: Any, energies: Array, counts: Array, sampler: str | None, scale: float | None) -> None:
-    """A bar for each level if there are few, else a histogram. With the model's `scale`, a second axis in clauses."""
-    figure.set_size_inches(5, 3)
-    axes = figure.add_subplot(xlabel="Energy", ylabel="Reads")
-    levels, positions = np.unique(np.round(energies, 9) + 0.0, return_inverse=True)
-    step = float(np.diff(levels).min(initial=np.inf)) if len(levels) > 1 else scale or 1.0
-    if np.ptp(levels) / step <= _MOST_BARS:
-        axes.bar(levels, np.bincount(positions, counts), width=0.8 * step, color=BLUE)
-        axes.set_xlim(levels[0] - 1.5 * step, levels[-1] + 1.5 * step)
-        if len(levels) <= 12:
-            axes.set_xticks(levels, [f"{level:.4g}" for level in levels])
+def draw_bare_energies(figure: Any, energies: Array, counts: Array, sampler: str | None) -> None:
+    """Of a sample set that comes without its model."""
+    axes = _draw_bars(figure, energies, {"reads": (BLUE, counts)}, 1.0)
+    axes.set(xlabel="Energy", ylabel="Reads", title=_title(energies, counts, sampler))
+
+
+def draw_energies(figure: Any, model: Model, samples: Samples) -> None:
+    energies = model.ising.energies(samples.states)
+    axes = _draw_bars(figure, energies, _kinds(model, samples), model.lightest_energy)
+    axes.set_title(_title(energies, samples.counts, samples.sampler))
+    if model.copies > 1:
+        axes.set(xlabel=f"Energy of the read, over its {model.copies} copies", ylabel="Samples, one for each copy")
     else:
-        # Bins that hold whole numbers of levels, or the bars would beat against them.
-        width = step * np.ceil(np.ptp(levels) / step / (_MOST_BARS // 2))
-        edges = levels[0] - step / 2 + width * np.arange(_MOST_BARS // 2 + 2)
-        axes.hist(energies, edges, weights=counts, color=BLUE, rwidth=0.9)
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    if scale:
-        top = axes.secondary_xaxis("top", functions=(lambda energy: energy / scale, lambda weight: weight * scale))
-        top.set_xlabel("Energy in falsified clauses of weight 1")
-    axes.set_title(
-        printable(f"{counts.sum()} reads{f' by {sampler}' if sampler else ''}, least energy {levels[0]:.6g}")
+        axes.set(xlabel="Energy", ylabel="Reads")
+    if model.certified_gap is not None and model.copies == 1 and not model.formula.weighted:
+        axes.axvline(model.certified_gap, color="black", linestyle=":", linewidth=1, label="certified gap")
+    if model.placement is None and model.is_exact:  # on a chip, broken chains have energies of their own
+        top = axes.secondary_xaxis("top", (lambda energy: energy / model.scale, lambda weight: weight * model.scale))
+        top.set_xlabel("Energy, in units of a falsified clause of weight 1")
+        low, high = np.divide(axes.get_xlim(), model.scale)
+        ticks = np.array(MaxNLocator(6, integer=True).tick_values(low, high))
+        top.set_xticks(ticks[(ticks >= max(low, 0)) & (ticks <= high)] + 0.0)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _kinds(model: Model, samples: Samples) -> Kinds:
+    """Going by the vote of each chain, before any is mended."""
+    spins, breaks = vote(model, samples.states)
+    falsified, costs = score(model.formula, assignments_of(model, spins))
+    is_best = falsified == 0
+    name = "solution"
+    if model.formula.weighted and is_best.any():
+        is_best &= costs == costs[is_best].min()
+        name = "least cost seen"
+    is_broken = breaks.any(axis=1)
+    other = "costlier or infeasible" if model.formula.weighted else "no solution"
+    masks = {
+        name: (GREEN, is_best & ~is_broken),
+        f"{name}, a chain broken": (_PALE_GREEN, is_best & is_broken),
+        other: (BLUE, ~is_best & ~is_broken),
+        f"{other}, a chain broken": (RED, ~is_best & is_broken),
+    }
+    kinds = {}
+    for label, (colour, mask) in masks.items():
+        counts = mask.reshape(-1, model.copies).sum(axis=1) * samples.counts
+        if counts.any() or label == name:
+            kinds[f"{label}: {counts.sum()}"] = (colour, counts)
+    return kinds
+
+
+def _draw_bars(figure: Any, energies: Array, kinds: Kinds, usual_step: float) -> Any:
+    """Stacked. A bar for each level if there are few, else bins that hold whole numbers of levels."""
+    figure.set_size_inches(7 if len(kinds) > 1 else 5.5, 3.2)
+    axes = figure.add_subplot()
+    levels = np.unique(np.round(energies, 9)) + 0.0
+    step = float(np.diff(levels).min()) if len(levels) > 1 else usual_step
+    span = np.ptp(levels) / step
+    per_bin = 1 if span <= _MOST_BARS else np.ceil(span / (_MOST_BARS // 2))
+    edges = levels[0] - step / 2 + per_bin * step * np.arange(int(span / per_bin) + 3)
+    colours, counts = zip(*kinds.values())
+    axes.hist(
+        [energies] * len(kinds), edges, weights=counts, color=colours, label=list(kinds), stacked=True, rwidth=0.85
     )
+    axes.set_xlim(edges[0] - step, edges[-1])
+    if per_bin == 1 and span <= 12:
+        axes.set_xticks(levels, [f"{level:.4g}" for level in levels])
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    return axes
+
+
+def _title(energies: Array, counts: Array, sampler: str | None) -> str:
+    by = f" by {sampler}" if sampler else ""
+    return printable(f"{counts.sum()} reads{by}, least energy {round(float(energies.min()), 9) + 0.0:.6g}")

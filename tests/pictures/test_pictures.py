@@ -1,11 +1,18 @@
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from oracles import SAMPLES
+from scipy.spatial.distance import pdist
 
+import sat2ising
+from sat2ising.core.samples import Samples
 from sat2ising.gadgets.catalogue import CATALOGUE
+from sat2ising.hardware.targets import load_device
+from sat2ising.pictures.embedding import draw_embedding
+from sat2ising.pictures.energies import draw_energies
 from sat2ising.pictures.gadget import draw_gadget
 
 
@@ -55,4 +62,28 @@ def test_users_text_stays_text(run):
 def test_mistakes(run):
     run("compile", SAMPLES / "widths.cnf", "-o", "m.json")
     assert "not embedded" in run("draw", "m.json", "-o", "p.svg", code=1).stderr
-    assert ".svg or .png" in run("draw", "tree", "-o", "p.gif", code=2).stderr
+    assert ".svg, .png or .pdf" in run("draw", "tree", "-o", "p.gif", code=2).stderr
+
+
+@pytest.mark.parametrize("target", ["zephyr:2", "pegasus:4"])
+def test_no_qubit_covers_another(target):
+    figure = Figure()
+    draw_embedding(figure, sat2ising.compile(SAMPLES / "petersen.cnf", target=target), load_device(target))
+    axes = figure.axes[0]
+    discs, diamonds = axes.collections[-2:]
+    points = axes.transData.transform(np.vstack([discs.get_offsets(), diamonds.get_offsets()])) * 72 / figure.dpi
+    assert pdist(points).min() > np.sqrt(discs.get_sizes()[0])
+
+
+def test_energies_mark_solutions_and_broken_chains():
+    model = sat2ising.compile([[1], [2]], target="pegasus:2", embedder="route", embedding={1: [4, 5], 2: [6]})
+    states = np.array([[1, 1, 1], [1, -1, 1], [1, 1, -1], [-1, 1, -1]], np.int8)
+    figure = Figure()
+    draw_energies(figure, model, Samples(states, np.array([1, 2, 3, 4])))
+    assert sorted(text.get_text() for text in figure.axes[0].get_legend().get_texts()) == [
+        "no solution, a chain broken: 4",
+        "no solution: 3",
+        "solution, a chain broken: 2",
+        "solution: 1",
+    ]
+    assert not figure.axes[0].child_axes
