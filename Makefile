@@ -12,7 +12,7 @@ demo: $(VENV)/installed
 	"$(BIN)/sat2ising" verify cnf_samples/random20.cnf $(VENV)/answer.txt
 
 test: $(VENV)/installed-dev
-	"$(BIN)/pytest" -q
+	"$(BIN)/pytest" -q -n auto --maxprocesses 4
 
 lint: $(VENV)/installed-dev
 	"$(BIN)/ruff" check .
