@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 import os
 import re
 import sys
@@ -14,7 +15,6 @@ from sat2ising.support.atomic import locked, replacing
 from sat2ising.support.decimals import DECIMAL
 from sat2ising.support.errors import Sat2IsingError, cause, printable
 from sat2ising.support.files import STANDARD_STREAM, json_bytes
-from sat2ising.support.monitor import Monitor
 
 _TEXT_COLUMNS = {
     "file",
@@ -32,7 +32,8 @@ _TEXT_COLUMNS = {
 _NOT_TEXT = re.compile(r"\s*[=+\-@'].*|[\d\s.,:/%eE-]+|true|false", re.I)
 _CSV_OPENING = b"file,status,error,"
 _JSON_OPENING = b'{"file": '
-_NOT_OURS = "not a line that bench wrote"
+_NOT_OURS = "not a line that bench wrote, so it will not add to this file"
+_SUMMARISED = ("variables", "spins", "gap", "qubits", "success", "time_to_solution", "seconds_sample")
 
 
 def _csv_line(cells: Iterable[object]) -> bytes:
@@ -49,7 +50,7 @@ def _cell(column: str, value: object) -> object:
     return "'" + text if _NOT_TEXT.fullmatch(text) else text
 
 
-def _value(column: str, cell: str) -> object:
+def value_of(column: str, cell: str) -> object:
     if not cell or column in _TEXT_COLUMNS or cell.startswith("'"):
         return cell.removeprefix("'") or None
     return cell.lower() == "true" if cell.lower() in ("true", "false") else json.loads(cell)
@@ -68,15 +69,10 @@ def _known_columns(header: bytes) -> list[str]:
 
 
 def _parsed(line: bytes, columns: Sequence[str]) -> Row:
-    return {column: _value(column, cell) for column, cell in zip(columns, _cells(line), strict=True)}
+    return {column: value_of(column, cell) for column, cell in zip(columns, _cells(line), strict=True)}
 
 
-def holds_rows(opening: bytes) -> bool:
-    """Going by a file's first bytes."""
-    return opening.startswith((_CSV_OPENING, _JSON_OPENING))
-
-
-def _rows_of(lines: Sequence[bytes], as_json: bool, name: str, advice: str) -> tuple[dict[str, Row], Sequence[str]]:
+def _rows_of(lines: Sequence[bytes], as_json: bool, name: str) -> tuple[dict[str, Row], Sequence[str]]:
     """By key, with today's columns; and the columns that the file has."""
     rows = {}
     columns: Sequence[str] = COLUMNS
@@ -86,34 +82,23 @@ def _rows_of(lines: Sequence[bytes], as_json: bool, name: str, advice: str) -> t
                 columns = _known_columns(line)
             elif line.strip():
                 row = json.loads(line) if as_json else _parsed(line, columns)
-                rows[row["key"]] = _checked(dict.fromkeys(COLUMNS) | row)
+                rows[row["key"]] = checked(row)
         except (ValueError, KeyError, TypeError, csv.Error):
-            raise Sat2IsingError(f"{name}:{number}: {_NOT_OURS}{advice}") from None
+            raise Sat2IsingError(f"{name}:{number}: {_NOT_OURS}") from None
     return rows, columns
 
 
-def _checked(row: Row) -> Row:
-    """Of what a summary computes with."""
-    numbers = ("variables", "spins", "gap", "qubits", "success", "time_to_solution", "seconds_sample")
-    if not all(isinstance(row[column], int | float | None) for column in numbers) or not isinstance(row["file"], str):
+def checked(row: Row) -> Row:
+    """With today's columns. Raises ValueError if a summary could not compute with it."""
+    row = dict.fromkeys(COLUMNS) | row
+    numbers = [row[column] for column in _SUMMARISED if row[column] is not None]
+    if not all(isinstance(number, int | float) and 0 <= number < math.inf for number in numbers):
         raise ValueError
     if row["cost"] is not None and not re.fullmatch(DECIMAL.decode(), str(row["cost"])):
         raise ValueError
+    if not isinstance(row["file"], str) or not isinstance(row["key"], str):
+        raise ValueError
     return row
-
-
-def parse_rows(text: bytes, name: str, monitor: Monitor) -> list[Row]:
-    """Of a whole file, which a run may still be writing."""
-    *lines, torn = text.split(b"\n")
-    as_json = text.startswith(b"{")
-    try:
-        rows = _rows_of([*lines, torn], as_json, name, "")[0]
-    except Sat2IsingError:
-        rows = _rows_of(lines, as_json, name, "")[0]
-        monitor.warn(f"{name}:{len(lines) + 1}: skipped the last row, which is cut off")
-    if not rows:
-        raise Sat2IsingError(f"{name}: the file has no rows yet")
-    return list(rows.values())
 
 
 class RowFile:
@@ -137,10 +122,9 @@ class RowFile:
         content = self.stream.read()
         *lines, torn = content.split(b"\n")
         opening = _JSON_OPENING if self.as_json else _CSV_OPENING
-        advice = ", so it will not add to this file"
         if content[: len(opening)] != opening[: len(content)]:
-            raise Sat2IsingError(f"{self.path}:1: {_NOT_OURS}{advice}")
-        self.rows, columns = _rows_of(lines, self.as_json, self.path, advice)
+            raise Sat2IsingError(f"{self.path}:1: {_NOT_OURS}")
+        self.rows, columns = _rows_of(lines, self.as_json, self.path)
         self.stream.truncate(len(content) - len(torn))
         if tuple(columns) != COLUMNS:
             self._widen(columns, lines[1:])

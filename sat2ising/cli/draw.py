@@ -51,7 +51,7 @@ def command(what: str | None, samples: str | None, k: int | None, shape: str | N
 
 
 def _draw_file(figure: Any, path: str, samples_path: str | None, given: dict[str, Any], monitor: "Monitor") -> None:
-    from sat2ising.bench.rows import holds_rows
+    from sat2ising.bench.reading import holds_rows
     from sat2ising.formats.models.model_json import model_from_json
     from sat2ising.formats.samples.sampleset import own_info, sampleset_from_json
     from sat2ising.formats.samples.table import read_samples

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def groups_in(text: bytes, name: str, given: dict[str, Any], monitor: "Monitor") -> "list[Group]":
     from sat2ising.bench.optima import Optima
-    from sat2ising.bench.rows import parse_rows
+    from sat2ising.bench.reading import parse_rows
     from sat2ising.bench.scoring import scored
     from sat2ising.bench.summary import groups_of
 

@@ -33,7 +33,7 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
     """
     path = input_path(file)
     with running([path, *([samples] if samples else [])], given) as (options, terminal):
-        from sat2ising.bench.rows import holds_rows
+        from sat2ising.bench.reading import holds_rows
         from sat2ising.formats.source import opened, parse_source
         from sat2ising.support.files import display_name, json_bytes, write
 

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from oracles import SAMPLES
@@ -50,7 +51,13 @@ def test_a_quick_but_costly_answer_is_a_failure(summary):
 
 @pytest.mark.parametrize(
     "table",
-    ["file,optimum\na.wcnf,2.5\n", "\ufeffin/a 2.50\r\n", "# known\n\nx/in/a.wcnf.gz\t25e-1", '"a.wcnf";2.5;\nout/a;9'],
+    [
+        "file,optimum\na.wcnf,2.5\n",
+        "note,Cost,Instance,by\n,2.5,a\n",
+        "\ufeffin/a 2.50\r\n",
+        "# known\n\nx/in/a.wcnf.gz\t25e-1",
+        '"a.wcnf";2.5;\nout/a;9',
+    ],
 )
 def test_known_optima(summary, table):
     write_rows([row("in/a.wcnf", 1, cost=3)])
@@ -63,6 +70,8 @@ def test_known_optima(summary, table):
     ("table", "code", "message"),
     [
         ("a,4\n", 0, "but a row has 3"),
+        ("file,cost\n", 1, "no costs"),
+        ("file,cost\na,44,555\n", 1, "optima:2: expected"),
         ("b,4\n", 0, "no cost for a.wcnf"),
         ("b,4\na,many\n", 1, "optima:2: expected a file's name and its cost"),
         ("a;2,5\n", 1, "optima:1: expected"),
@@ -135,10 +144,19 @@ def test_damaged_rows_and_misplaced_options(run):
     write_rows([row("a", 1), row("b", 1)])
     text = Path("rows.jsonl").read_text()
     assert "cut off" in run("stats", stdin=text[:-9]).stderr
-    assert ":1: not a line that bench wrote" in run("stats", stdin=text.replace("0.5", '"half"'), code=1).stderr
+    assert ":1: not a row of bench" in run("stats", stdin=text.replace("0.5", '"half"'), code=1).stderr
     run("stats", "rows.jsonl", "--presolve", code=2)
     run("stats", SAMPLES / "widths.cnf", "--by", "size", code=2)
     Path("optima.csv").write_text("a,1\n")
     assert (
         "overwrite an input" in run("stats", "rows.jsonl", "--optima", "optima.csv", "-o", "optima.csv", code=1).stderr
     )
+
+
+@pytest.mark.parametrize("style", [{}, {"sep": ";", "quoting": 1, "lineterminator": "\r"}, {"na_rep": "NA"}], ids=str)
+def test_rows_that_went_through_pandas(run, style):
+    files = [SAMPLES / "cover.wcnf", SAMPLES / "widths.cnf"]
+    run("bench", *files, "--sampler", "random", "--sampler", "exact", "--presolve", "--no-presolve", "-o", "rows.csv")
+    frame = pd.read_csv("rows.csv").assign(note="mine")
+    frame[frame.columns[::-1]].to_csv("edited.csv", **style)
+    assert run("stats", "edited.csv").stdout == run("stats", "rows.csv").stdout
