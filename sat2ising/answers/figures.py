@@ -102,7 +102,8 @@ def _at_limit(values: Array, allowed: Range) -> Array:
 
 def wilson_interval(hits: int, reads: int) -> tuple[float, float]:
     """The 95% confidence interval of a success rate."""
-    centre, spread = hits + _Z_95**2 / 2, _Z_95 * math.sqrt(hits * (reads - hits) / reads + _Z_95**2 / 4)
+    centre = hits + _Z_95**2 / 2
+    spread = _Z_95 * math.sqrt(hits * (reads - hits) / reads + _Z_95**2 / 4)
     low, high = ((centre + sign * spread) / (reads + _Z_95**2) for sign in (-1, 1))
     return (low if hits else 0.0), (high if hits < reads else 1.0)
 

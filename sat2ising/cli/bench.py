@@ -1,8 +1,9 @@
 import sys
 from collections.abc import Sequence
 from contextlib import closing
+from importlib import import_module
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -24,6 +25,10 @@ from sat2ising.cli.running import check_paths
 from sat2ising.cli.terminal import Terminal
 from sat2ising.options import Options
 from sat2ising.support.errors import OptionError, counted
+
+if TYPE_CHECKING:
+    from sat2ising.bench.grid import Task
+    from sat2ising.bench.rows import RowFile
 
 _GRID = (*COMPILE, *EMBED, *SAMPLE, *HYBRID, "all_solutions", "seed", "timeout", *READ)
 _AXES = tuple(name for name in _GRID if name not in ("params", "max_variables", "max_literals", "max_bytes"))
@@ -50,9 +55,7 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
       sat2ising bench formulas/ --gadget auto --gadget nusslein --seed 1 --seed 2 \\
           --sampler neal --sweeps 1000 -o rows.csv --plot rows.svg
     """
-    from sat2ising.bench.cost import priced
     from sat2ising.bench.grid import expand, find_files, tasks_for
-    from sat2ising.bench.local import run_locally
     from sat2ising.bench.optima import Optima
     from sat2ising.bench.rows import RowFile
     from sat2ising.bench.scoring import scored
@@ -64,46 +67,16 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
     optima = Optima(given["optima"]) if given["optima"] else None
     check_paths(files, given)
     _check_settings(settings)
-    if given["scheduler"]:
-        if given["jobs"] > 1:
-            raise OptionError("--jobs is for this machine: a cluster's workers set their own number")
-        from sat2ising.bench.cluster import run_on_cluster
-    if given["plot"]:
-        from sat2ising.pictures.canvas import picture, picture_format
-        from sat2ising.pictures.comparison import draw_comparison
-
-        plot_format = picture_format(given["plot"])
-    as_json = given["format"] == "jsonl" or (
-        not given["format"] and output.lower().endswith((".jsonl", ".ndjson", ".json"))
-    )
+    _check_extras(given)
+    is_named_json = output.lower().endswith((".jsonl", ".ndjson", ".json"))
+    as_json = given["format"] == "jsonl" if given["format"] else is_named_json
     with Terminal(quiet=given["quiet"]) as terminal, closing(RowFile(output, as_json)) as file:
         for refusal in refusals:
             terminal.show_note(f"left out of the grid: {refusal}")
         tasks = tasks_for(files, settings, file.rows)
         if any(task.options not in settings for task in tasks):
             terminal.show_note("this sweep was begun with --embedder route as the default, and keeps it")
-        todo = [task for task in tasks if task.key not in file.rows]
-        todo, quote = priced(todo)
-        if quote:
-            _confirm(
-                f"{counted(sum(task.is_paid for task in todo), 'paid row')}: up to {quote}", given["yes"], terminal
-            )
-        done = len(tasks) - len(todo)
-        if done:
-            terminal.show_note(f"{done} of {len(tasks)} rows are already in {output}")
-        terminal.show_progress(_bar(done, len(tasks)))
-        on_cluster = given["scheduler"] and todo
-        rows = (
-            run_on_cluster(todo, given["scheduler"], terminal)
-            if on_cluster
-            else run_locally(todo, given["jobs"], terminal)
-        )
-        with terminal.polling(), closing(rows):
-            for count, row in enumerate(rows, done + 1):
-                terminal.say(None)
-                file.add(row)
-                terminal.show_progress(_bar(count, len(tasks)))
-        terminal.end_progress()
+        _run_missing(tasks, file, given, terminal)
         keys = {task.key for task in tasks}
         runs = [run for run in scored(list(file.rows.values()), optima, terminal) if run.row["key"] in keys]
         groups = groups_of(runs, given["by"] or "size")
@@ -112,8 +85,48 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
         if terminal.stopped:
             raise KeyboardInterrupt
         if given["plot"]:
-            with picture(given["plot"], plot_format) as figure:
+            from sat2ising.pictures.canvas import picture, picture_format
+            from sat2ising.pictures.comparison import draw_comparison
+
+            with picture(given["plot"], picture_format(given["plot"])) as figure:
                 draw_comparison(figure, groups, given["over"])
+
+
+def _check_extras(given: dict[str, Any]) -> None:
+    """A missing library or a wrong name should show before the run, not after it."""
+    if given["scheduler"]:
+        if given["jobs"] > 1:
+            raise OptionError("--jobs is for this machine: a cluster's workers set their own number")
+        import_module("sat2ising.bench.cluster")
+    if given["plot"]:
+        import_module("sat2ising.pictures.canvas").picture_format(given["plot"])
+    elif given["over"]:
+        raise OptionError("--over needs --plot")
+
+
+def _run_missing(tasks: "list[Task]", file: "RowFile", given: dict[str, Any], terminal: Terminal) -> None:
+    from sat2ising.bench.cost import priced
+    from sat2ising.bench.local import run_locally
+
+    todo, quote = priced([task for task in tasks if task.key not in file.rows])
+    if quote:
+        _confirm(f"{counted(sum(task.is_paid for task in todo), 'paid row')}: up to {quote}", given["yes"], terminal)
+    done = len(tasks) - len(todo)
+    if done:
+        terminal.show_note(f"{done} of {len(tasks)} rows are already in {file.path}")
+    terminal.show_progress(_bar(done, len(tasks)))
+    if given["scheduler"] and todo:
+        from sat2ising.bench.cluster import run_on_cluster
+
+        rows = run_on_cluster(todo, given["scheduler"], terminal)
+    else:
+        rows = run_locally(todo, given["jobs"], terminal)
+    with terminal.polling(), closing(rows):
+        for count, row in enumerate(rows, done + 1):
+            terminal.say(None)
+            file.add(row)
+            terminal.show_progress(_bar(count, len(tasks)))
+    terminal.end_progress()
 
 
 def _axes(given: dict[str, Any]) -> dict[str, Sequence[Any]]:

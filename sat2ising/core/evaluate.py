@@ -39,7 +39,8 @@ def _within_limits(counts: Formula, truths: Array) -> Array:
 def score(formula: Formula, values: Array) -> tuple[Array, Array]:
     """For each row of `values`, a (reads, formula.variables) matrix: hard clauses broken, and soft cost."""
     literals = formula.compacted().literals
-    columns, negated = np.abs(literals) - 1, np.where(literals < 0, np.uint8(255), np.uint8(0))[:, None]
+    columns = np.abs(literals) - 1
+    negated = np.where(literals < 0, np.uint8(255), np.uint8(0))[:, None]
     soft = exact(formula.weights[~formula.hard], len(formula))
     broken, costs = np.zeros(len(values), np.int64), np.zeros(len(values), soft.dtype)
     step = 8 * max(1, 2**20 // max(len(literals), len(formula), 1))

@@ -167,7 +167,8 @@ class Formula:
         """The clauses where `mask` is true."""
         if mask.all():
             return self
-        literals, offsets = self.literals[np.repeat(mask, self.widths)], offsets_of(self.widths[mask])
+        literals = self.literals[np.repeat(mask, self.widths)]
+        offsets = offsets_of(self.widths[mask])
         weights = self.weights[mask]
         hard = self.hard[mask]
         xor = self.xor[mask]

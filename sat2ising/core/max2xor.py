@@ -132,7 +132,8 @@ class Max2Xor:
 
 def union(parts: Sequence[Max2Xor]) -> Max2Xor:
     """The sum of problems over the same nodes, not yet merged."""
-    nodes, offset = max(part.nodes for part in parts), sum((part.offset for part in parts), Fraction(0))
+    nodes = max(part.nodes for part in parts)
+    offset = sum((part.offset for part in parts), Fraction(0))
     parts = [part for part in parts if len(part.u)] or parts[:1]
     if len(parts) == 1:
         return replace(parts[0], nodes=nodes, offset=offset)

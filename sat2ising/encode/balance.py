@@ -143,7 +143,8 @@ def _initial_loads(formula: Formula, base: Max2Xor, ranges: Ranges) -> Loads:
     numbers = places[numbers]
     couplers = np.where((literals > 0) == (following > 0), numbers, -numbers)
     lightest = float(formula.weights.min())
-    loads, given = np.zeros(nodes + len(literals)), base.weights.astype(float) * 2 / base.denominator / lightest
+    loads = np.zeros(nodes + len(literals))
+    given = base.weights.astype(float) * 2 / base.denominator / lightest
     loads[base.v[base.u == 0]] = given[base.u == 0]
     positions, shared = find(pairs, pair_keys(base.u, base.v, nodes))
     loads[places[positions[shared]]] = given[shared]

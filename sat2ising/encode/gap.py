@@ -29,7 +29,8 @@ def widest_gap(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, monit
         spins = fixed.nodes - 1 + int((trees.widths - 2).sum())
         candidates = []
         for version, heaviest in _with_and_without_copies(formula, trees, spins):
-            terms, enough = balanced_trees(version, fixed, ranges, seed, monitor), _lone_gap(formula, ranges) / heaviest
+            terms = balanced_trees(version, fixed, ranges, seed, monitor)
+            enough = _lone_gap(formula, ranges) / heaviest
             candidates.append(with_relays(terms, ranges, enough, 2 * spins + 1))
             if energy_gap(candidates[-1], ranges) >= enough:
                 break

@@ -35,7 +35,9 @@ def fewest_spins(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, mon
 
 
 def _smallest_gadget(k: int) -> Gadget:
-    return short(k) if k < 3 else clique(k) if k <= WIDEST_CLIQUE else resized(clique(16), k)
+    if k < 3:
+        return short(k)
+    return clique(k) if k <= WIDEST_CLIQUE else resized(clique(16), k)
 
 
 def _pairs_first(formula: Formula, width: int, signed: bool, seed: int) -> tuple[Array, Array, Array, Array]:

@@ -17,5 +17,6 @@ def or_gate() -> Gadget:
 
 def bian(k: int) -> Gadget:
     rows, nodes = with_parents(balanced_shape(k)), 2 * k - 1
-    gates, root = or_gate().terms.instances(rows[:-1], nodes), short(2).terms.instances(rows[-1:, :2], nodes)
+    gates = or_gate().terms.instances(rows[:-1], nodes)
+    root = short(2).terms.instances(rows[-1:, :2], nodes)
     return Gadget(k, union([gates, root]).merged())

@@ -55,7 +55,9 @@ def family(name: str) -> Callable[[int], Gadget]:
     def sized(k: int) -> Gadget:
         if k == gadget.k:
             return gadget
-        return short(k) if k < 3 else resized(gadget, k) if gadget.k >= 3 else tree(k)
+        if k < 3:
+            return short(k)
+        return resized(gadget, k) if gadget.k >= 3 else tree(k)
 
     return sized
 
@@ -65,6 +67,8 @@ def parse_choice(text: str) -> Choice:
 
     def choice(k: int) -> Gadget | None:
         chosen = families.get(k, families[None])
-        return chosen(k) if chosen else short(k) if k < 3 else None
+        if chosen:
+            return chosen(k)
+        return short(k) if k < 3 else None
 
     return choice

@@ -34,7 +34,8 @@ def gadget_from_json(document: Any, name: str) -> tuple[Gadget, Refutation | Non
     try:
         if not isinstance(document, dict) or not isinstance(document.get("constraints"), list):
             raise ValueError("expected an object with 'k', 'aux' and a list of 'constraints'")
-        k, aux = _count(document, "k", 1, WIDEST_CHECK), _count(document, "aux", 0, _MOST_AUXILIARIES)
+        k = _count(document, "k", 1, WIDEST_CHECK)
+        aux = _count(document, "aux", 0, _MOST_AUXILIARIES)
         constraints = [_constraint(row, number, k + aux) for number, row in enumerate(document["constraints"], 1)]
         claims = {key: _fraction(document[key], f"'{key}'") for key in ("alpha", "beta", "gap") if key in document}
         gadget = Gadget.from_constraints(k, aux, [constraint for constraint in constraints if constraint[0]])

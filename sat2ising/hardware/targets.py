@@ -95,7 +95,8 @@ def device_from_properties(properties: Mapping[str, Any], source: str) -> Device
         extended = "extended_j_range" if properties.get("extended_j_range") else "j_range"
         ranges = [_range(properties, key) for key in ("h_range", "j_range", extended)]
         two_groups = family == "zephyr" and sums == "per_group_coupling_range"
-        name, sum_range = str(properties.get("chip_id", source)), _range(properties, sums) if sums else None
+        name = str(properties.get("chip_id", source))
+        sum_range = _range(properties, sums) if sums else None
         return Device(name, family, shape, qubits, head, tail, ranges[0], ranges[1], ranges[2], sum_range, two_groups)
     except KeyError as error:
         raise Sat2IsingError(f"{source}: not the properties of a solver: there is no {error}") from None

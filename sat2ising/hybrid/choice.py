@@ -183,9 +183,10 @@ def _price(walk: Walk, scratch: Scratch, variable: int, weights: Array) -> tuple
         spins -= _auxiliaries(walk, scratch, clause, free, free_true)
         before = miss_with(walk, clause, walk.true_counts[clause])
         after = miss_with(walk, clause, walk.true_counts[clause] + step)
-        if after != before:
-            share = -1.0 if after < before else _REPAIRABLE if free else 1.0
-            harm += share * weights[clause]
+        if after < before:
+            harm -= weights[clause]
+        elif after > before:
+            harm += (_REPAIRABLE if free else 1.0) * weights[clause]
     return spins, harm
 
 

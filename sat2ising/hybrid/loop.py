@@ -120,7 +120,9 @@ class _Loop:
         return int(self.walk.totals[BEST_BROKEN]), int(self.walk.totals[BEST_COST])
 
     def run(self, machine: Machine, most_calls: float) -> None:
-        walk, tally, monitor = self.walk, self.tally, self.monitor
+        walk = self.walk
+        tally = self.tally
+        monitor = self.monitor
         with monitor.stage("prepare"):
             _load_kernels(walk, machine)
         while tally.calls < most_calls and not monitor.expired() and walk.totals[HARD] + walk.totals[SOFT]:

@@ -18,7 +18,9 @@ with needs_extra("plot", "drawing"):
 
 __all__ = ["BLUE", "GREEN", "RED", "LineCollection", "MaxNLocator", "picture", "picture_format"]
 
-BLUE, GREEN, RED = "#1f4fd8", "#1a9850", "#d62728"
+BLUE = "#1f4fd8"
+GREEN = "#1a9850"
+RED = "#d62728"
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,

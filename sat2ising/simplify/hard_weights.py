@@ -52,7 +52,8 @@ def _weight_at_literals(formula: Formula) -> Array:
     """By literal code, the weight of the clauses that may fail when that literal turns false."""
     codes, weights = codes_of(formula.literals), np.repeat(formula.weights, formula.widths)
     either = np.repeat(~formula.is_or & (formula.widths > 1), formula.widths)
-    codes, weights = np.concatenate([codes, codes[either] ^ 1]), np.concatenate([weights, weights[either]])
+    codes = np.concatenate([codes, codes[either] ^ 1])
+    weights = np.concatenate([weights, weights[either]])
     return sum_by(codes, weights, 2 * formula.num_variables + 2)
 
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from sat2ising.core.formula import HEAVIEST, NEGATIVE_WEIGHT, ONLY_HARD, Formula
 from sat2ising.formats.formulas import names
+from sat2ising.formats.formulas.scanner import over_limit, read_tokens
 from sat2ising.formats.formulas.spans import Spans, find_spans
-from sat2ising.formats.formulas.tokens import Tokens, over_limit, read_tokens
+from sat2ising.formats.formulas.tokens import Tokens
 from sat2ising.options import ReadOptions
 from sat2ising.support.arrays import Array, exact, find, largest, offsets_of, run_starts
 from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of

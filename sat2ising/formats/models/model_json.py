@@ -10,9 +10,10 @@ import numpy as np
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Bounds, Certificate, Embedding, Model, Placement, Votes
 from sat2ising.core.quadratic import Quadratic
+from sat2ising.formats.models.formula_json import formula_from_json, formula_to_json, vector_in
 from sat2ising.formats.models.json_arrays import Chunks, parse_with_arrays, stream_json
 from sat2ising.options import CompileOptions, Options, names_of
-from sat2ising.support.arrays import Array, exact, largest
+from sat2ising.support.arrays import Array
 from sat2ising.support.errors import Sat2IsingError, cause
 from sat2ising.support.version import __version__
 
@@ -59,10 +60,10 @@ def write_model(model: Model) -> Chunks:
         "seed": model.seed if model.seed < 2**53 else str(model.seed),
         "bounds": asdict(model.bounds) | {"floor": str(model.bounds.floor), "ceiling": str(model.bounds.ceiling)},
         "checksum": model.checksum,
-        "formula": _formula_json(model.formula),
+        "formula": formula_to_json(model.formula),
     }
     if len(model.undo):
-        info["undo"] = _formula_json(model.undo)
+        info["undo"] = formula_to_json(model.undo)
     if model.embedding is not None:
         info["embedding"] = model.embedding
     if model.placement and model.placement.further_copies:
@@ -111,25 +112,6 @@ def _options_json(model: Model) -> dict[str, Any]:
     return document
 
 
-def _formula_json(formula: Formula) -> dict[str, Any]:
-    document: dict[str, Any] = {
-        "num_variables": formula.num_variables,
-        "literals": formula.literals,
-        "widths": formula.widths,
-    }
-    if formula.xor.any():
-        document["xor"] = np.flatnonzero(formula.xor)
-    if formula.weighted:
-        document["hard"] = np.flatnonzero(formula.hard)
-        weights = formula.weights
-        document["weights"] = weights if largest(weights) < 2**53 else [str(weight) for weight in weights.tolist()]
-    if formula.decimals:
-        document["decimals"] = formula.decimals
-    if formula.limits is not None:
-        document["limits"] = formula.limits.ravel()
-    return document
-
-
 def read_model(blocks: Iterator[bytes], name: str) -> Model:
     text = bytearray()
     for block in blocks:
@@ -170,38 +152,31 @@ def model_from_json(document: Any, name: str) -> Model:
     return model
 
 
-def _vector(document: dict[str, Any], key: str, dtype: type) -> Array:
-    values = np.asarray(document[key])
-    if values.ndim != 1 or (len(values) and values.dtype.kind not in ("if" if dtype is float else "i")):
-        raise ValueError(f"'{key}' is not a list of numbers")
-    return values.astype(dtype, copy=False)
-
-
 def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
     ising = Quadratic(
-        _vector(document, "linear_biases", float),
-        _vector(document, "quadratic_head", np.int32),
-        _vector(document, "quadratic_tail", np.int32),
-        _vector(document, "quadratic_biases", float),
+        vector_in(document, "linear_biases", float),
+        vector_in(document, "quadratic_head", np.int32),
+        vector_in(document, "quadratic_tail", np.int32),
+        vector_in(document, "quadratic_biases", float),
         float(document["offset"]),
     )
     recorded = [name for name in names_of(CompileOptions) if name in info["options"] or name in _ALWAYS_RECORDED]
     options = Options(**{name: info["options"][name] for name in recorded}, seed=int(info["seed"]))
     bounds = info["bounds"]
     return Model(
-        _vector(document, "variable_labels", np.int64),
+        vector_in(document, "variable_labels", np.int64),
         ising,
         float(info["scale"]),
         int(info["denominator"]),
-        _formula(info["formula"]),
-        _formula(info["undo"]) if "undo" in info else Formula.from_clauses([]),
+        formula_from_json(info["formula"]),
+        formula_from_json(info["undo"]) if "undo" in info else Formula.from_clauses([]),
         Bounds(int(bounds["floor"]), int(bounds["ceiling"]), bounds["refuted"]),
         options.only(CompileOptions),
         int(info["seed"]),
         _placement(info) if "embedding" in info else None,
         field_spin=info.get("field_spin"),
         is_exact=info.get("exact", True),
-        readers=_vector(info, "readers", np.int64) if "readers" in info else None,
+        readers=vector_in(info, "readers", np.int64) if "readers" in info else None,
     )
 
 
@@ -240,25 +215,3 @@ def _is_chain(chain: object) -> bool:
     return isinstance(chain, list | tuple | set | frozenset | np.ndarray) and all(
         (type(qubit) is int or isinstance(qubit, np.integer)) and 0 <= qubit < 2**31 for qubit in chain
     )
-
-
-def _formula(document: dict[str, Any]) -> Formula:
-    offsets = np.append(0, np.cumsum(_vector(document, "widths", np.int64)))
-    formula = Formula.plain(int(document["num_variables"]), _vector(document, "literals", np.int32), offsets)
-    numbers = np.arange(len(formula))
-    if "xor" in document:
-        formula = replace(formula, xor=np.isin(numbers, _vector(document, "xor", np.int64)))
-    if "limits" in document:
-        formula = replace(formula, limits=_vector(document, "limits", np.int64).reshape(len(formula), 2))
-    if "weights" in document:
-        weights = document["weights"]
-        if not isinstance(weights, np.ndarray):
-            weights = np.array([int(weight) for weight in weights], object)
-        formula = replace(
-            formula,
-            weights=exact(weights),
-            hard=np.isin(numbers, _vector(document, "hard", np.int64)),
-            weighted=True,
-            decimals=int(document.get("decimals", 0)),
-        )
-    return formula
