@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -42,7 +42,9 @@ def embed_copies(model: Model, device: Device, options: EmbedOptions, seed: int,
     is_enough = len(copies) >= wanted if wanted else capacity < 2 or (capacity > _MANY and 3 * len(copies) > capacity)
     if not is_enough:
         floor.clear()
-        routed = list(_routed(_placer(model, first, options, seed, monitor), floor, wanted or capacity, monitor))
+        place = _placer(model, first, options, seed, monitor)
+        with nullcontext() if wanted else monitor.within_allowance():
+            routed = list(_routed(place, floor, wanted or capacity, monitor))
         copies = max(routed, copies, key=len)
     if wanted and len(copies) < wanted:
         longer = "a longer --timeout, or " if monitor.expired() else ""

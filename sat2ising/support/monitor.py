@@ -89,6 +89,19 @@ class Monitor:
         finally:
             self.share = before
 
+    @contextmanager
+    def within_allowance(self) -> Iterator[None]:
+        """For work that may end anywhere: inside, the time limit is that of the present allowance."""
+        share = self.share
+        kept_back = self.remaining() * (1 - share) if self.is_timed else 0.0
+        self.deadline -= kept_back
+        self.share = 1.0
+        try:
+            yield
+        finally:
+            self.deadline += kept_back
+            self.share = share
+
     def allowance(self) -> float:
         """The seconds that such work may plan for."""
         return self.remaining() * self.share

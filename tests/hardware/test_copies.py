@@ -9,6 +9,7 @@ from dwave.samplers import TreeDecompositionSolver
 from oracles import SAMPLES, Clause, all_assignments, judge, write_formula
 
 import sat2ising
+from sat2ising.support.monitor import Monitor
 
 FORMULA = SAMPLES / "widths.cnf"
 
@@ -93,3 +94,10 @@ def test_given_copies_may_not_overlap():
     with pytest.raises(sat2ising.Sat2IsingError, match="share the qubit"):
         sat2ising.compile(FORMULA, target="pegasus:3", embedding=[chains, chains])
     assert np.array_equal(sat2ising.compile(FORMULA, target="pegasus:3", embedding=[chains]).spins, sorted(chains))
+
+
+def test_as_many_as_fit_leave_the_sampler_its_share_of_the_time():
+    monitor = Monitor(1000)
+    with monitor.aiming_at(0.25), monitor.within_allowance():
+        assert 200 < monitor.allowance() <= monitor.remaining() + 1 <= 251
+    assert monitor.remaining() > 900
