@@ -140,6 +140,7 @@ def tally_figures(tally: Tally, monitor: Monitor) -> Figures:
     if not tally.is_hybrid:
         return model_figures(tally.model) | sample_figures(tally) | {"calls": tally.calls}
     figures = model_figures(tally.largest_call) if tally.largest_call else {"certified_gap": None, "copies": 1}
+    figures |= {"gap": None, "scale": None}  # they change with the weights, from call to call
     figures |= formula_figures(tally.model.formula) | sample_figures(tally) | {"calls": tally.calls}
     if tally.model.options.presolve:
         figures["decided_by_presolve"] = tally.model.decided_by_presolve

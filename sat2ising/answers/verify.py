@@ -16,14 +16,21 @@ def verify(formula: Formula, literals: Array, claimed: Cost | None, formula_name
     failing = failing_clauses(formula, literals)
     broken = np.flatnonzero(failing & formula.hard)
     if len(broken):
+        first = _shown(formula, broken[0]) + _doubt(formula, broken[0], literals)
         raise Sat2IsingError(
             f"{answer_name}: the assignment falsifies {len(broken)} of the clauses that must hold; "
-            f"the first is clause {broken[0] + 1} of {formula_name}: {_shown(formula, broken[0])}"
+            f"the first is clause {broken[0] + 1} of {formula_name}: {first}"
         )
     cost = formula.cost(total(formula.weights[failing]))
     if formula.weighted and claimed not in (None, cost):
         raise Sat2IsingError(f"{answer_name}: the 'o' line says {claimed}, but the assignment costs {cost_text(cost)}")
     return cost
+
+
+def _doubt(formula: Formula, clause: int, literals: Array) -> str:
+    variables = np.abs(formula.literals[formula.offsets[clause] : formula.offsets[clause + 1]])
+    missing = variables[~np.isin(variables, np.abs(literals))]
+    return f" (the variable {missing[0]} has no value)" if len(missing) else ""
 
 
 def _shown(formula: Formula, clause: int) -> str:

@@ -57,6 +57,8 @@ def expand(base: Options, axes: Mapping[str, Sequence[Any]]) -> tuple[list[Optio
         for switch, dependents in _DEPENDENTS.items():
             if _is_off(point.get(switch)) and not all(map(_is_off, axes.get(switch, ()))):
                 point = {name: value for name, value in point.items() if name not in dependents}
+        if point.get("encoding", "gadgets") != "gadgets" and "gadgets" in axes["encoding"]:
+            point = {name: value for name, value in point.items() if name not in ("gadget", "optimize", "degree")}
         try:
             settings.append(replace(base, **point))
         except ConflictError as error:

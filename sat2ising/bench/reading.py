@@ -8,10 +8,11 @@ from collections.abc import Iterator
 
 from sat2ising.bench.rows import checked, value_of
 from sat2ising.bench.task import COLUMNS, SETTINGS, Row
-from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.errors import Sat2IsingError, counted
 from sat2ising.support.monitor import Monitor
 
 _NEEDED = ("file", "status", "success", "time_to_solution", "cost", "key")
+_CHANGED = "changed"
 _HEAD = 4096  # bytes that hold any header
 
 
@@ -34,7 +35,28 @@ def parse_rows(content: bytes, name: str, monitor: Monitor) -> list[Row]:
             raise Sat2IsingError(f"{name}:{number}: not a row of bench: a cell is missing, or is no plain number")
     if not rows:
         raise Sat2IsingError(f"{name}: the file has no rows yet")
-    return list(rows.values())
+    return _without_repeats(list(rows.values()), name, monitor)
+
+
+def _without_repeats(rows: list[Row], name: str, monitor: Monitor) -> list[Row]:
+    """The same run under another spelling of its path or seed is no new evidence. The last one stands."""
+    kept: dict[str, list[Row]] = {}
+    digests: dict[str, str] = {}
+    for row in rows:
+        identity = repr([row["digest"] or row["key"], *(row[column] for column in ("seed", "version", *SETTINGS))])
+        kept[identity] = [*(other for other in kept.get(identity, ()) if not _is_same_path(row, other)), row]
+        if row["digest"] and digests.setdefault(row["file"], row["digest"]) not in (row["digest"], _CHANGED):
+            digests[row["file"]] = _CHANGED
+            monitor.warn(f"{name}: {row['file']} changed between runs, and its versions count as different files")
+    distinct = [row for alike in kept.values() for row in alike]
+    if len(distinct) < len(rows):
+        monitor.warn(f"{name}: left out {counted(len(rows) - len(distinct), 'row')} that a later one repeats")
+    return distinct
+
+
+def _is_same_path(row: Row, other: Row) -> bool:
+    shorter, longer = sorted((row["file"], other["file"]), key=len)
+    return f"/{longer}".endswith(f"/{shorter}")
 
 
 def _json_rows(text: str) -> Iterator[tuple[int, Row | None]]:

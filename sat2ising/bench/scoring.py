@@ -15,13 +15,19 @@ from sat2ising.bench.task import Row
 from sat2ising.support.decimals import cost_text
 from sat2ising.support.monitor import Monitor
 
+Problem = tuple[str, bool]  # a file's content, and whether it is read as MaxSAT
+
+BEST_ROW = "the file's best row"
+
 
 @dataclass(frozen=True)
 class Run:
     """A failure has success 0 and an infinite time."""
 
     row: Row
-    variables: int | None  # also if only another row could read the file
+    problem: Problem
+    size: Row  # the variables and clauses, also if only another row could read the file
+    judge: str | None  # where its target cost is from
     success: float
     time: float
     cost: float | None  # None for SAT, and infinite without a feasible answer
@@ -31,45 +37,50 @@ class Run:
 def scored(rows: Sequence[Row], optima: Optima | None, monitor: Monitor) -> list[Run]:
     digests = {row["file"]: row["digest"] for row in rows if row["digest"]}  # the first release wrote none
 
-    def problem_of(row: Row) -> tuple[str, bool]:
-        return str(row["digest"] or digests.get(row["file"], row["file"])), str(row["maxsat"]).lower() == "true"
-
-    by_problem: dict[tuple[str, bool], list[Row]] = {}
+    by_problem: dict[Problem, list[Row]] = {}
     for row in rows:
-        by_problem.setdefault(problem_of(row), []).append(row)
-    targets = {problem: _target(alike, optima, monitor) for problem, alike in by_problem.items()}
-    sizes = {problem: max(row["variables"] or -1 for row in alike) for problem, alike in by_problem.items()}
-    return [_run(row, targets[problem_of(row)], sizes[problem_of(row)]) for row in rows]
+        problem = str(row["digest"] or digests.get(row["file"], row["file"])), str(row["maxsat"]).lower() == "true"
+        by_problem.setdefault(problem, []).append(row)
+    runs = []
+    for problem, alike in by_problem.items():
+        target, judge = _target(alike, optima, monitor)
+        largest = max(alike, key=lambda row: row["variables"] or 0)
+        size = {name: largest[name] for name in ("variables", "clauses")}
+        runs += [Run(row, problem, size, judge, *_score(row, target)) for row in alike]
+    return runs
 
 
 def _cost(row: Row) -> Decimal | None:
     return None if row["cost"] is None else Decimal(str(row["cost"]))
 
 
-def _target(rows: Sequence[Row], optima: Optima | None, monitor: Monitor) -> Decimal | None:
-    """Of the rows of one problem: its known optimum, else their least cost."""
+def _target(rows: Sequence[Row], optima: Optima | None, monitor: Monitor) -> tuple[Decimal | None, str | None]:
+    """Of the rows of one problem: its known optimum, else their least cost; and which of the two that is."""
     best = min((cost for cost in map(_cost, rows) if cost is not None), default=None)
-    if optima is None or best is None:
-        return best
+    if best is None:
+        return None, None
+    if optima is None:
+        return best, BEST_ROW
     file = rows[0]["file"]
     known = optima.of(file)
     if known is None:
         monitor.warn(f"{optima.name} has no cost for {file}, so it is scored against its best row")
-        return best
-    if best < known:
+    elif best < known:
         monitor.warn(f"{optima.name} gives {file} the cost {cost_text(known)}, but a row has {cost_text(best)}")
-    return min(known, best)
+    else:
+        return known, optima.name
+    return best, BEST_ROW
 
 
-def _run(row: Row, target: Decimal | None, variables: int) -> Run:
+def _score(row: Row, target: Decimal | None) -> tuple[float, float, float | None, float | None]:
+    """Success, time, cost and excess."""
     cost = _cost(row)
     success = (row["success"] or 0.0) if cost == target else 0.0
     time = (row["time_to_solution"] or 0.0) if success else math.inf
     if row["status"] == UNSATISFIABLE:  # a proof answers the question too
         time = row["seconds_sample"] or 0.0
-    size = variables if variables >= 0 else None
     if target is None:
-        return Run(row, size, success, time, None, None)
+        return success, time, None, None
     if cost is None:
-        return Run(row, size, success, time, math.inf, math.inf)
-    return Run(row, size, success, time, float(cost), float(cost - target))
+        return success, time, math.inf, math.inf
+    return success, time, float(cost), float(cost - target)

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sat2ising.bench.scoring import Run
+from sat2ising.bench.scoring import Problem, Run
 
 _RESAMPLES = 1000
-METHOD = "A failure or an error counts as an infinite time. Intervals are 95%, by bootstrap."
 
 
 class Estimate(NamedTuple):
@@ -34,9 +33,9 @@ class Measure(NamedTuple):
         value = self.value(runs)
         if value is None:
             return None
-        by_file: dict[str, list[float]] = {}
+        by_file: dict[tuple[str, Problem], list[float]] = {}
         for run in runs:
-            by_file.setdefault(run.row["file"], []).extend(self.values([run]))
+            by_file.setdefault((run.row["file"], run.problem), []).extend(self.values([run]))
         units = [np.sort(values) for _, values in sorted(by_file.items()) if values]
         if len(units) == 1:
             units = list(units[0][:, None])
@@ -46,8 +45,14 @@ class Measure(NamedTuple):
         return Estimate(value, min(results[tail], value), max(results[-1 - tail], value))
 
 
+def _certified_gap(run: Run) -> float | None:
+    """On a chip, no certificate counts as 0."""
+    return (run.row["certified_gap"] or 0.0) if run.row["qubits"] and not run.row["seconds_in_sampler"] else None
+
+
 SPINS = Measure("median spins", lambda run: run.row["spins"])
-GAP = Measure("median gap", lambda run: run.row["gap"])
+GAP = Measure("median gap", lambda run: run.row["gap"] if run.row["spins"] else None)
+CERTIFIED = Measure("median certified gap", _certified_gap)
 QUBITS = Measure("median qubits", lambda run: run.row["qubits"])
 COST = Measure("median cost", lambda run: run.cost)
 EXCESS = Measure("median cost above target", lambda run: run.excess)

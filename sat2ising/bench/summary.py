@@ -9,9 +9,10 @@ from typing import Any
 
 from sat2ising.answers.result import UNKNOWN
 from sat2ising.bench.scoring import Run
-from sat2ising.bench.statistics import COST, EXCESS, GAP, QUBITS, SPINS, SUCCESS, TIME
+from sat2ising.bench.statistics import CERTIFIED, COST, EXCESS, GAP, QUBITS, SPINS, SUCCESS, TIME
 from sat2ising.bench.task import ERROR, SETTINGS, Row
 from sat2ising.options import Options
+from sat2ising.support.errors import printable
 
 VARIABLES = "variables"
 
@@ -51,7 +52,8 @@ def _applies(name: str, traits: dict[str, str]) -> bool:
 
 def _kind_of_file(run: Run, by: str) -> dict[str, str]:
     kinds = {
-        "size": {VARIABLES: _text(run.variables)},
+        "size": {VARIABLES: _text(run.size[VARIABLES])},
+        "clauses": {name: _text(count) for name, count in run.size.items()},
         "folder": {"folder": os.path.dirname(run.row["file"]) or "."},
         "file": {"file": run.row["file"]},
     }
@@ -93,6 +95,19 @@ def figures_of(group: Group) -> dict[str, Any]:
         "answered": sum(status not in (UNKNOWN, ERROR) for status in statuses),
         "errors": statuses.count(ERROR),
         "failed": group.failures,
+        "by presolve": sum(run.row["decided_by_presolve"] is True for run in group.runs) or None,
     }
-    figures |= {measure.name: measure.value(group.runs) for measure in (SPINS, GAP, QUBITS, COST, EXCESS)}
-    return figures | {measure.name: measure.estimate(group.runs) for measure in (SUCCESS, TIME)}
+    figures |= {measure.name: measure.value(group.runs) for measure in (SPINS, GAP, QUBITS, CERTIFIED, COST, EXCESS)}
+    for measure in (SUCCESS, TIME):
+        has_interval = len(group.runs) > 1
+        figures[measure.name] = (
+            measure.estimate(group.runs) if has_interval else (measure.value(group.runs), None, None)
+        )
+    return figures
+
+
+def method_of(groups: Sequence[Group]) -> str:
+    """The line under a table or a plot."""
+    line = "A failure or an error counts as an infinite time. Intervals are 95%, by bootstrap."
+    judges = sorted({run.judge for group in groups for run in group.runs if run.judge})
+    return printable(f"{line} Target costs are from {' or '.join(judges)}.") if judges else line

@@ -20,7 +20,7 @@ from sat2ising.cli.options import (
     parameter,
     with_options,
 )
-from sat2ising.cli.rows import summary_text
+from sat2ising.cli.rows import pooling, summary_text
 from sat2ising.cli.running import check_paths
 from sat2ising.cli.terminal import Terminal
 from sat2ising.options import Options
@@ -79,7 +79,7 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
         _run_missing(tasks, file, given, terminal)
         keys = {task.key for task in tasks}
         runs = [run for run in scored(list(file.rows.values()), optima, terminal) if run.row["key"] in keys]
-        groups = groups_of(runs, given["by"] or "size")
+        groups = groups_of(runs, pooling(given))
         if groups and not given["quiet"]:
             terminal.say(summary_text(groups).rstrip(), to_stdout=output != "-")
         if terminal.stopped:

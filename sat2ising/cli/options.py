@@ -99,8 +99,8 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "report": ("Write the run's figures as JSON.", _FILE),
     "optima": ("Score rows against these known costs: a file's name and its cost on each line.", _FILE),
     "by": (
-        "Which files' rows are pooled: those of one size, of one folder, of one file, or all.  [default: size]",
-        {"type": click.Choice(["size", "folder", "file", "all"])},
+        "Pool the files with as many variables, or clauses too; a folder; a file; or all.  [default: size]",
+        {"type": click.Choice(["size", "clauses", "folder", "file", "all"])},
     ),
     "over": (
         "Draw curves over this number, such as sweeps or variables, or none.  [default: one that varies]",

@@ -20,7 +20,12 @@ def groups_in(text: bytes, name: str, given: dict[str, Any], monitor: "Monitor")
     from sat2ising.bench.summary import groups_of
 
     optima = Optima(given["optima"]) if given["optima"] else None
-    return groups_of(scored(parse_rows(text, name, monitor), optima, monitor), given["by"] or "size")
+    return groups_of(scored(parse_rows(text, name, monitor), optima, monitor), pooling(given))
+
+
+def pooling(given: dict[str, Any]) -> str:
+    by: str | None = given["by"]
+    return by or ("clauses" if given.get("over") == "clauses" else "size")
 
 
 def reject_row_options(given: dict[str, Any]) -> None:
@@ -31,8 +36,7 @@ def reject_row_options(given: dict[str, Any]) -> None:
 
 def summary_text(groups: Sequence["Group"]) -> str:
     """Without the columns that no group has."""
-    from sat2ising.bench.statistics import METHOD
-    from sat2ising.bench.summary import figures_of
+    from sat2ising.bench.summary import figures_of, method_of
 
     figures = [figures_of(group) for group in groups]
     if not figures:
@@ -41,12 +45,12 @@ def summary_text(groups: Sequence["Group"]) -> str:
     rows = [[_cell(own[name]) for name in columns] for own in figures]
     # A header's first word stands above the rest, to keep the table narrow.
     headers = [name.split(" ", 1) if " " in name else ["", name] for name in columns]
-    return table([*zip(*headers), *rows]) + METHOD + "\n"
+    return table([*zip(*headers), *rows]) + method_of(groups) + "\n"
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, tuple):
-        return "{:.3g} [{:.3g}, {:.3g}]".format(*value)
+        return ("{:.3g}" if value[1] is None else "{:.3g} [{:.3g}, {:.3g}]").format(*value)
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 

@@ -42,7 +42,7 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
         figures: Any
         if holds_rows(first):
             if samples or options.given().keys() - {"strict", "max_bytes"}:
-                raise OptionError(f"{name} holds rows of bench, which take no samples and no options of a run")
+                raise OptionError(f"{name} holds rows of bench, so stats takes no second file and no options of a run")
             groups = groups_in(b"".join(blocks), name, given, terminal)
             figures = summary_json(groups)
             text = summary_text(groups)

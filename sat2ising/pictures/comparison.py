@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from sat2ising.bench.statistics import EXCESS, GAP, METHOD, QUBITS, SPINS, SUCCESS, TIME, Measure
-from sat2ising.bench.summary import VARIABLES, Group, number_in
+from sat2ising.bench.statistics import CERTIFIED, EXCESS, GAP, QUBITS, SPINS, SUCCESS, TIME, Measure
+from sat2ising.bench.summary import VARIABLES, Group, method_of, number_in
 from sat2ising.pictures.canvas import BLUE, RED
 from sat2ising.pictures.scales import Scale, needs_logarithm
 from sat2ising.support.errors import OptionError, excerpt, printable
@@ -20,7 +20,7 @@ _MARKERS = "osD^vP<X>*"
 
 def draw_comparison(figure: Any, groups: Sequence[Group], over: str | None = None) -> None:
     number = _number_to_draw_over(groups, over)
-    measures = [measure for measure in (SPINS, GAP, QUBITS) if _varies(measure, groups, number)]
+    measures = [measure for measure in (SPINS, GAP, QUBITS, CERTIFIED) if _varies(measure, groups, number)]
     if _varies(EXCESS, groups, None):
         measures.append(EXCESS)
     measures += [SUCCESS, TIME]
@@ -28,7 +28,7 @@ def draw_comparison(figure: Any, groups: Sequence[Group], over: str | None = Non
         _draw_curves(figure, groups, measures, number)
     else:
         _draw_side_by_side(figure, groups, measures)
-    figure.supxlabel(METHOD, size=7.5, color="#555555")
+    figure.supxlabel(textwrap.fill(method_of(groups), int(16 * figure.get_figwidth())), size=7.5, color="#555555")
 
 
 def _varies(measure: Measure, groups: Sequence[Group], number: str | None) -> bool:
@@ -41,7 +41,7 @@ def _varies(measure: Measure, groups: Sequence[Group], number: str | None) -> bo
 
 def _number_to_draw_over(groups: Sequence[Group], asked: str | None) -> str | None:
     """An option rather than the size, as that is what the user varied."""
-    names = sorted(groups[0].traits, key=lambda name: name == VARIABLES)
+    names = sorted(groups[0].traits, key=lambda name: name in (VARIABLES, "clauses"))
     numbers = [name for name in names if all(number_in(group.traits.get(name, "")) is not None for group in groups)]
     if asked is None:
         return next((name for name in numbers if len({group.label(name) for group in groups}) <= _MOST_CURVES), None)

@@ -12,28 +12,31 @@ def needs_logarithm(values: Sequence[float], spread: float) -> bool:
 
 
 class Scale:
-    """Linear from 0, or logarithmic between two powers of ten. Infinity stands one step past the last tick."""
+    """Linear from 0, or logarithmic between two powers of ten. 0 and infinity stand one step past the ends."""
 
     def __init__(self, values: Sequence[float], may_be_logarithmic: bool) -> None:
-        finite = [value for value in values if value < math.inf]
-        self.has_infinity = len(finite) < len(values)
-        self.is_logarithmic = may_be_logarithmic and needs_logarithm(finite, 30)
+        inner = [value for value in values if 0 < value < math.inf]
+        self.is_logarithmic = may_be_logarithmic and needs_logarithm(inner, 30)
         if self.is_logarithmic:
-            low = math.floor(math.log10(min(finite)))
-            high = math.ceil(math.log10(max(finite)))
+            low = math.floor(math.log10(min(inner)))
+            high = math.ceil(math.log10(max(inner)))
             stride = -(-(high - low) // 4)
-            ticks = [10.0**power for power in range(low, high + 2 * stride, stride)]
+            ticks = [10.0**power for power in range(low - stride, high + 2 * stride, stride)]
         else:
-            ticks = list(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(0, max(finite, default=0) or 1))
+            ticks = list(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(0, max(inner, default=1)))
             ticks.append(ticks[-1] + ticks[1] - ticks[0])
-        *self.ticks, self.infinity = ticks
+        self.zero, *self.ticks, self.infinity = ticks
+        if 0 in values or not self.is_logarithmic:
+            self.ticks.insert(0, self.zero)
+        if math.inf in values:
+            self.ticks.append(self.infinity)
 
     def places(self, values: Iterable[float]) -> list[float]:
-        return [min(value, self.infinity) for value in values]
+        return [max(self.zero, min(value, self.infinity)) for value in values]
 
     def apply(self, axes: Any, which: str) -> None:
-        ticks = [*self.ticks, self.infinity] if self.has_infinity else self.ticks
-        labels = ["∞" if tick == self.infinity else f"{tick:g}" for tick in ticks]
+        ticks = self.ticks
+        labels = [{self.zero: "0", self.infinity: "∞"}.get(tick, f"{tick:g}") for tick in ticks]
         axes.set(**{f"{which}scale": "log" if self.is_logarithmic else "linear"})
         axis = getattr(axes, f"{which}axis")
         axis.set_ticks(ticks, labels)

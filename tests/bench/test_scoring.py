@@ -36,7 +36,7 @@ def summary(run):
 
 def drawn(over=None):
     figure = Figure()
-    groups = groups_in(Path("rows.jsonl").read_bytes(), "rows", {"optima": None, "by": None}, Monitor())
+    groups = groups_in(Path("rows.jsonl").read_bytes(), "rows", {"optima": None, "by": None, "over": over}, Monitor())
     draw_comparison(figure, groups, over)
     return figure.axes[-1]
 
@@ -95,7 +95,7 @@ def test_a_later_run_rescores_the_earlier_rows(run, summary, name):
         "sampler=neal": 0,
         "sampler=random": 1,
     }
-    assert "inf [inf, inf]" in run(*command, "--sampler", "random").stdout
+    assert run(*command, "--sampler", "random").stdout.splitlines()[2].endswith(" inf")
 
 
 def test_rows_of_other_content_or_another_problem_set_no_target(summary):
@@ -160,3 +160,28 @@ def test_rows_that_went_through_pandas(run, style):
     frame = pd.read_csv("rows.csv").assign(note="mine")
     frame[frame.columns[::-1]].to_csv("edited.csv", **style)
     assert run("stats", "edited.csv").stdout == run("stats", "rows.csv").stdout
+
+
+def test_repeated_and_changed_files_are_pointed_out(run, summary):
+    rows = [row("in/a", 1, digest="d1"), row("/home/in/a", 2, digest="d1"), row("out/a", 3, digest="d1")]
+    write_rows([*rows, row("out/a", 4, digest="d2")])
+    warnings = run("stats", "rows.jsonl").stderr
+    assert "left out 1 row" in warnings and "out/a changed between runs" in warnings
+    assert summary()["all"]["median_time_to_solution"][0] == 3
+
+
+def test_the_summary_says_what_its_figures_rest_on(run, summary):
+    write_rows([row("a", 1, cost=3, spins=0, gap=1, decided_by_presolve=True)])
+    group = summary()["all"]
+    assert (group["median_gap"], group["by_presolve"], group["mean_success"]) == (None, 1, [0.5, None, None])
+    assert "from the file's best row" in run("stats", "rows.jsonl").stdout
+    Path("known.csv").write_text("a,3\n")
+    assert "from known.csv" in run("stats", "rows.jsonl", "--optima", "known.csv").stdout
+
+
+def test_a_study_of_the_ratio_with_a_time_of_zero(summary):
+    write_rows([row("a", clauses=10) | {"success": 1}, row("b", 0.01, clauses=20), row("c", 9, clauses=30)])
+    assert list(summary("--by", "clauses")) == ["clauses=10", "clauses=20", "clauses=30"]
+    axes = drawn("clauses")
+    assert (axes.get_yscale(), axes.get_yticklabels()[0].get_text()) == ("log", "0")
+    assert axes.lines[0].get_ydata().tolist() == [axes.get_yticks()[0], 0.01, 9]

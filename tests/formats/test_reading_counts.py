@@ -118,5 +118,7 @@ def test_verify_checks_the_constraints_as_read(run, seed):
 
 def test_a_variable_without_a_value_must_not_matter(run):
     Path("f.knf").write_text("p cnf+ 3 1\n1 2 3 <= 1\n")
-    assert "at most 1 of 1 2 3" in run("verify", "f.knf", stdin="v 1 -2 0\n", code=1).output
+    assert (
+        "at most 1 of 1 2 3 (the variable 3 has no value)" in run("verify", "f.knf", stdin="v 1 -2 0\n", code=1).output
+    )
     run("verify", "f.knf", stdin="v -1 -2 0\n")
