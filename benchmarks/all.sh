@@ -1,5 +1,5 @@
 #!/bin/sh
-# Every benchmark in turn, in about an hour and a half. Run nothing else meanwhile: several measure time.
+# Every benchmark in turn, in about an hour. Run nothing else meanwhile: several measure time.
 set -eu
 for name in pipeline gadgets compile processes encodings counts noise embedding native copies machines chains samplers solve hybrid; do
   sh "$(dirname "$0")/$name.sh" "$@"

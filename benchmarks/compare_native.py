@@ -65,7 +65,7 @@ def certified():
             cells = ["none found" if figures is None else " / ".join(map(number, figures)) for figures in sizes]
             ratios = ["", ""] if "none found" in cells else [f"{ratio:.2f}" for ratio in (sizes[0] / sizes[1])[::2]]
             name += f", {len(paths)} files" if paths[1:] else ""
-            row(name, load_device(target).name, number(gap), *cells, *ratios)
+            row(name, load_device(target).name, number(gap) if gap else "none", *cells, *ratios)
 
 
 def success(model, states, optimum=0):

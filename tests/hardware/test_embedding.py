@@ -53,12 +53,13 @@ def test_failure_says_how_large_both_are(run):
     assert "105 spins" in error and "128 qubits" in error
 
 
+@pytest.mark.parametrize("embedder", ["route", "auto"])
 @pytest.mark.parametrize(
     ("family", "key"), [("pegasus", "per_qubit_coupling_range"), ("zephyr", "per_group_coupling_range")]
 )
-def test_real_chips_bring_their_defects_and_ranges(family, key):
+def test_real_chips_bring_their_defects_and_ranges(family, key, embedder):
     graph = properties_file(family, 4, **{key: [-1.5, 1]})
-    model = sat2ising.compile(SAMPLES / "random20.cnf", target="chip.json.gz")
+    model = sat2ising.compile(SAMPLES / "random20.cnf", target="chip.json.gz", embedder=embedder)
     assert_valid(model, graph)
     bqm = model.to_bqm()
     groups = coupling_groups(graph) if family == "zephyr" else (graph.edges(qubit) for qubit in graph)
@@ -66,7 +67,10 @@ def test_real_chips_bring_their_defects_and_ranges(family, key):
         sum(bqm.get_quadratic(u, v, 0) for u, v in group if u in bqm.variables and v in bqm.variables)
         for group in groups
     ]
-    assert 1 - 1e-9 < max(min(sums) / -1.5, max(sums)) <= 1
+    loads = [min(sums) / -1.5, max(sums)]
+    if embedder == "auto":  # a native root's bias is not shared out, so h may reach its limit first
+        loads.append(min(bqm.linear.values()) / -0.5)
+    assert 1 - 1e-9 < max(loads) <= 1
     assert min(bqm.linear.values()) >= -0.5 and max(bqm.linear.values()) <= 2
 
 

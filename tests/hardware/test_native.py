@@ -204,6 +204,17 @@ def test_tight_ranges_cost_qubits_and_no_gap(family, key, chains):
     assert model.scale == 4 and model.certified_gap >= 3 and np.abs(model.ising.linear).max() <= 1
 
 
+def test_knots_are_untied_on_a_nearly_full_chip():
+    model = sat2ising.compile(random_3sat(0, 34, 144), target="pegasus:5", embedder="native")
+    assert_valid(model, chip("pegasus:5"))
+    assert model.certified_gap == 4 and len(model.labels) > 0.8 * len(chip("pegasus:5"))
+
+
+def test_a_crowded_chip_is_refused_before_the_schedule_ends():
+    with pytest.raises(sat2ising.Sat2IsingError, match="room to pass each other"):
+        sat2ising.compile(random_3sat(0, 61, 259), target="pegasus:7", embedder="native")
+
+
 def test_auto_says_when_it_routes_and_native_refuses(run, monkeypatch):
     command = ("compile", SAMPLES / "widths.cnf", "--target", "pegasus:3")
     assert "using --embedder route" in run(*command, "--gadget", "clique").stderr
@@ -217,7 +228,7 @@ def test_auto_says_when_it_routes_and_native_refuses(run, monkeypatch):
     monkeypatch.setattr(schedule, "place_and_route", fails_natively)
     result = run(*command)
     assert (
-        "999 qubits; using --embedder route" in result.stderr
+        "999 qubits, and room to pass each other; using --embedder route" in result.stderr
         and result.stdout == run(*command, "--embedder", "route").stdout
     )
     assert "--chains equal" in run(*command, "--chains", "one-way", code=1).stderr

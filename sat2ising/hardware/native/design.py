@@ -21,8 +21,10 @@ class NativeDesign:
         last_temperature=0.21,
         stretch=0.006,
         history_growth=0.22,
-        effort=1.1,
+        effort=1.05,
         reheating=0.012,
+        overrun=2.0,
+        full=0.85,  # a triangle needs three free neighbours, so less of the chip can be filled
     )
 
     def __init__(self, clauses: Clauses, device: Device) -> None:

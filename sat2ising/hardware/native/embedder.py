@@ -83,7 +83,8 @@ def _find_chains(clauses: Clauses, device: Device, seed: int, leaves_time: bool,
             raise KeyboardInterrupt
         if outcome.outgrown:
             raise NotNative(
-                f"the native gadgets do not fit on {device}: their chains want some {outcome.demand} qubits"
+                f"the native gadgets do not fit on {device}: their chains want some {outcome.demand} qubits, "
+                "and room to pass each other"
             )
         ran_out = monitor.is_timed and monitor.remaining() <= left_over
         raise NotNative(f"found no native embedding on {device}" + (" in time" if ran_out else ""))

@@ -8,6 +8,19 @@ from sat2ising.hardware.router.journal import END, before_move, edit, first_edit
 from sat2ising.support.jit import helper, inlined
 
 _STRAIN_PRICE = 2.0  # in overlaps
+_KNOT_PRESSURE = 1.1  # where the schedule ends
+_KNOT_HISTORY = 3.0
+
+
+@inlined
+def rent(board: Board, qubit: int) -> float:
+    """Of a pin on a qubit that is still fought over at the end. Two chains may both pass through it, for their corners.
+
+    Neither can then leave before its gadget does, and without the rent the gadget would gain nothing by moving.
+    """
+    if board.knobs[0].pressure < _KNOT_PRESSURE:
+        return 0.0
+    return float(max(board.qubits[qubit].history - _KNOT_HISTORY, 0.0))
 
 
 @inlined
@@ -50,6 +63,7 @@ def hold(board: Board, problem: Problem, terminal: int, piece: int) -> None:
     record.piece = piece
     record.qubit = board.pieces[piece].qubit
     pin(board, piece)
+    board.knobs[0].change += rent(board, record.qubit)
     board.pieces[piece].bias += _bias(problem, terminal)
     board.pieces[piece].coupling += _coupling(problem, terminal)
 
@@ -62,6 +76,7 @@ def release(board: Board, problem: Problem, terminal: int, keeps_qubit: bool) ->
     piece = edit(board.pieces, record.piece)
     piece.bias -= _bias(problem, terminal)
     piece.coupling -= _coupling(problem, terminal)
+    board.knobs[0].change -= rent(board, piece.qubit)
     unpin(board, record.piece)
     record.piece = NONE
     if not keeps_qubit:

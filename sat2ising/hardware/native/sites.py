@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sat2ising.hardware.native.pins import is_taken
+from sat2ising.hardware.native.pins import is_taken, rent
 from sat2ising.hardware.native.problem import Problem
 from sat2ising.hardware.router.board import NONE, Board, price, surcharge, uniform, wide
 from sat2ising.hardware.router.search import clear, distance, flood, new_stamp, pop, push, spread, start_flood
@@ -32,7 +32,8 @@ def _reach(board: Board, layer: int, stamp: int, qubit: int, extra: float) -> fl
     record = board.distances[layer, qubit]
     if record.stamp != stamp:
         return np.inf
-    return 0.0 if record.price == np.inf else float(record.price + price(board, qubit) + extra)
+    growth = 0.0 if record.price == np.inf else record.price + price(board, qubit) + extra
+    return float(growth + rent(board, qubit))
 
 
 @helper

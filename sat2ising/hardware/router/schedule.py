@@ -31,7 +31,6 @@ _IDLE_DECAY = 0.5
 # Chains shrink by a tenth at most once they are laid out, and overlaps clear only while some qubits are idle.
 _FULL_UNTIDY = 1.2  # the share of the chip that chains may want while they are laid out
 _FULL_AT_FIRST = 1.05  # in the first rounds after that
-_FULL = 0.95  # and past their first growth, while a tenth of the chip is contested
 _SLACK = 50  # qubits: on small chips the counts swing widely
 
 
@@ -46,8 +45,11 @@ class Schedule(NamedTuple):
     history_growth: float = 0.4
     effort: float = 1.0  # a factor on the number of rounds
     reheating: float = 0.0  # for each round without gain past the end: the last overlaps are knots that need slack
+    overrun: float = 1.0  # how many times as fast the pressure rises past the end
+    full: float = 0.95  # the share of the chip that grown chains may want while a tenth of it is contested
 
     def pressure(self, progress: float) -> float:
+        progress += (self.overrun - 1) * max(progress - 1, 0)
         growth = self.last_pressure / self.first_pressure
         return float(min(self.first_pressure * growth ** min(progress, 9), _MOST_PRESSURE))
 
@@ -207,7 +209,7 @@ class _Router:
         if progress < 0.1:
             share = _FULL_AT_FIRST
         elif progress > 0.25 and self.faults > self.qubits / 10:
-            share = _FULL
+            share = self.design.schedule.full
         return share * self.qubits + _SLACK
 
     def polish(self, deadline: float) -> None:
