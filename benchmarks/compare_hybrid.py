@@ -118,7 +118,7 @@ def whole_runs():
             row(name, f"`{options}`", count, number(median(report["calls"] for report in reports)), number(seconds))
     known = known_answers(DATA)
     paths = [] if QUICK else sorted(DATA.glob("wcnf/*"))
-    for options in ["--maxsat --timeout 10"] if paths else []:
+    for options in ["--maxsat --timeout 10", "--maxsat --presolve --timeout 10"] if paths else []:
         reports = {path: solved(path, options) for path in paths}
         judged = [path for path in paths if known.get(path, "").startswith("optimum")]
         missed = [path for path in judged if known[path] != f"optimum {reports[path]['cost']}"]

@@ -36,6 +36,7 @@ DEFAULT_CALLS = 10_000  # without a time limit
 # A call that stays near the last state has a level. Each level up is rarer, twice as long, and hotter.
 _LEVEL_ODDS = 0.35
 _TOP_LEVEL = 5
+_CALLS_PER_LEVEL = 60
 _HEAT_PER_LEVEL = 1.2
 _COLD = 8.0  # β per unit of the lightest weight
 _CHECKED_PER_CALL = 8  # the tally reads the whole formula: it may, once the calls have held an eighth of it
@@ -129,7 +130,7 @@ class _Loop:
             with monitor.stage("loop"):
                 call = machine.next_call()
             try:
-                samples = self._sampled(call)
+                samples = self._sampled(call, self._top_level(machine))
             except Sat2IsingError as error:
                 if not tally.calls:
                     raise
@@ -151,14 +152,20 @@ class _Loop:
             if not self.record[0] and self.work * _CHECKED_PER_CALL >= len(walk.xor) and self.check_best():
                 return
 
-    def _sampled(self, call: Call) -> Samples | None:
+    def _top_level(self, machine: Machine) -> int:
+        """The weights learn once a call, so short calls go first. If they find nothing feasible, longer ones follow."""
+        if machine.weights.seeks_feasible:
+            return min(self.tally.calls // _CALLS_PER_LEVEL, _TOP_LEVEL)
+        return _TOP_LEVEL
+
+    def _sampled(self, call: Call, top_level: int) -> Samples | None:
         driver, model = self.driver, call.model
         options = driver.options
         sweeps = driver.call_sweeps
         reads = driver.call_reads
         betas = None
         if call.unit:
-            level = min(int(self.rng.geometric(1 - _LEVEL_ODDS)) - 1, _TOP_LEVEL)
+            level = min(int(self.rng.geometric(1 - _LEVEL_ODDS)) - 1, top_level)
             reads = driver.near_reads or reads
             sweeps = sweeps and driver.near_sweeps << level
             betas = (driver.near_beta / _HEAT_PER_LEVEL**level / call.unit, _COLD / call.unit / call.lightest)

@@ -12,6 +12,7 @@ from sat2ising.support.arrays import Array
 from sat2ising.support.jit import kernel
 
 _HARD_YIELD = 0.02  # a share of its weight
+_FADING_WHILE_INFEASIBLE = 0.1  # of the usual: hard clauses must come to outweigh the soft ones that resist them
 _PERIOD, _SPELL = 50, 15  # in calls
 _SOFT_GAIN = 2.0  # times its own weight
 _SOFT_FADING = 0.2  # a share of what it has gained
@@ -28,6 +29,11 @@ class Weights:
         self.now = self.first.copy()
         self.calls = 0
 
+    @property
+    def seeks_feasible(self) -> bool:
+        """Whether this is weighted input that has had no feasible answer yet."""
+        return self.has_soft and bool(self.walk.totals[BEST_BROKEN])
+
     def whole(self, clauses: Array, most: int, least: int = 1) -> tuple[Array, float]:
         """Those of some clauses as whole numbers up to `most`, and the factor. SAT's stay small, if they fit."""
         weights = self.now[clauses]
@@ -38,7 +44,8 @@ class Weights:
 
     def learn(self, clauses: Array) -> None:
         """From a call that had these clauses."""
-        _learn(self.walk, self.now, self.first, clauses, self.fading, self.calls % _PERIOD < _SPELL)
+        fading = self.fading * _FADING_WHILE_INFEASIBLE if self.seeks_feasible else self.fading
+        _learn(self.walk, self.now, self.first, clauses, fading, self.calls % _PERIOD < _SPELL)
         self.calls += 1
 
 

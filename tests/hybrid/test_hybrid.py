@@ -24,7 +24,8 @@ from sat2ising.core.ranges import Ranges
 from sat2ising.formats.source import read_source
 from sat2ising.hybrid.machine import Compiler
 from sat2ising.hybrid.parts import chooser_for
-from sat2ising.hybrid.walk import HARD, random_walk
+from sat2ising.hybrid.walk import BEST_COST, HARD, random_walk
+from sat2ising.hybrid.weights import Weights
 from sat2ising.options import CompileOptions, ReadOptions
 from sat2ising.samplers.start import state_of
 from sat2ising.simplify.stage import simplify
@@ -113,6 +114,18 @@ def test_answers_agree_with_enumeration(options, weighted):
         else:
             assert judge(clauses, set(result.assignment)) == (0, best)
             assert result.cost == best
+
+
+def test_hard_clauses_keep_their_weight_longer_until_an_answer_is_feasible():
+    lost = {}
+    for hard in ("h 1 -1 0\nh 2 0\nh -2 0\n", "h 1 -1 0\nh 2 -2 0\n"):  # never feasible, and always
+        walk = random_walk(sat2ising.compile(hard + "1 3 0\n").formula, np.random.default_rng(0))
+        walk.totals[BEST_COST] += 1  # the walk is cheaper than its best, so no hard clause yields
+        weights = Weights(walk, fading=0.5)
+        weights.now[0] = 3
+        weights.learn(np.array([0]))
+        lost[weights.seeks_feasible] = 3 - weights.now[0]
+    assert 0 < lost[True] < lost[False] == 0.5
 
 
 @pytest.mark.parametrize(
