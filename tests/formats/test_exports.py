@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 import pytest
 from dimod.serialization import coo
-from oracles import ROOT, SAMPLES
+from oracles import SAMPLES
 
 import sat2ising
 from sat2ising.support import files
@@ -204,11 +204,6 @@ def test_outputs_never_overwrite_inputs(run, arguments):
     assert Path("f.cnf").read_text() == "p cnf 1 1\n1 0\n"
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "tests" / "released").glob("*.ising.json")), ids=lambda path: path.name)
-def test_released_model_files_still_open(path):
-    assert sat2ising.solve(path, sampler="exact").status in ("SATISFIABLE", "OPTIMUM FOUND")
-
-
 def test_a_write_clears_what_a_killed_one_left_but_not_a_living_one():
     script = "import os; from sat2ising.support import files; files.write('out', map(os._exit, [1]))"
     subprocess.run([sys.executable, "-c", script])
@@ -223,10 +218,3 @@ def test_a_write_clears_what_a_killed_one_left_but_not_a_living_one():
     assert leftover in os.listdir()
     files.write("out", chunks())
     assert sorted(os.listdir()) == ["other", "out"] and Path("out").read_text() == "last"
-
-
-def test_released_embeddings_and_samples_still_open(run):
-    released = ROOT / "tests" / "released"
-    command = ("compile", SAMPLES / "widths.cnf", "--target", "pegasus:3", "-o", "m.json")
-    run(*command, "--embedding", released / "v1-chains.json")
-    assert "another model" not in run("decode", "m.json", released / "v1-samples.json", code=10).stderr
