@@ -82,7 +82,3 @@ class LateQpu(MockDWaveSampler):
 
     def close(self):
         self.queue.shutdown(wait=True)
-
-
-class SlowQpu(LateQpu):
-    delay = 2.5

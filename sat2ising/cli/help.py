@@ -9,7 +9,7 @@ _SECTIONS = {
     "Encoding": [name for name in COMPILE if name not in _FOR_MACHINE],
     "The machine's terms": _FOR_MACHINE,
     "Embedding": (*EMBED, "save_embedding"),
-    "Sampling": (*SAMPLE, *HYBRID, "all_solutions"),
+    "Sampling": (*SAMPLE, "resume", *HYBRID, "all_solutions"),
     "Rows of bench": (*ROWS, "over"),
     "Reading": READ,
 }

@@ -82,6 +82,10 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
         "Pass a parameter to the sampler; VALUE is JSON or text.",
         {"multiple": True, "metavar": "KEY=VALUE"},
     ),
+    "resume": (
+        "Fetch the answers to the paid problems in this .problems.json, and submit nothing.",
+        {"type": PATH, "metavar": "RECEIPT"},
+    ),
     "all_solutions": ("Print each distinct solution found; with --timeout, use all the time.", _SWITCH),
     "hybrid": ("Solve by repeated calls to the sampler, each within the target.", _SWITCH),
     "max_calls": ("With --hybrid, stop after so many calls.  [default: 10000, or none with --timeout]", _COUNT),

@@ -6,11 +6,12 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from types import FrameType
 from typing import Any, ClassVar
 
 from sat2ising.support.errors import printable
-from sat2ising.support.monitor import Monitor
+from sat2ising.support.monitor import Monitor, stop_signals
 
 _FIRST_DRAW, _REDRAW = 0.5, 0.2
 _ECHO = 1.0  # seconds in which further signals are the same request: GNU timeout sends two
@@ -34,7 +35,7 @@ class Terminal(Monitor):
 
     def __enter__(self) -> "Terminal":
         if threading.current_thread() is threading.main_thread():
-            self._handlers = {number: signal.signal(number, self._stop) for number in (signal.SIGINT, signal.SIGTERM)}
+            self._handlers = {number: signal.signal(number, self._stop) for number in stop_signals()}
         if sys.stderr.isatty() and not self.quiet:
             self._painter.start()
         return self
@@ -47,8 +48,7 @@ class Terminal(Monitor):
             signal.signal(number, signal.SIG_IGN if ending else handler)
 
     def _stop(self, number: int, _: FrameType | None) -> None:
-        self.stopped = True
-        self.signals += 1
+        self.request_stop()
         Terminal.last_signal = number
         if not (self.polled or self.holds_answer) and time.monotonic() > self._interrupted + _ECHO:
             self._interrupted = time.monotonic()
@@ -59,7 +59,7 @@ class Terminal(Monitor):
         while not self._done.wait(pause):
             pause = _REDRAW
             line = printable(f"[{time.monotonic() - start:4.0f} s] {self.message}")
-            with self._lock:
+            with self._lock, suppress(OSError):
                 if self.message:
                     sys.stderr.write(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K")
                     sys.stderr.flush()
@@ -73,14 +73,16 @@ class Terminal(Monitor):
 
     @classmethod
     def say(cls, line: str | None, to_stdout: bool = False) -> None:
-        """Clear the progress line, and print another if there is one."""
+        """Clear the progress line, and print another if there is one. Work goes on if the terminal has hung up."""
         with cls._lock:
-            if cls._drawn:
-                sys.stderr.write("\r\x1b[K")
-                sys.stderr.flush()
-                Terminal._drawn = False
-            if line is not None:
-                print(line, file=sys.stdout if to_stdout else sys.stderr, flush=True)
+            with suppress(OSError):
+                if cls._drawn:
+                    Terminal._drawn = False
+                    print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+                if line is not None and not to_stdout:
+                    print(line, file=sys.stderr, flush=True)
+            if line is not None and to_stdout:
+                print(line, flush=True)
 
     def show_progress(self, message: str) -> None:
         self.message = message

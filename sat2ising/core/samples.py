@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from sat2ising.support.arrays import Array
+from sat2ising.support.errors import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,3 +17,7 @@ class Samples:
     sweeps: int | None = None
     seconds: float | None = None  # of sampling; for a paid solver, by its own account
     qpu_seconds: float | None = None  # the access time that is charged for
+
+    @property
+    def amount(self) -> str:
+        return counted(int(self.counts.sum()), "read")

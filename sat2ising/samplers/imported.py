@@ -113,5 +113,6 @@ class PaidImportedDriver(ImportedDriver, PaidDriver):
         for properties in _all_properties(self.sampler):
             if properties.get("category") == "qpu":
                 reads = self.options.params.get("num_reads", self.options.reads or 1)
-                return Quote(1, Timing(properties, self.options.params).seconds(reads, 1))
+                timing = Timing(properties, self.options.params)
+                return Quote(timing.submissions(reads), timing.seconds(reads, timing.submissions(reads)))
         return Quote(1, None)

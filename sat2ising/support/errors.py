@@ -17,6 +17,10 @@ class ConflictError(OptionError):
     """Options that are valid alone, but not together."""
 
 
+class Uncollected(Sat2IsingError):
+    """A paid answer exists, or may yet, but is not in hand. The message says where it is."""
+
+
 def printable(text: str) -> str:
     """Spell out control characters, so that a user's text cannot break a line or drive a terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

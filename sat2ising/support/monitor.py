@@ -2,9 +2,10 @@
 
 import math
 import os
+import signal
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from sat2ising.support.errors import Sat2IsingError
@@ -15,6 +16,13 @@ def cores() -> int:
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     limit = os.environ.get("NUMBA_NUM_THREADS", "")
     return max(1, int(limit)) if limit.isdecimal() else available
+
+
+def stop_signals() -> list[int]:
+    """Those that ask work to stop. A hang-up does not under nohup."""
+    hang_up = getattr(signal, "SIGHUP", None)
+    is_heeded = hang_up is not None and signal.getsignal(hang_up) != signal.SIG_IGN
+    return [signal.SIGINT, signal.SIGTERM, *([hang_up] if hang_up and is_heeded else [])]
 
 
 class Monitor:
@@ -29,6 +37,7 @@ class Monitor:
         self.strict = strict
         self.stopped = False
         self.signals = 0  # requests to stop
+        self.on_stop: list[Callable[[], None]] = []  # each must be safe to call from a signal's handler
         self.polled = False
         self.holds_answer = False
         self.seconds: dict[str, float] = {}
@@ -42,6 +51,12 @@ class Monitor:
 
     def expired(self) -> bool:
         return self.remaining() == 0
+
+    def request_stop(self) -> None:
+        self.stopped = True
+        self.signals += 1
+        for listener in self.on_stop:
+            listener()
 
     def warn(self, message: str) -> None:
         if self.strict:

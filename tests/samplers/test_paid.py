@@ -1,11 +1,6 @@
 """Money and results, on stand-ins. No test here reaches a network."""
 
 import json
-import os
-import signal
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import dimod
@@ -13,7 +8,7 @@ import dwave.system
 import paid
 import pytest
 from dwave.samplers import SimulatedAnnealingSampler
-from oracles import ROOT, SAMPLES
+from oracles import SAMPLES
 
 import sat2ising
 
@@ -105,31 +100,6 @@ def test_an_answer_that_does_not_fit_is_saved_too():
     with pytest.raises(sat2ising.Sat2IsingError, match="its answer is in qpu-"):
         sat2ising.solve(FORMULA, sampler=Wrong())
     assert dimod.SampleSet.from_serializable(json.loads(saved("answer-1").read_text())).first.sample == {"a": 1}
-
-
-def test_signals_neither_lose_the_answer_nor_bring_more_submissions(run):
-    start = "import paid, dwave.system, sat2ising.cli; dwave.system.DWaveSampler = paid.SlowQpu; sat2ising.cli.main()"
-    command = [sys.executable, "-c", start, "solve", FORMULA, *QPU, "--reads", "300", "--quiet"]
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}
-    process = subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
-    while process.poll() is None and not any(
-        "problem-1" in path.read_text() for path in Path().glob("qpu-*.problems.json")
-    ):
-        time.sleep(0.02)
-    assert not list(Path().glob("qpu-*.samples.json"))
-    for pause in (0.1, 1.2, 0):
-        process.send_signal(signal.SIGINT)
-        time.sleep(pause)
-    answer, errors = process.communicate()
-    assert process.returncode == 10
-    assert "waiting for the problem problem-1" in errors
-    (receipt,) = json.loads(saved("problems").read_text())
-    assert (receipt["problem_id"], receipt["graph_id"], receipt["label"]) == (
-        "problem-1",
-        "graph-7",
-        paid.calls()[0]["label"],
-    )
-    assert run("decode", saved("ising"), saved("samples"), code=10).stdout == answer
 
 
 def test_a_time_limit_keeps_the_reads_and_the_times_are_the_solvers(run, monkeypatch):

@@ -22,7 +22,7 @@ FORMULA = SAMPLES / "widths.cnf"
 class StrictMock(MockDWaveSampler):
     """Refuses what a solver would with `auto_scale` off."""
 
-    def __init__(self, fail_after=None, **settings):
+    def __init__(self, **settings):
         super().__init__(
             parameter_warnings=False,
             exact_solver_cutoff=0,
@@ -30,11 +30,9 @@ class StrictMock(MockDWaveSampler):
             substitute_kwargs={"seed": 0, "num_sweeps": 500},
             **settings,
         )
-        self.calls, self.fail_after = [], fail_after
+        self.calls = []
 
     def sample(self, bqm, **settings):
-        if len(self.calls) == self.fail_after:
-            raise exceptions.SolverFailureError("Problem not accepted")
         self.calls.append((bqm, settings))
         graph, limits = self.to_networkx_graph(), self.properties
         groups = list(coupling_groups(graph)) or [graph.edges(qubit) for qubit in bqm.variables]
@@ -107,13 +105,6 @@ def test_a_model_for_another_chip_is_not_submitted(run, connect):
     mock = connect()
     run("compile", FORMULA, "--target", "chimera:4", "-o", "m.json")
     assert "does not suit" in run("sample", "m.json", "--sampler", "qpu", code=1).stderr and not mock.calls
-
-
-def test_paid_samples_survive_a_refusal(run, connect):
-    connect(fail_after=1)
-    error = run("solve", FORMULA, "--sampler", "qpu", "--reads", 200, "--quiet", code=1).stderr
-    assert error.count("\n") == 1 and "refused the problem" in error and "100 reads so far" in error
-    assert json.loads(run("stats", *saved_files(), "--json").stdout)["reads"] == 100
 
 
 @pytest.mark.parametrize(

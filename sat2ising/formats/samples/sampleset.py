@@ -149,7 +149,13 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
     """Samples from anywhere. Those that we drew from this very model keep their proof of its ground energy."""
     info = own_info(sampleset)
     if not info:
-        return with_solver_times(from_sampleset(sampleset, model, name), sampleset.info)
+        samples = from_sampleset(sampleset, model, name)
+        if "problem_id" in sampleset.info and not _has_energies_of(model, samples, sampleset.record.energy):
+            monitor.warn(
+                f"{name}: the solver's energies are not this model's; if the problem had spin-reversal transforms, "
+                "its qubits are still reversed, and `sample --resume RECEIPT` undoes that"
+            )
+        return with_solver_times(samples, sampleset.info)
     if model.embedding is None and "embedding" in info:
         samples = _unembedded(sampleset, info, model, name)
     else:
@@ -162,6 +168,15 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
         samples, qpu_seconds=_seconds(info.get("qpu_access_seconds")), seconds=_seconds(info.get("solver_seconds"))
     )
     return replace(samples, ground_energy=ground, sampler=info.get("sampler"), sweeps=info.get("sweeps"))
+
+
+def _has_energies_of(model: Model, samples: Samples, stated: Array) -> bool:
+    """With the offset or without."""
+    if samples.states.shape[1] != len(model.labels):
+        return True
+    excess = model.ising.energies(samples.states) - stated
+    tolerance = 1e-4 * model.ising.magnitude()
+    return any(np.abs(excess - offset).max() <= tolerance for offset in (0, model.ising.offset))
 
 
 def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -> Samples:

@@ -1,23 +1,23 @@
-"""A sampler that costs money: it is called once, it is waited for, and its answer is saved."""
+"""A sampler that costs money: it is called once, a signal cancels what is queued, and every answer is saved."""
 
-from collections.abc import Iterator, Mapping
-from concurrent.futures import wait
+import shlex
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from sat2ising.core.model import Model
 from sat2ising.core.samples import Samples
-from sat2ising.formats.samples.sampleset import with_solver_times
 from sat2ising.options import SampleOptions
-from sat2ising.samplers.dimod_driver import POLL, DimodDriver, in_thread
+from sat2ising.samplers.dimod_driver import DimodDriver
 from sat2ising.samplers.driver import Quote, Request
+from sat2ising.samplers.paid.job import CANCELLED, Job, client_of, ending_of, fetching, with_children
 from sat2ising.samplers.paid.ledger import Ledger, Receipt
 from sat2ising.support.arrays import Array
-from sat2ising.support.errors import Sat2IsingError, cause, counted
+from sat2ising.support.errors import Sat2IsingError, Uncollected, cause, counted
 from sat2ising.support.monitor import Monitor
+
+CONNECTION = ("solver", "profile", "config_file")
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,10 @@ class Submission:
     bqm: Any
     settings: dict[str, Any]
     signs: Array | None = None  # of a spin-reversal transform
+
+
+def shares_of(reads: int, submissions: int) -> Iterator[int]:
+    return (reads * (number + 1) // submissions - reads * number // submissions for number in range(submissions))
 
 
 class PaidDriver(DimodDriver):
@@ -47,13 +51,17 @@ class PaidDriver(DimodDriver):
 
     def submissions(self, request: Request, settings: dict[str, Any]) -> tuple[Quote, Iterator[Submission]]:
         """What a call will cost, and its submissions."""
-        return self.quote(), iter([Submission(self.bqm_of(request), settings)])
+        quote, bqm = self.quote(), self.bqm_of(request)
+        if quote.submissions == 1:
+            return quote, iter([Submission(bqm, settings)])
+        shares = shares_of(settings["num_reads"], quote.submissions)
+        return quote, (Submission(bqm, settings | {"num_reads": reads}) for reads in shares)
 
     def explained(self, error: Exception) -> str:
         return f"{self.name} failed: {cause(error)}"
 
     def draw(self, request: Request, settings: dict[str, Any]) -> Samples | None:
-        """Only a signal keeps a submission from being made. A time limit does not."""
+        """A signal or a failure keeps further submissions from being made. A time limit does not."""
         ledger, monitor = self.ledger, request.monitor
         quote, submissions = self.submissions(request, settings)
         if monitor.stopped:
@@ -63,93 +71,129 @@ class PaidDriver(DimodDriver):
             monitor.show_note(f"{self.name} gets {quote}")
         elif ledger.calls == 1:
             monitor.show_note(f"{self.name} gets up to {quote.times(self.calls)}; each call is saved in {ledger.name}")
-        for submission in submissions:
-            if monitor.stopped:
-                break
-            self._submit(submission, request.model, monitor)
-        if ledger.answers and self.calls is None:
+        try:
+            for submission in submissions:
+                if not monitor.stopped:
+                    self._submit(submission, request.model, monitor)
+        except Sat2IsingError as error:
+            if not ledger.answers:
+                raise
+            monitor.hold_answer()
+            monitor.warn(f"{error}; going on with the {counted(ledger.reads, 'read')} in hand")
+        if ledger.saved_answers and self.calls is None:
             monitor.show_note(f"saved {ledger.stem}.samples.json, and its model {ledger.stem}.ising.json")
         if self.was_interrupted:
-            raise KeyboardInterrupt(f"the answer is saved in {ledger.stem}.samples.json")
+            saved = f"the answer is saved in {ledger.stem}.samples.json"
+            raise KeyboardInterrupt(saved if ledger.saved_answers else "no answer was saved")
         return ledger.samples if ledger.answers else None
 
     def _submit(self, submission: Submission, model: Model, monitor: Monitor) -> None:
         ledger, settings = self.ledger, submission.settings
         if "label" in self.parameters():
             settings = {"label": f"sat2ising {ledger.stem} #{len(ledger.receipts) + 1}"} | settings
-        receipt = ledger.add_receipt(label=settings.get("label"), graph_id=_graph_id(self.sampler))
+        facts = {"label": settings.get("label"), "graph_id": _graph_id(self.sampler)}
         if submission.signs is not None:
-            receipt["reversed_qubits"] = model.labels[submission.signs < 0].tolist()
+            facts["reversed_qubits"] = model.labels[submission.signs < 0].tolist()
+        receipt = ledger.add_receipt(**facts)
+        job = Job(lambda: self.sampler.sample(submission.bqm, **settings))
+        self._await(job, receipt, monitor)
+        client = client_of(getattr(job.future, "solver", None))
+        if job.lost_by_cancelling and receipt["problem_id"] and client and not self._is_composite:
+            job = fetching(client, receipt["problem_id"])
+            self._await(job, receipt, monitor, may_cancel=False)
         try:
-            answer = self._answer(submission.bqm, settings, receipt, monitor)
+            answer = job.outcome.result()
         except Exception as error:
-            reads = sum(int(samples.counts.sum()) for samples in ledger.answers)
-            kept = f"; the {counted(reads, 'read')} so far are in {ledger.stem}.samples.json" if reads else ""
-            raise Sat2IsingError(f"{self.explained(error)}{kept}") from None
-        receipt["problem_id"] = receipt["problem_id"] or _text(answer.info.get("problem_id"))
-        timing = answer.info.get("timing")
-        if isinstance(timing, Mapping):
-            receipt["timing"] = {
-                str(key): float(value) for key, value in timing.items() if isinstance(value, int | float)
-            }
+            return self._unanswered(error, receipt, monitor)
+        self.take(answer, receipt)
         try:
-            samples = with_solver_times(self.samples_in(answer, model), answer.info)
-        except Sat2IsingError as error:
+            ledger.save_samples()
             ledger.save_receipts()
-            raise Sat2IsingError(f"{error}; its answer is in {ledger.save_unread(answer)}") from None
-        signs = np.int8(1) if submission.signs is None else submission.signs
-        ledger.add_answer(replace(samples, states=samples.states * signs, sampler=self.options.sampler_name))
+        except Sat2IsingError as error:
+            raise Sat2IsingError(f"{error}{self._recovery(receipt)}") from None
 
-    def _answer(self, bqm: Any, settings: dict[str, Any], receipt: Receipt, monitor: Monitor) -> Any:
-        """Waits through any number of signals: the problem is charged for whether or not anyone reads its answer."""
-        pending: list[Any] = []
+    def take(self, answer: Any, receipt: Receipt) -> None:
+        """Add a receipt's answer to the ledger."""
+        ledger = self.ledger
+        try:
+            samples = self.samples_in(answer, ledger.model)
+        except Sat2IsingError as error:
+            raise Uncollected(f"{error}; its answer is in {ledger.save_unread(answer, receipt)}") from None
+        ledger.add_answer(samples, answer.info, receipt, self.options.sampler_name)
 
-        def work() -> Any:
-            pending.append(self.sampler.sample(bqm, **settings))
-            pending[0].resolve()
-            return pending[0]
-
-        outcome = in_thread(work)
+    def _await(self, job: Job, receipt: Receipt, monitor: Monitor, may_cancel: bool = True) -> None:
+        """Through any number of signals: a problem that runs is charged for, whether or not anyone reads its answer."""
         signals = monitor.signals
         while True:
             try:
-                is_done = bool(wait([outcome], POLL).done)
-                if pending and not receipt["problem_id"] and (known := _problem_id(pending[0])):
-                    receipt["problem_id"] = known
-                    self.ledger.save_receipts()
+                is_done = job.is_done()
+                if not receipt["problem_id"] and job.problem_id:
+                    self._record(receipt, monitor, problem_id=job.problem_id)
                 if is_done:
-                    return outcome.result()
+                    return
                 awaited = f"the problem {receipt['problem_id']}" if receipt["problem_id"] else self.name
                 monitor.show_progress(f"sample: waiting for {awaited}")
+                if monitor.stopped and may_cancel:
+                    job.cancel()
                 if monitor.signals > signals:
                     signals = monitor.signals
                     monitor.show_warning(
-                        f"waiting for {awaited}, which is paid for, to save its answer; no more is submitted. "
-                        f"Ctrl-\\ quits without it, and {self.ledger.stem}.problems.json has its receipt"
+                        f"no more is submitted; waiting for {awaited} to be cancelled or, if it is too late, to save "
+                        f"its answer. Ctrl-\\ quits at once, and {self.ledger.stem}.problems.json has its receipt"
                     )
             except KeyboardInterrupt:
-                if outcome.done() and isinstance(outcome.exception(), KeyboardInterrupt):
+                if job.outcome.done() and isinstance(job.outcome.exception(), KeyboardInterrupt):
                     raise
-                self.was_interrupted = monitor.stopped = True
-                monitor.signals += 1
+                self.was_interrupted = True
+                monitor.request_stop()
 
+    def _record(self, receipt: Receipt, monitor: Monitor, **facts: str) -> None:
+        """A full disk is no reason to leave a job that has been submitted."""
+        receipt |= facts
+        try:
+            self.ledger.save_receipts()
+        except Sat2IsingError as error:
+            monitor.show_warning(f"{error}; it lacks {', '.join(f'{key} {value}' for key, value in facts.items())}")
 
-def _problem_id(answer: Any) -> str | None:
-    """As soon as the solver has accepted the problem."""
-    with suppress(Exception):
-        return _text(answer.wait_id(timeout=0))
-    return None
+    def _unanswered(self, error: Exception, receipt: Receipt, monitor: Monitor) -> None:
+        ending = ending_of(error)
+        if ending:
+            self._record(receipt, monitor, status=ending)
+        if ending == CANCELLED and monitor.stopped:
+            monitor.show_note(f"cancelled the problem {receipt['problem_id']} in the queue, so it costs nothing")
+        elif ending == CANCELLED:
+            raise Sat2IsingError(f"the problem {receipt['problem_id']} was cancelled from elsewhere")
+        elif ending or not receipt["problem_id"]:
+            raise Sat2IsingError(self.explained(error))
+        else:
+            accepted = f"the problem {receipt['problem_id']} was accepted, so do not submit it again"
+            raise Uncollected(f"{self.explained(error)}; {accepted}{self._recovery(receipt)}")
+
+    @property
+    def _is_composite(self) -> bool:
+        """Then a fetched answer is of no use: only the composite knew what its child was sent."""
+        return bool(getattr(self.sampler, "children", None))
+
+    def _recovery(self, receipt: Receipt) -> str:
+        path = f"{self.ledger.stem}.problems.json"
+        if not receipt["problem_id"]:
+            return ""
+        if self._is_composite:
+            return f"; {path} has the receipt"
+        words = ["sat2ising", "sample", "--resume", path]
+        if isinstance(self.options.sampler, str) and self.options.sampler != "qpu":
+            words += ["--sampler", self.options.sampler]
+        for key in filter(self.options.params.__contains__, CONNECTION):
+            if isinstance(self.options.params[key], str):
+                words += ["--param", f"{key}={self.options.params[key]}"]
+        return f"; `{shlex.join(words)}` fetches the answers"
 
 
 def _graph_id(sampler: Any) -> str | None:
     """The name of the working graph, which changes when a chip is recalibrated."""
-    with suppress(Exception):
-        properties = getattr(sampler, "properties", None) or {}
-        own = properties.get("graph_id") or getattr(getattr(sampler, "solver", None), "graph_id", None)
-        children = map(_graph_id, getattr(sampler, "children", None) or ())
-        return _text(own) or next(filter(None, children), None)
+    for one in with_children(sampler):
+        with suppress(Exception):
+            properties = getattr(one, "properties", None) or {}
+            if known := properties.get("graph_id") or one.solver.graph_id:
+                return str(known)
     return None
-
-
-def _text(value: object) -> str | None:
-    return None if value is None else str(value)

@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from sat2ising.core.model import Model
 from sat2ising.core.samples import Samples
 from sat2ising.formats.models.model_json import write_model
-from sat2ising.formats.samples.sampleset import to_sampleset
+from sat2ising.formats.samples.sampleset import to_sampleset, with_solver_times
 from sat2ising.support.errors import Sat2IsingError, cause
 from sat2ising.support.files import json_bytes, write
 
@@ -29,6 +30,7 @@ class Ledger:
         self.stem = self.name
         self.receipts: list[Receipt] = []
         self.answers: list[Samples] = []
+        self.saved_answers = 0
 
     def open(self, model: Model) -> None:
         self.calls += 1
@@ -41,6 +43,7 @@ class Ledger:
         self.model = model
         self.receipts = []
         self.answers = []
+        self.saved_answers = 0
         write(f"{self.stem}.ising.json", write_model(model))
 
     def add_receipt(self, **facts: Any) -> Receipt:
@@ -51,27 +54,33 @@ class Ledger:
     def save_receipts(self) -> None:
         write(f"{self.stem}.problems.json", [json_bytes(self.receipts, indent=True)])
 
-    def save_unread(self, answer: Any) -> str:
+    def save_unread(self, answer: Any, receipt: Receipt) -> str:
         """An answer that does not fit the model was paid for all the same."""
-        path = f"{self.stem}.answer-{len(self.receipts)}.json"
-        write(
-            path,
-            [
-                json_bytes(
-                    dimod.SampleSet(answer.record, answer.variables, {}, answer.vartype).to_serializable(
-                        pack_samples=False
-                    )
-                )
-            ],
-        )
+        path = f"{self.stem}.answer-{self.receipts.index(receipt) + 1}.json"
+        bare = dimod.SampleSet(answer.record, answer.variables, {}, answer.vartype)
+        write(path, [json_bytes(bare.to_serializable(pack_samples=False))])
         return path
 
-    def add_answer(self, samples: Samples) -> None:
-        self.answers.append(samples)
+    def add_answer(self, samples: Samples, info: Mapping[str, Any], receipt: Receipt, sampler: str) -> None:
+        """As the solver gave it. The qubits that the receipt lists as reversed are turned back."""
+        if not receipt["problem_id"] and info.get("problem_id") is not None:
+            receipt["problem_id"] = str(info["problem_id"])
+        if isinstance(timing := info.get("timing"), Mapping):
+            numbers = {str(key): value for key, value in timing.items() if isinstance(value, int | float)}
+            receipt["timing"] = {key: float(value) for key, value in numbers.items()}
+        is_reversed = np.isin(self.model.labels, receipt.get("reversed_qubits", []))
+        states = np.where(is_reversed, -samples.states, samples.states)
+        self.answers.append(with_solver_times(replace(samples, states=states, sampler=sampler), info))
+
+    def save_samples(self) -> None:
         whole = to_sampleset(self.samples, self.model)
         whole.info["submissions"] = self.receipts
         write(f"{self.stem}.samples.json", [json_bytes(whole.to_serializable())])
-        self.save_receipts()
+        self.saved_answers = len(self.answers)
+
+    @property
+    def reads(self) -> int:
+        return sum(int(samples.counts.sum()) for samples in self.answers)
 
     @property
     def samples(self) -> Samples:

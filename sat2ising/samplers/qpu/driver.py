@@ -14,7 +14,7 @@ from sat2ising.hardware.device import Device
 from sat2ising.hardware.targets import device_from_properties
 from sat2ising.options import SampleOptions
 from sat2ising.samplers.driver import Quote, Request
-from sat2ising.samplers.paid.driver import PaidDriver, Submission
+from sat2ising.samplers.paid.driver import CONNECTION, PaidDriver, Submission, shares_of
 from sat2ising.samplers.qpu.reverse import initial_state, is_reverse
 from sat2ising.samplers.qpu.timing import Timing
 from sat2ising.support.arrays import Array
@@ -25,7 +25,6 @@ with needs_extra("qpu", "--sampler qpu"):
     import dwave.system
     from dwave.cloud import exceptions
 
-_CONNECTION = ("solver", "profile", "config_file")
 _TRANSFORMS = "num_spin_reversal_transforms"
 _REVERSE_SCHEDULE = "--param anneal_schedule=[[0,1],[5,0.45],[15,0.45],[20,1]]"
 
@@ -56,7 +55,7 @@ class QpuDriver(PaidDriver):
         self._check_options()
         try:
             self.sampler = dwave.system.DWaveSampler(
-                **{key: options.params[key] for key in _CONNECTION if key in options.params}
+                **{key: options.params[key] for key in CONNECTION if key in options.params}
             )
             self.properties = self.sampler.properties
             working = {"qubits": self.sampler.nodelist, "couplers": self.sampler.edgelist}
@@ -83,7 +82,7 @@ class QpuDriver(PaidDriver):
         return _explained(error)
 
     def parameters(self) -> set[str]:
-        return {*self.sampler.parameters, *_CONNECTION, _TRANSFORMS} - {"auto_scale"}
+        return {*self.sampler.parameters, *CONNECTION, _TRANSFORMS} - {"auto_scale"}
 
     def expect(self, calls: int | None) -> None:
         super().expect(calls)
@@ -113,28 +112,25 @@ class QpuDriver(PaidDriver):
         return self._quote(self.options.params.get("num_reads", self.options.reads or self.reads), None)
 
     def _quote(self, reads: int, qubits: int | None) -> Quote:
-        most = Timing(self.properties, self.options.params).most_reads()
-        count = min(reads, max(self.transforms, -(-reads // most)))
+        count = min(reads, max(self.transforms, Timing(self.properties, self.options.params).submissions(reads)))
         return Quote(count, Timing(self.properties, self.options.params, qubits).seconds(reads, count))
 
     def submissions(self, request: Request, settings: dict[str, Any]) -> tuple[Quote, Iterator[Submission]]:
         model = request.model
-        settings = {key: value for key, value in settings.items() if key not in (*_CONNECTION, _TRANSFORMS)}
+        settings = {key: value for key, value in settings.items() if key not in (*CONNECTION, _TRANSFORMS)}
         reads = settings["num_reads"]
         start = self._start(request, settings)
         quote = self._quote(reads, len(model.labels))
         rng = np.random.default_rng(request.seed)
 
-        def submission(number: int) -> Submission:
+        def submission(share: int) -> Submission:
             signs = _chain_signs(model, rng) if self.transforms else np.ones(len(model.labels), np.int8)
-            own: dict[str, Any] = {
-                "num_reads": reads * (number + 1) // quote.submissions - reads * number // quote.submissions
-            }
+            own: dict[str, Any] = {"num_reads": share}
             if start is not None:
                 own["initial_state"] = dict(zip(model.labels.tolist(), (start * signs).tolist()))
             return Submission(self._reversed(model, signs), settings | own, signs if self.transforms else None)
 
-        return quote, map(submission, range(quote.submissions))
+        return quote, map(submission, shares_of(reads, quote.submissions))
 
     def _start(self, request: Request, settings: dict[str, Any]) -> Array | None:
         if not is_reverse(settings):

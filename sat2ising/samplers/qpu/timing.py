@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 _MARGIN = 0.98  # of the longest run that the solver allows
+_NO_LIMIT = 1e18
 # Advantage's, rounded, for a solver that publishes none.
 _TYPICAL: dict[str, Any] = {
     "typical_programming_time": 15_000,
@@ -50,5 +51,11 @@ class Timing:
 
     def most_reads(self) -> int:
         """In one submission, within the solver's limits on their number and on the run's duration."""
-        by_time = (_MARGIN * self.properties["problem_run_duration_range"][1] - self.per_submission) / self.per_read
-        return max(1, int(min(self.properties["num_reads_range"][1], by_time)))
+        by_time = (_MARGIN * self._limit("problem_run_duration_range") - self.per_submission) / self.per_read
+        return max(1, int(min(self._limit("num_reads_range"), by_time)))
+
+    def submissions(self, reads: int) -> int:
+        return -(-reads // self.most_reads())
+
+    def _limit(self, name: str) -> float:
+        return float(self.properties[name][1]) if name in self.properties else _NO_LIMIT
