@@ -4,9 +4,8 @@ from collections.abc import Generator, Sequence
 from multiprocessing.connection import wait
 
 from sat2ising.bench.grid import Task
-from sat2ising.bench.task import Row
-from sat2ising.bench.worker import Worker
-from sat2ising.support.errors import counted
+from sat2ising.bench.task import STOPPED, Row
+from sat2ising.bench.worker import Worker, waiting_for_paid
 from sat2ising.support.monitor import Monitor, cores
 
 
@@ -19,35 +18,44 @@ def _paid_only(workers: list[Worker]) -> list[Worker]:
 
 
 def run_locally(tasks: Sequence[Task], jobs: int, monitor: Monitor) -> Generator[Row, None, None]:
-    """Rows as they finish. After a request to stop, the paid tasks that are running still do."""
+    """Rows as they finish. After a request to stop, only those of paid tasks that have spent something."""
     waiting = list(reversed(tasks))
     threads = max(1, cores() // jobs)
     workers: list[Worker] = []
     signals = 0
+
+    def stop_workers() -> None:
+        for worker in workers:
+            worker.stop()
+
+    monitor.on_stop.append(stop_workers)
     try:
         while waiting or workers:
+            while waiting and len(workers) < jobs and not monitor.stopped:
+                workers.append(Worker(threads))
+                workers[-1].begin(waiting.pop())
             if monitor.stopped:
                 waiting = []
+                stop_workers()
                 workers = _paid_only(workers)
                 if workers and monitor.signals > signals:
                     signals = monitor.signals
-                    monitor.show_warning(
-                        f"waiting for {counted(len(workers), 'paid task')}, so as to keep what it costs"
-                    )
-            while waiting and len(workers) < jobs:
-                workers.append(Worker(threads))
-                workers[-1].begin(waiting.pop())
+                    monitor.show_warning(waiting_for_paid(len(workers)))
             wait([worker.pipe for worker in workers], 0.2)
             for worker in list(workers):
-                # A signal to the whole group kills workers too, which is no fault of their tasks.
                 if (row := worker.finished()) is None or (monitor.stopped and not worker.task.is_paid):
                     continue
-                yield row
+                if row["error"] != STOPPED:
+                    yield row
                 if waiting and not monitor.stopped and worker.fit and worker.process.is_alive():
                     worker.begin(waiting.pop())
                 else:
                     workers.remove(worker)
                     worker.end()
     finally:
-        for worker in workers:
+        monitor.on_stop.remove(stop_workers)
+        stop_workers()
+        for worker in _paid_only(workers):  # a row could not be written: the answers are still saved
+            while worker.finished() is None:
+                worker.pipe.poll(0.2)
             worker.end()

@@ -4,18 +4,22 @@ import multiprocessing
 import os
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from sat2ising.bench.grid import Task
-from sat2ising.bench.task import Row
+from sat2ising.bench.task import STOPPED, Row, row_for
 from sat2ising.bench.worker import Worker
 from sat2ising.support.monitor import cores
+
+STOP_POLL = 0.02
 
 _idle = threading.local()  # each of Dask's threads keeps a process between tasks
 
 
-def run_shipped_task(task: Task, contents: Mapping[str, bytes], grace: float) -> Row:
+def run_shipped_task(task: Task, contents: Mapping[str, bytes], grace: float, is_stopped: Callable[[], bool]) -> Row:
     """In a process of its own: Dask runs tasks in threads, and nothing can stop a thread."""
+    if task.is_paid and is_stopped():
+        return row_for(task, {"error": STOPPED})
     with tempfile.TemporaryDirectory() as folder:
         copies = {path: os.path.join(folder, f"{number}.json") for number, path in enumerate(contents)}
         for path, content in contents.items():
@@ -24,8 +28,9 @@ def run_shipped_task(task: Task, contents: Mapping[str, bytes], grace: float) ->
         worker = _idle_worker()
         worker.begin(task, copies, grace)
         while (row := worker.finished()) is None:
-            worker.pipe.poll(0.2)
-        if not worker.fit:
+            if not worker.pipe.poll(STOP_POLL) and task.is_paid and is_stopped():
+                worker.stop()
+        if not worker.fit or worker.leash.closed:
             worker.end()
         return row
 

@@ -14,13 +14,14 @@ from sat2ising.core.model import Model
 from sat2ising.formats.source import read_source
 from sat2ising.hybrid import solve
 from sat2ising.options import Options, ReadOptions
-from sat2ising.support.errors import Sat2IsingError, cause
+from sat2ising.support.errors import Sat2IsingError, Uncollected, cause
 from sat2ising.support.monitor import Monitor
 from sat2ising.support.named_files import with_files_moved
 
 Row = dict[str, Any]
 
 ERROR = "ERROR"
+STOPPED = "stopped before the first read"  # the error of a row that is not kept, since its task is still to be done
 
 # The columns that say how a row was run, each with its option. The figures use the plain names of some.
 _NAMED_AS_OPTIONS = (
@@ -44,7 +45,7 @@ COLUMNS = (
 )
 
 
-class _Recorder(Monitor):
+class Recorder(Monitor):
     def __init__(self, options: Options) -> None:
         super().__init__(options.timeout, options.strict)
         self.warnings: list[str] = []
@@ -71,10 +72,9 @@ def row_for(task: Task, figures: Row) -> Row:
     return {column: row.get(column) for column in COLUMNS}
 
 
-def run_task(task: Task, copies: Mapping[str, str] | None = None) -> Row:
+def run_task(task: Task, monitor: Recorder, copies: Mapping[str, str] | None = None) -> Row:
     """Never raises. `copies` maps the task's paths to where those files are on this machine."""
     options = task.options
-    monitor = _Recorder(options)
     figures: Row = {}
     path = task.path
     if copies:
@@ -84,10 +84,14 @@ def run_task(task: Task, copies: Mapping[str, str] | None = None) -> Row:
         source = read_source(path, options.only(ReadOptions), monitor, task.path)
         figures = formula_figures(source.formula if isinstance(source, Model) else source)  # a failure has a size too
         figures = tally_figures(solve(source, options, monitor), monitor)
-        if figures["status"] == UNKNOWN and monitor.expired():
+        if monitor.stopped:
+            figures["error"] = "stopped by a signal, with the reads so far" if figures["reads"] else STOPPED
+        elif figures["status"] == UNKNOWN and monitor.expired():
             figures["error"] = f"timeout: no solution in {options.timeout:g} s"
-    except Sat2IsingError as error:
+    except Uncollected as error:
         figures["error"] = str(error)
+    except (Sat2IsingError, KeyboardInterrupt) as error:
+        figures["error"] = STOPPED if monitor.stopped else str(error)
     except Exception as error:  # one task's fault must not end the run
         figures["error"] = f"{type(error).__name__}: {cause(error)}"
     figures |= run_figures(options.seed or 0, monitor)

@@ -7,17 +7,18 @@ import signal
 import threading
 import time
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache
+from multiprocessing.connection import wait
 from typing import Any
 
 from sat2ising.bench.grid import Task
-from sat2ising.bench.task import Row, row_for, run_task
+from sat2ising.bench.task import STOPPED, Recorder, Row, row_for, run_task
 from sat2ising.core.formula import Formula
 from sat2ising.hybrid import solve
 from sat2ising.options import Options
-from sat2ising.support.errors import Sat2IsingError
-from sat2ising.support.monitor import Monitor
+from sat2ising.support.errors import Sat2IsingError, counted
+from sat2ising.support.monitor import Monitor, stop_signals
 
 # Past its --timeout, a task has this long to return. It covers the stages that no limit interrupts.
 GRACE_SECONDS = 60.0
@@ -25,26 +26,67 @@ GRACE_SECONDS = 60.0
 _BEGUN = "begun"
 
 
-def _serve(pipe: Any, threads: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+def waiting_for_paid(tasks: int) -> str:
+    return (
+        f"no more is submitted; waiting for {counted(tasks, 'paid task')} to cancel what is queued, and save the rest"
+    )
+
+
+class _Watch:
+    """Passes a request to stop on to a paid task, which then cancels or saves what it has submitted.
+
+    The request comes as a signal, or as the closing of the `leash`: by the parent, or by its death.
+    """
+
+    def __init__(self, leash: Any) -> None:
+        self.is_stopped = False
+        self.monitor = Monitor()
+        self.paying = threading.Lock()
+        threading.Thread(target=self._follow_parent, args=(leash,), daemon=True).start()
+
+    def _follow_parent(self, leash: Any) -> None:
+        wait([leash])
+        self.stop()
+        parent = multiprocessing.parent_process()
+        if parent:
+            parent.join()
+            with self.paying:
+                os._exit(1)
+
+    def stop(self, *_: object) -> None:
+        self.is_stopped = True
+        self.monitor.stopped = True
+
+    def run(self, task: Task, copies: Mapping[str, str] | None) -> Row:
+        monitor = self.monitor = Recorder(task.options)
+        if self.is_stopped:
+            return row_for(task, {"error": STOPPED})
+        with self.paying if task.is_paid else nullcontext():
+            return run_task(task, monitor, copies)
+
+
+def _serve(pipe: Any, leash: Any, threads: int) -> None:
+    numbers = stop_signals()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ["NUMBA_NUM_THREADS"] = str(threads)
-    os.dup2(2, 1)  # whatever a sampler prints must not land among the rows
-    threading.Thread(target=_die_with_parent, daemon=True).start()
+    with suppress(OSError):
+        os.dup2(2, 1)  # whatever a sampler prints must not land among the rows
+    watch = _Watch(leash)
     quiet = threading.active_count()
-    while True:
-        try:
+    with suppress(EOFError, BrokenPipeError):
+        while True:
             task, copies = pipe.recv()
-        except EOFError:
-            return
-        signal.signal(signal.SIGTERM, signal.SIG_IGN if task.is_paid else signal.SIG_DFL)
-        options = task.options
-        has_chip = bool(options.target) and not options.target.startswith("complete:")
-        sampler = "collapsed" if options.sampler == "collapsed" else "steepest"
-        _warm_up(options.embedder if has_chip else None, sampler, options.hybrid)
-        pipe.send(_BEGUN)
-        row = run_task(task, copies)
-        # A sampler that was left running would slow the next task, so this worker asks to be replaced.
-        pipe.send((row, threading.active_count() <= quiet))
+            for number in numbers:
+                if_free = signal.SIG_IGN if number == signal.SIGINT else signal.SIG_DFL  # the parent ends such a task
+                signal.signal(number, watch.stop if task.is_paid else if_free)
+            options = task.options
+            has_chip = bool(options.target) and not options.target.startswith("complete:")
+            sampler = "collapsed" if options.sampler == "collapsed" else "steepest"
+            _warm_up(options.embedder if has_chip else None, sampler, options.hybrid)
+            pipe.send(_BEGUN)
+            row = watch.run(task, copies)
+            # A sampler that was left running would slow the next task, so this worker asks to be replaced.
+            pipe.send((row, threading.active_count() <= quiet and not watch.is_stopped))
 
 
 @cache
@@ -56,20 +98,15 @@ def _warm_up(embedder: str | None, sampler: str, is_hybrid: bool) -> None:
         solve(Formula.from_clauses([[1, 2, 3], [-1], [-2], [1, 2, -3]]), options, Monitor())
 
 
-def _die_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    if parent:
-        parent.join()
-        os._exit(1)
-
-
 class Worker:
     def __init__(self, threads: int) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(theirs, threads), daemon=True)
+        their_leash, self.leash = context.Pipe(duplex=False)
+        self.process = context.Process(target=_serve, args=(theirs, their_leash, threads), daemon=True)
         self.process.start()
         theirs.close()
+        their_leash.close()
         self.fit = True
 
     def begin(self, task: Task, copies: Mapping[str, str] | None = None, grace: float | None = None) -> None:
@@ -77,6 +114,11 @@ class Worker:
         self.grace = GRACE_SECONDS if grace is None else grace
         self.deadline = math.inf  # until it has warmed up
         self.pipe.send((task, copies))
+
+    def stop(self) -> None:
+        """Ask it to submit nothing more. Its row still comes."""
+        with suppress(OSError):  # a second signal may have closed it meanwhile
+            self.leash.close()
 
     def finished(self) -> Row | None:
         try:
@@ -101,9 +143,11 @@ class Worker:
 
     def _failed(self, problem: str) -> Row:
         self.fit = False
-        return row_for(self.task, {"error": problem})
+        # A signal to the whole group kills workers too, which is no fault of their tasks.
+        return row_for(self.task, {"error": STOPPED if self.leash.closed else problem})
 
     def end(self) -> None:
         self.process.kill()
         self.process.join()
         self.pipe.close()
+        self.stop()

@@ -10,6 +10,7 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import cloud
 import psutil
 import pytest
 from oracles import ROOT, SAMPLES
@@ -155,6 +156,20 @@ def test_a_stuck_task_is_killed_on_a_cluster_too(run, formulas, monkeypatch):
     rows = {row["sampler"]: row for row in rows_in("rows.csv")}
     assert "worker was killed" in rows["misbehaving:Freezes"]["error"]
     assert rows["exact"]["status"] == "UNSATISFIABLE"
+
+
+def test_a_cluster_submits_nothing_after_a_signal(formulas, monkeypatch):
+    monkeypatch.setenv("FATES", "answer,queue")
+    with dask_cluster(1) as address:
+        options = ["--sampler", "cloud:Qpu", "--reads", "800", "--yes", "--seed", "1", "--seed", "2"]
+        rows = Path("rows.csv").absolute()
+        bench = subprocess.Popen([*BENCH, "in/pigeons.cnf", *options, "--scheduler", address, "-o", rows])
+        monkeypatch.chdir("elsewhere")
+        cloud.wait_for("submitted", 2, bench)
+        bench.send_signal(signal.SIGINT)
+        assert bench.wait(120) == 130
+    assert (len(cloud.events("submitted")), len(cloud.events("cancelled"))) == (2, 1)
+    assert [row["reads"] for row in rows_in(rows)] == ["100"]
 
 
 def test_switches_parameters_and_no_target_are_axes(run):
