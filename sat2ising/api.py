@@ -14,11 +14,10 @@ from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.formats.formulas.objects import formula_from_object
 from sat2ising.formats.models.table import save_model
-from sat2ising.formats.samples.objects import from_object
 from sat2ising.formats.samples.sampleset import to_sampleset
-from sat2ising.formats.samples.table import read_samples
+from sat2ising.formats.samples.table import read_samples, samples_from
 from sat2ising.formats.source import read_model_file, read_source
-from sat2ising.options import Options, ReadOptions, names_of
+from sat2ising.options import DecodeOptions, Options, ReadOptions, names_of
 from sat2ising.support.errors import OptionError, Sat2IsingError, brief
 from sat2ising.support.files import Input, OpenFile
 from sat2ising.support.monitor import Monitor
@@ -52,15 +51,15 @@ def sample(model: Model, **options: Any) -> "dimod.SampleSet":
     return to_sampleset(tally.best_samples, tally.model)
 
 
-def decode(model: Model, samples: Any, **unknown: Any) -> Result:
-    """The verified answer in a dimod SampleSet, a file of samples, an array of rows, or dicts by label."""
-    _reject_keywords(unknown, ["model", "samples"])
+def decode(model: Model, samples: Any, bit_order: str | None = None, **unknown: Any) -> Result:
+    """The verified answer in a dimod SampleSet, a file of samples, an array of rows, dicts by label, or counts."""
+    _reject_keywords(unknown, ["model", "samples", "bit_order"])
     tally = Tally(_model(model))
     file = _as_input(samples)
     if file is None:
-        tally.add(from_object(samples, model, "samples", Monitor()))
+        tally.add(samples_from(samples, model, Monitor(), DecodeOptions(bit_order), "samples"))
     else:
-        tally.add(read_samples(file, model, Monitor()))
+        tally.add(read_samples(file, model, Monitor(), DecodeOptions(bit_order)))
     return tally.result()
 
 

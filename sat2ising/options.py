@@ -15,6 +15,7 @@ from sat2ising.support.limits import LARGEST_VARIABLE, MOST_BYTES
 Range = tuple[float, float]
 
 UNIT_RANGE: Range = (-1.0, 1.0)
+BIT_ORDERS = ("right-to-left", "left-to-right")
 CHOICES = {
     "input_format": ("cnf", "wcnf"),
     "encoding": ("gadgets", "choi", "nusslein-2nm"),
@@ -87,6 +88,18 @@ class SampleOptions:
         if isinstance(self.sampler, str):
             return self.sampler
         return self.sampler.__name__ if isinstance(self.sampler, type) else type(self.sampler).__name__
+
+
+@dataclass(frozen=True)
+class DecodeOptions:
+    """What a file of samples does not say about itself."""
+
+    bit_order: str | None = None
+    export: str | None = None  # the format that the sampler was given
+
+    def __post_init__(self) -> None:
+        if self.bit_order not in (None, *BIT_ORDERS):
+            raise OptionError(f"--bit-order must be one of {', '.join(BIT_ORDERS)}, not {brief(self.bit_order)}")
 
 
 Group = TypeVar("Group", ReadOptions, CompileOptions, EmbedOptions, SampleOptions)

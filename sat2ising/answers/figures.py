@@ -100,7 +100,7 @@ def _at_limit(values: Array, allowed: Range) -> Array:
     return np.flatnonzero((values <= low * (1 - 1e-9)) | (values >= high * (1 - 1e-9)))
 
 
-def wilson_interval(hits: int, reads: int) -> tuple[float, float]:
+def wilson_interval(hits: float, reads: float) -> tuple[float, float]:
     """The 95% confidence interval of a success rate."""
     centre = hits + _Z_95**2 / 2
     spread = _Z_95 * math.sqrt(hits * (reads - hits) / reads + _Z_95**2 / 4)
@@ -126,12 +126,17 @@ def sample_figures(tally: Tally) -> Figures:
         figures["cost"] = cost_for_json(verdict.cost)
     if reads and not tally.is_hybrid:
         figures |= {"sweeps": trial.sweeps, "success": hits / reads}
-        figures["success_low"], figures["success_high"] = wilson_interval(hits, reads)
+        interval = wilson_interval(hits, reads) if trial.are_independent else (None, None)
+        figures["success_low"], figures["success_high"] = interval
+        if not tally.reads:  # the samples had weights, so their number is not known
+            figures["reads"], seconds = None, 0
         figures["time_to_solution"] = time_to_solution(hits / reads, seconds / reads) if seconds else None
         figures["distinct_solutions"] = len(tally.solutions)
         if tally.model.embedding:
             figures["success_mended"] = trial.mended_hits / reads
-            figures["broken_chains"] = tally.broken_chains / (tally.reads * len(tally.model.embedding))
+            breakable = int((np.diff(tally.model.chains[1]) > 1).sum()) / tally.model.copies
+            figures["broken_chains"] = tally.broken_chains / (tally.weight * breakable) if breakable else 0.0
+            figures["broken_reads"] = tally.broken_reads / tally.weight
     return figures
 
 

@@ -18,10 +18,11 @@ class Trial:
     """The latest runs of one length. A hit is a read that satisfies the hard clauses at the best cost seen."""
 
     sweeps: int | None = None
-    reads: int = 0
-    hits: int = 0
-    mended_hits: int = 0
+    reads: float = 0  # or the sum of the samples' weights
+    hits: float = 0
+    mended_hits: float = 0
     seconds: float = 0.0
+    are_independent: bool = True
 
 
 class Tally:
@@ -37,7 +38,9 @@ class Tally:
         self.is_hybrid = False  # then `model` has the variables and no terms
         self.largest_call: Model | None = None
         self.seconds_to_best = 0.0
-        self.broken_chains = 0
+        self.weight: float = 0  # of all samples judged; and the same sums, of their broken chains and of those with one
+        self.broken_chains: float = 0
+        self.broken_reads: float = 0
         self.trial = Trial()
 
     def add(self, samples: Samples) -> bool:
@@ -57,7 +60,8 @@ class Tally:
             self.largest_call = model
 
     def _count(self, model: Model, samples: Samples) -> None:
-        self.reads += int(samples.counts.sum()) * model.copies
+        if samples.are_reads:
+            self.reads += int(samples.counts.sum()) * model.copies
         if samples.qpu_seconds is not None:
             self.qpu_seconds = (self.qpu_seconds or 0.0) + samples.qpu_seconds
 
@@ -88,11 +92,14 @@ class Tally:
         if best == self.best and best[0] == 0:
             winners = (broken == 0) & (costs == best[1])
             self.solutions |= dict.fromkeys(row.tobytes() for row in np.packbits(values[winners], axis=1))
-            trial.hits += int(counts[(voted_broken == 0) & (voted_costs == best[1])].sum())
-            trial.mended_hits += int(counts[winners].sum())
-        trial.reads += int(counts.sum())
+            trial.hits += counts[(voted_broken == 0) & (voted_costs == best[1])].sum().item()
+            trial.mended_hits += counts[winners].sum().item()
+        trial.reads += counts.sum().item()
+        trial.are_independent &= samples.are_independent
         trial.seconds += samples.seconds or 0
-        self.broken_chains += int(counts @ breaks.sum(axis=1))
+        self.weight += counts.sum().item()
+        self.broken_chains += (counts @ breaks.sum(axis=1)).item()
+        self.broken_reads += counts[breaks.any(axis=1)].sum().item()
         return improved
 
     @property

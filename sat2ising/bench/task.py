@@ -36,7 +36,8 @@ SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "swee
 COLUMNS = (
     *("file", "status", "error", *SETTINGS, "seed"),
     *("variables", "clauses", "spins", "couplers", "gap", "scale", "certified_gap", "exact", "decided_by_presolve"),
-    *("embedded_by", "qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains", "success_mended"),
+    *("embedded_by", "qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains", "broken_reads"),
+    "success_mended",
     *("falsified", "cost", "reads", "sweeps", "success", "success_low", "success_high"),
     *("time_to_solution", "distinct_solutions", "calls", "copies", "qpu_access_seconds"),
     *("seconds_in_sampler", "seconds_outside_sampler"),

@@ -6,17 +6,18 @@ from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, with_options
 from sat2ising.cli.results import finish_with_answer
 from sat2ising.cli.running import input_path, running
+from sat2ising.options import DecodeOptions
 
 
 @click.command("decode", cls=Sectioned)
 @click.argument("model", type=PATH)
 @click.argument("samples", type=PATH, required=False)
-@with_options("output", "all_solutions", "strict", "report", "quiet")
+@with_options("output", "bit_order", "all_solutions", "strict", "report", "quiet")
 def command(model: str, samples: str | None, **given: Any) -> None:
     """Turn samples, from any sampler, into a verified answer.
 
-    SAMPLES is a dimod SampleSet as JSON, CSV, .npy, lines of -1/+1 or 0/1, D-Wave's raw rows, or the output of
-    qbsolv, MQLib, Gurobi, SCIP, CPLEX or HiGHS. Exit codes are those of `solve`.
+    SAMPLES is a dimod SampleSet as JSON, CSV, .npy, lines of -1/+1 or 0/1, D-Wave's raw rows, counts of bit
+    strings, or the output of qbsolv, MQLib, Gurobi, SCIP or CPLEX. Exit codes are those of `solve`.
 
     \b
     Example:
@@ -30,5 +31,5 @@ def command(model: str, samples: str | None, **given: Any) -> None:
 
         with terminal.stage("decode"):
             tally = Tally(read_model_file(model))
-            tally.add(read_samples(path, tally.model, terminal))
+            tally.add(read_samples(path, tally.model, terminal, DecodeOptions(given["bit_order"])))
         finish_with_answer(tally, given, terminal)

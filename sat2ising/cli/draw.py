@@ -8,7 +8,8 @@ from sat2ising.cli.gadget import WIDTH, named_gadget
 from sat2ising.cli.options import PATH, ROWS, with_options
 from sat2ising.cli.rows import groups_in, reject_row_options
 from sat2ising.cli.running import input_path, running
-from sat2ising.support.errors import Sat2IsingError, cause
+from sat2ising.options import DecodeOptions
+from sat2ising.support.errors import OptionError, Sat2IsingError, cause
 
 if TYPE_CHECKING:
     from sat2ising.support.monitor import Monitor
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 @click.argument("samples", type=PATH, required=False)
 @click.option("-k", type=WIDTH, help="Literals in the gadget's clause.  [default: 3]")
 @click.option("--format", type=click.Choice(["svg", "png", "pdf"]), help="[default: by the extension of -o, else svg]")
-@with_options("output", "shape", "target", *ROWS, "over")
+@with_options("output", "shape", "target", "bit_order", *ROWS, "over")
 def command(what: str | None, samples: str | None, k: int | None, shape: str | None, **given: Any) -> None:
     """Draw a gadget, an embedding, the energies of samples, or the rows of bench.
 
@@ -34,6 +35,8 @@ def command(what: str | None, samples: str | None, k: int | None, shape: str | N
       sat2ising draw rows.csv --over sweeps -o rows.pdf
     """
     path, output = input_path(what, "WHAT"), given["output"] or "-"
+    if given["bit_order"] and not samples:
+        raise OptionError("--bit-order needs SAMPLES")
     if given["output"] is None and sys.stdout.isatty():
         raise click.UsageError("Missing option '-o': name a .svg, .png or .pdf file.")
     with running([path, *([samples] if samples else [])], given) as (_, terminal):
@@ -53,7 +56,7 @@ def command(what: str | None, samples: str | None, k: int | None, shape: str | N
 def _draw_file(figure: Any, path: str, samples_path: str | None, given: dict[str, Any], monitor: "Monitor") -> None:
     from sat2ising.bench.reading import holds_rows
     from sat2ising.formats.models.model_json import model_from_json
-    from sat2ising.formats.samples.sampleset import own_info, sampleset_from_json
+    from sat2ising.formats.samples.sampleset import is_sampleset, own_info, sampleset_from_json
     from sat2ising.formats.samples.table import read_samples
     from sat2ising.gadgets.file import gadget_from_json
     from sat2ising.hardware.device import Device
@@ -78,7 +81,7 @@ def _draw_file(figure: Any, path: str, samples_path: str | None, given: dict[str
         if refutation:
             raise Sat2IsingError(f"{name}: not a gadget: {refutation}")
         return draw_gadget(figure, gadget)
-    if document.get("type") == "SampleSet":
+    if is_sampleset(document):
         sampleset = sampleset_from_json(document, name)
         if not len(sampleset):
             raise Sat2IsingError(f"{name}: there are no samples")
@@ -86,7 +89,9 @@ def _draw_file(figure: Any, path: str, samples_path: str | None, given: dict[str
         return draw_bare_energies(figure, record.energy, record.num_occurrences, own_info(sampleset).get("sampler"))
     model = model_from_json(document, name)
     if samples_path:
-        return draw_energies(figure, model, read_samples(samples_path, model, monitor))
+        return draw_energies(
+            figure, model, read_samples(samples_path, model, monitor, DecodeOptions(given["bit_order"]))
+        )
     if model.embedding is None:
         raise Sat2IsingError(
             f"{name}: the model is not embedded: embed it first, or give SAMPLES to draw their energies"

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from sat2ising.formats.models.table import FORMATS
-from sat2ising.options import CHOICES, CompileOptions, EmbedOptions, Options, ReadOptions, flag, names_of
+from sat2ising.options import BIT_ORDERS, CHOICES, CompileOptions, EmbedOptions, Options, ReadOptions, flag, names_of
 from sat2ising.samplers.table import SAMPLERS
 from sat2ising.support.errors import OptionError, excerpt
 
@@ -85,6 +85,10 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "resume": (
         "Fetch the answers to the paid problems in this .problems.json, and submit nothing.",
         {"type": PATH, "metavar": "RECEIPT"},
+    ),
+    "bit_order": (
+        "Where qubit 0 stands in a key of counts: right, as in Qiskit, or left.  [default: right-to-left]",
+        {"type": click.Choice(BIT_ORDERS)},
     ),
     "all_solutions": ("Print each distinct solution found; with --timeout, use all the time.", _SWITCH),
     "hybrid": ("Solve by repeated calls to the sampler, each within the target.", _SWITCH),

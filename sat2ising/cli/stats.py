@@ -7,7 +7,7 @@ from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, ROWS, RUN, with_op
 from sat2ising.cli.rows import groups_in, reject_row_options, summary_json, summary_text
 from sat2ising.cli.running import emit, input_path, running
 from sat2ising.cli.text import table
-from sat2ising.options import Options, ReadOptions
+from sat2ising.options import DecodeOptions, Options, ReadOptions
 from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @click.command("stats", cls=Sectioned)
 @click.argument("file", type=PATH, required=False)
 @click.argument("samples", type=PATH, required=False)
-@with_options("output", "as_json", *COMPILE, *EMBED, *ROWS, *RUN, *READ)
+@with_options("output", "as_json", "bit_order", *COMPILE, *EMBED, *ROWS, *RUN, *READ)
 def command(file: str | None, samples: str | None, **given: Any) -> None:
     """Print a model's size and gap, or summarise the rows of bench.
 
@@ -32,6 +32,8 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
       sat2ising stats rows.csv --by folder
     """
     path = input_path(file)
+    if given["bit_order"] and not samples:
+        raise OptionError("--bit-order needs SAMPLES")
     with running([path, *([samples] if samples else [])], given) as (options, terminal):
         from sat2ising.bench.reading import holds_rows
         from sat2ising.formats.source import opened, parse_source
@@ -49,7 +51,7 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
         else:
             reject_row_options(given)
             source = parse_source(first, blocks, name, options.only(ReadOptions), terminal)
-            figures = _model_figures(source, samples, options, terminal)
+            figures = _model_figures(source, samples, DecodeOptions(given["bit_order"]), options, terminal)
             shown = figures | {"certified_gap": figures["certified_gap"] or "none"}
             text = table([(name.replace("_", " "), value) for name, value in shown.items()])
         emit([json_bytes(figures, indent=True) if given["as_json"] else text.encode()], given, terminal)
@@ -57,7 +59,9 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
             write(given["report"], [json_bytes(figures, indent=True)])
 
 
-def _model_figures(source: "Source", samples: str | None, options: Options, monitor: Monitor) -> dict[str, Any]:
+def _model_figures(
+    source: "Source", samples: str | None, how: DecodeOptions, options: Options, monitor: Monitor
+) -> dict[str, Any]:
     from sat2ising.answers.figures import model_figures, precision_figures, sample_figures, theory_figures
     from sat2ising.answers.tally import Tally
     from sat2ising.formats.samples.table import read_samples
@@ -67,6 +71,6 @@ def _model_figures(source: "Source", samples: str | None, options: Options, moni
     figures = model_figures(model) | precision_figures(model) | theory_figures(model)
     if samples:
         tally = Tally(model)
-        tally.add(read_samples(samples, model, monitor))
+        tally.add(read_samples(samples, model, monitor, how))
         figures |= sample_figures(tally)
     return figures

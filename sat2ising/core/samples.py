@@ -8,7 +8,10 @@ from sat2ising.support.errors import counted
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """`states` is a (rows, spins) matrix of ±1 in the order of the model's labels. Row r was read `counts[r]` times."""
+    """`states` is a (rows, spins) matrix of ±1 in the order of the model's labels.
+
+    Row r was read `counts[r]` times. If the counts are floats, they are weights, such as probabilities.
+    """
 
     states: Array
     counts: Array
@@ -17,7 +20,19 @@ class Samples:
     sweeps: int | None = None
     seconds: float | None = None  # of sampling; for a paid solver, by its own account
     qpu_seconds: float | None = None  # the access time that is charged for
+    are_independent: bool = True  # whether they are reads that each had their own chance
+
+    @property
+    def are_reads(self) -> bool:
+        return self.counts.dtype.kind != "f"
+
+    @property
+    def are_all_alike(self) -> bool:
+        """Whether there are several reads, and only one state."""
+        return self.are_reads and int(self.counts.sum()) > 1 and bool((self.states == self.states[0]).all())
 
     @property
     def amount(self) -> str:
-        return counted(int(self.counts.sum()), "read")
+        return (
+            counted(int(self.counts.sum()), "read") if self.are_reads else counted(len(self.counts), "weighted state")
+        )

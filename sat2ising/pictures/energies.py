@@ -21,17 +21,17 @@ Kinds = dict[str, tuple[str, Array]]  # name → its colour, and how many of eac
 def draw_bare_energies(figure: Any, energies: Array, counts: Array, sampler: str | None) -> None:
     """Of a sample set that comes without its model."""
     axes = _draw_bars(figure, energies, {"reads": (BLUE, counts)}, 1.0)
-    axes.set(xlabel="Energy", ylabel="Reads", title=_title(energies, counts, sampler))
+    axes.set(xlabel="Energy", ylabel="Reads", title=_title(energies, Samples(energies, counts, sampler=sampler)))
 
 
 def draw_energies(figure: Any, model: Model, samples: Samples) -> None:
     energies = model.ising.energies(samples.states)
     axes = _draw_bars(figure, energies, _kinds(model, samples), model.lightest_energy)
-    axes.set_title(_title(energies, samples.counts, samples.sampler))
+    axes.set_title(_title(energies, samples))
     if model.copies > 1:
         axes.set(xlabel=f"Energy of the read, over its {model.copies} copies", ylabel="Samples, one for each copy")
     else:
-        axes.set(xlabel="Energy", ylabel="Reads")
+        axes.set(xlabel="Energy", ylabel="Reads" if samples.are_reads else "Weight")
     if model.certified_gap is not None and model.copies == 1 and not model.formula.weighted:
         axes.axvline(model.certified_gap, color="black", linestyle=":", linewidth=1, label="certified gap")
     if model.placement is None and model.is_exact:  # on a chip, broken chains have energies of their own
@@ -64,7 +64,7 @@ def _kinds(model: Model, samples: Samples) -> Kinds:
     for label, (colour, mask) in masks.items():
         counts = mask.reshape(-1, model.copies).sum(axis=1) * samples.counts
         if counts.any() or label == name:
-            kinds[f"{label}: {counts.sum()}"] = (colour, counts)
+            kinds[f"{label}: {round(counts.sum(), 3)}"] = (colour, counts)
     return kinds
 
 
@@ -84,10 +84,10 @@ def _draw_bars(figure: Any, energies: Array, kinds: Kinds, usual_step: float) ->
     axes.set_xlim(edges[0] - step, edges[-1])
     if per_bin == 1 and span <= 12:
         axes.set_xticks(levels, [f"{level:.4g}" for level in levels])
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=counts[0].dtype.kind != "f", steps=[1, 2, 5, 10]))
     return axes
 
 
-def _title(energies: Array, counts: Array, sampler: str | None) -> str:
-    by = f" by {sampler}" if sampler else ""
-    return printable(f"{counts.sum()} reads{by}, least energy {round(float(energies.min()), 9) + 0.0:.6g}")
+def _title(energies: Array, samples: Samples) -> str:
+    by = f" by {samples.sampler}" if samples.sampler else ""
+    return printable(f"{samples.amount}{by}, least energy {round(float(energies.min()), 9) + 0.0:.6g}")

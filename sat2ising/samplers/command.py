@@ -1,6 +1,8 @@
 """`--sampler command`: another program, which gets the model as a file and prints samples."""
 
+import io
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -12,13 +14,17 @@ from typing import IO, Any
 from sat2ising.core.samples import Samples
 from sat2ising.formats.models.table import choose_format, save_model
 from sat2ising.formats.samples.table import read_samples
-from sat2ising.options import SampleOptions
+from sat2ising.options import DecodeOptions, SampleOptions
 from sat2ising.samplers.driver import Driver, Request
 from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt, printable
 from sat2ising.support.monitor import Monitor
 
 _POLL = 0.02
 _ERROR_BYTES = 400  # of the end of its standard error
+_PLACEHOLDER = re.compile(r"\{(?:seed|reads)?\}")
+_GRACE = 0.5  # seconds between SIGTERM, on which many solvers print their best, and SIGKILL
+_WORD = re.compile(rb"[a-z]{2}|^[-=*]{3}", re.I)
+_SAMPLES = re.compile(rb"\s*(\{|\[\s*[-\d{\[\n])|.*\b(index|energy|num_occurrences|true|false)\b.*[,;\t]", re.I)
 
 
 class CommandDriver(Driver):
@@ -41,9 +47,11 @@ class CommandDriver(Driver):
         entry = choose_format(self.format, "")
         self.extension = entry.extension
         self.takes_polynomials = entry.has_degree
+        self.how = DecodeOptions(options.params.get("bit_order"), self.format)
 
     def parameters(self) -> set[str]:
-        return {"run", "format"}
+        takes_reads = any("{reads}" in word for word in self.words)
+        return {"run", "format", "bit_order", *(["num_reads"] if takes_reads else [])}
 
     def draw(self, request: Request, settings: dict[str, Any]) -> Samples | None:
         program = f"the program {excerpt(self.words[0])}"
@@ -54,39 +62,72 @@ class CommandDriver(Driver):
         ):
             path = os.path.join(folder, "model" + self.extension)
             save_model(replace(request.model, ising=request.ising), path, self.format, Monitor())
+            values = {"{}": path, "{seed}": request.seed, "{reads}": settings.get("num_reads")}
+            words = [_PLACEHOLDER.sub(lambda match: str(values[match[0]]), word) for word in self.words]
             try:
-                code = self._run(path, output, errors, request.monitor)
+                code = self._run(words, path, output, errors, request.monitor)
             except OSError as error:
                 raise Sat2IsingError(f"cannot run {program}: {cause(error)}") from None
-            if code is None and request.monitor.stopped:
-                return None
-            if code is None:
-                raise Sat2IsingError(f"{program} was still running at the --timeout, and was killed{_end_of(errors)}")
             if code:
                 how = f"was killed ({signal.strsignal(-code)})" if code < 0 else f"failed with exit code {code}"
                 raise Sat2IsingError(f"{program} {how}{_end_of(errors)}")
             output.seek(0)
             try:
-                return read_samples(output, request.model, request.monitor, f"the output of {excerpt(self.words[0])}")
+                return self._samples_in(output.read(), request, was_cut_short=code is None)
             except Sat2IsingError as error:
-                raise Sat2IsingError(f"{error}{_end_of(errors)}") from None
+                if code is not None:
+                    raise type(error)(f"{error}{_end_of(errors)}") from None
+                if request.monitor.stopped:
+                    return None
+                killed = "was killed at the --timeout, before it had printed a sample"
+                raise Sat2IsingError(f"{program} {killed}{_end_of(errors)}") from None
 
-    def _run(self, path: str, output: IO[bytes], errors: IO[bytes], monitor: Monitor) -> int | None:
+    def _samples_in(self, printed: bytes, request: Request, was_cut_short: bool) -> Samples:
+        """Past a banner, and without a last line that a kill may have cut."""
+        name = f"the output of {excerpt(self.words[0])}"
+        tried = [printed, _without_banner(printed)]
+        if was_cut_short:
+            tried += [text[: text.rfind(b"\n") + 1] for text in tried]
+        refusals = []
+        for text in tried:
+            try:
+                samples = read_samples(io.BytesIO(text), request.model, request.monitor, self.how, name)
+            except Sat2IsingError as error:
+                refusals.append(error)
+                continue
+            if was_cut_short:
+                request.monitor.show_note(f"{excerpt(self.words[0])} was ended early, after {samples.amount}")
+            return samples
+        raise refusals[1 if tried[1] else 0]
+
+    def _run(self, words: list[str], path: str, output: IO[bytes], errors: IO[bytes], monitor: Monitor) -> int | None:
         """Its exit code, or None if the time ran out. Without a `{}`, the model is its standard input."""
-        words = [word.replace("{}", path) for word in self.words]
-        with open(path if words == self.words else os.devnull, "rb") as given:
+        with open(os.devnull if any("{}" in word for word in self.words) else path, "rb") as given:
             process = subprocess.Popen(words, stdin=given, stdout=output, stderr=errors, start_new_session=True)
         try:
             while True:
                 with suppress(subprocess.TimeoutExpired):
                     return process.wait(_POLL)
                 if monitor.expired():
-                    return None
+                    break
+            with suppress(OSError, AttributeError, subprocess.TimeoutExpired):
+                os.killpg(process.pid, signal.SIGTERM)
+                process.wait(_GRACE)
+            return None
         finally:
             with suppress(OSError, AttributeError):  # whatever it started goes too, where there are process groups
                 os.killpg(process.pid, signal.SIGKILL)
             process.kill()
             process.wait()
+
+
+def _without_banner(printed: bytes) -> bytes:
+    """The lines of words at the top become blank, which keeps the others' numbers."""
+    lines = printed.splitlines(keepends=True)
+    for number, line in enumerate(lines):
+        if line.strip() and (_SAMPLES.match(line) or not _WORD.search(line)):
+            return b"\n" * number + b"".join(lines[number:])
+    return b""
 
 
 def _end_of(errors: IO[bytes]) -> str:

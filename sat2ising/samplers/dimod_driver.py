@@ -4,9 +4,11 @@ import inspect
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import dimod
 import numpy as np
 
 from sat2ising.core.model import Model
@@ -14,6 +16,7 @@ from sat2ising.core.quadratic import Quadratic, to_bqm
 from sat2ising.core.samples import Samples
 from sat2ising.formats.samples.sampleset import from_sampleset
 from sat2ising.samplers.driver import Driver, Request
+from sat2ising.support.arrays import derived_seed
 
 POLL = 0.05
 _GRACE_POLLS = 20
@@ -92,3 +95,14 @@ class DimodDriver(Driver):
             if overdue > _GRACE_POLLS:
                 return None
         return outcome.result()
+
+    def sample_singly(self, bqm: Any, settings: dict[str, Any], request: Request) -> Any:
+        """A call for each read, with a seed of its own."""
+        reads: list[Any] = []
+        while len(reads) < settings["num_reads"] and not (reads and request.monitor.expired()):
+            one = {"num_reads": 1, "seed": derived_seed(settings["seed"] or 0, len(reads))}
+            read = DimodDriver.sample(self, bqm, settings | one, replace(request, needed=request.needed and not reads))
+            if read is None:
+                break
+            reads.append(read)
+        return dimod.concatenate(reads) if reads else None

@@ -69,6 +69,7 @@ class Driver:
     near_sweeps = 4
     near_beta = 6.0  # per unit of weight, at the start
     is_paid = False
+    is_foreign = False  # whether we cannot vouch that its reads are independent
     refuses_targets = False  # whether `device` is the only chip that it can use
     repeats = True  # whether a time limit is filled with further batches
     finds_ground = False

@@ -59,6 +59,9 @@ def _is_paid(sampler: Any) -> bool:
 
 
 class ImportedDriver(DimodDriver):
+    is_foreign = True
+    seeds_each_read = False
+
     def __init__(self, options: SampleOptions, sampler: Any) -> None:
         super().__init__(options)
         self.sampler = sampler
@@ -102,6 +105,18 @@ class ImportedDriver(DimodDriver):
         if not self.options.reads:
             settings.pop("num_reads", None)
         return settings
+
+    def sample(self, bqm: Any, settings: dict[str, Any], request: Request) -> Any:
+        """Some samplers, such as OpenJij's, start every read of a call from the one seed."""
+        is_seeded = isinstance(settings.get("seed"), int) and settings.get("num_reads", 1) > 1
+        if not is_seeded or "initial_states" in settings:
+            return super().sample(bqm, settings, request)
+        if not self.seeds_each_read:
+            sampleset = super().sample(bqm, settings, request)
+            if sampleset is None or len(sampleset.aggregate()) != 1 or request.monitor.expired():
+                return sampleset
+            self.seeds_each_read = True
+        return self.sample_singly(bqm, settings, request)
 
 
 class PaidImportedDriver(ImportedDriver, PaidDriver):

@@ -1,16 +1,13 @@
 """The samplers of dwave-samplers that need little more than their defaults."""
 
-from dataclasses import replace
 from typing import Any
 
-import dimod
 from dwave import samplers
 
 from sat2ising.core.model import Model
 from sat2ising.samplers.dimod_driver import DimodDriver
 from sat2ising.samplers.driver import Request
 from sat2ising.samplers.neal import schedule_for
-from sat2ising.support.arrays import derived_seed
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
@@ -36,14 +33,7 @@ class TabuDriver(DimodDriver):
         """A read at a time, since tabu cannot be interrupted and would lose the reads that it has finished."""
         if "initial_states" in settings:
             return super().sample(bqm, settings, request)
-        reads: list[Any] = []
-        while len(reads) < settings["num_reads"] and not (reads and request.monitor.expired()):
-            one = {"num_reads": 1, "seed": derived_seed(settings["seed"] or 0, len(reads))}
-            read = super().sample(bqm, settings | one, replace(request, needed=request.needed and not reads))
-            if read is None:
-                break
-            reads.append(read)
-        return dimod.concatenate(reads) if reads else None
+        return self.sample_singly(bqm, settings, request)
 
 
 class QuantumAnnealingDriver(DimodDriver):

@@ -12,6 +12,7 @@ import numpy as np
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.samples import Samples
+from sat2ising.formats.samples.sampleset import checked_for_repeats
 from sat2ising.options import SampleOptions
 from sat2ising.samplers.driver import Driver, Request
 from sat2ising.samplers.table import SAMPLERS
@@ -90,6 +91,8 @@ def draw(driver: Driver, request: Request) -> Samples | None:
         if not request.monitor.expired():
             raise Sat2IsingError(f"the sampler {options.sampler_name} returned no samples")
         return None
+    if driver.is_foreign and request.start is None:
+        samples = checked_for_repeats(samples, f"the sampler {options.sampler_name}", request.monitor)
     seconds = samples.seconds if driver.is_paid else _clock(request.monitor) - start
     ground = None
     if driver.finds_ground and not options.noise:

@@ -38,6 +38,7 @@ class Monitor:
         self.stopped = False
         self.signals = 0  # requests to stop
         self.on_stop: list[Callable[[], None]] = []  # each must be safe to call from a signal's handler
+        self.warned: set[str] = set()
         self.polled = False
         self.holds_answer = False
         self.seconds: dict[str, float] = {}
@@ -61,7 +62,9 @@ class Monitor:
     def warn(self, message: str) -> None:
         if self.strict:
             raise Sat2IsingError(f"{message} (an error under --strict)")
-        self.show_warning(message)
+        if message not in self.warned:
+            self.warned.add(message)
+            self.show_warning(message)
 
     def show_warning(self, message: str) -> None:
         warnings.warn(message, stacklevel=2)

@@ -199,7 +199,7 @@ def test_polynomials_are_exact_and_their_samples_decode(run, seed, degree, name,
         values = {label: number >> bit & 1 for bit, label in enumerate(labels[:count])}
         assert least == pytest.approx(sum(judge(clauses, {v if values.get(v) else -v for v in range(1, 7)})))
     bits = [int(energies.argmin()) >> bit & 1 for bit in range(len(labels))]
-    counts = {"".join(map(str, reversed(bits))): 37}
+    counts = {"".join(map(str, reversed(bits))): 1}
     for samples in (bits, dict(zip(labels, bits)), counts, json.dumps(counts).encode()):
         assert sat2ising.decode(model, samples).cost == optimum(clauses, 6)
 

@@ -1,22 +1,87 @@
-"""Samples of the exports whose spins are not the model's: a cut, and a polynomial of higher degree."""
+"""Samples of the exports whose spins are not the model's: a cut, a polynomial, or whole numbers with more relays.
+
+The model's variables come first, and relays last. A cut has one more node at the end, whose side is true.
+"""
+
+from bisect import bisect_left
+from dataclasses import replace
 
 import numpy as np
 
 from sat2ising.core.model import Model
+from sat2ising.core.ranges import Ranges
+from sat2ising.core.samples import Samples
+from sat2ising.encode.machine import for_machine
 from sat2ising.encode.polynomial import links_needed
+from sat2ising.encode.whole import RangeTooSmall, common_step
+from sat2ising.formats.samples.fit import fits_clearly_better, losses
 from sat2ising.simplify.counts.spelling import without_counts
 from sat2ising.simplify.stage import simplified_again
 from sat2ising.support.arrays import Array, largest
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.monitor import Monitor
 
 
-def is_cut(width: int, model: Model) -> bool:
-    return width == len(model.labels) + 1 and bool(model.ising.linear.any())
+def takes_width(width: int, model: Model) -> bool:
+    return width == len(model.labels) or _may_be_cut(width, model) or _may_be_plain(width, model)
 
 
-def from_cut(states: Array) -> Array:
-    """The last node's side is true."""
-    spins: Array = states[:, :-1] * states[:, -1:]
-    return spins
+def in_own_spins(samples: Samples, model: Model, name: str, export: str | None, monitor: Monitor) -> Samples:
+    """`export` is the format that the sampler was given, if that is known."""
+    states = samples.states
+    width = states.shape[1]
+    if width == len(model.labels):
+        return samples
+    is_told_plain = export != "maxcut" and bool(export or model.options.degree)
+    may_be_cut = not is_told_plain and _may_be_cut(width, model)
+    may_be_plain = export != "maxcut" and _may_be_plain(width, model)
+    if not may_be_cut and not may_be_plain:
+        problem = f"{width} values each, for {len(model.labels)} spins"
+        raise Sat2IsingError(f"{name}: the samples do not fit the model: {problem}")
+    size = len(model.labels)
+    is_polynomial = may_be_plain and polynomial_labels(width, model) is not None
+    plain = replace(samples, states=_from_polynomial(states, model) if is_polynomial else states[:, :size])
+    if width > size + 1 and not is_polynomial:
+        monitor.show_note(f"{name} has {width} values for {size} spins, as an export with the relays of --integer has")
+    if not may_be_cut:
+        return plain
+    cut = replace(samples, states=states[:, :size] * states[:, -1:])
+    if not may_be_plain or (states[:, -1] > 0).all():
+        return cut
+    # The width leaves both open. A cut is read so unless the other reading solves the formula, and does much better.
+    is_plain = fits_clearly_better(plain, cut, model) and losses(plain, model).min() < 1
+    if is_plain or not fits_clearly_better(cut, plain, model):
+        monitor.warn(
+            f"{name}: {width} values could be a cut or a sample of another export, and are read as "
+            f"{'the latter' if is_plain else 'a cut'}; a model compiled with that export's options leaves no doubt"
+        )
+    return plain if is_plain else cut
+
+
+def _may_be_cut(width: int, model: Model) -> bool:
+    has_biases = bool(model.ising.linear.any())
+    return has_biases and (width == len(model.labels) + 1 or _is_size_with_relays(width - 1, model))
+
+
+def _may_be_plain(width: int, model: Model) -> bool:
+    return polynomial_labels(width, model) is not None or _is_size_with_relays(width, model)
+
+
+def _is_size_with_relays(size: int, model: Model) -> bool:
+    """Whether `--integer` gives the model so many spins, under some range ±R for both h and J."""
+    if size <= len(model.labels) or model.placement or not model.is_exact or not len(model.labels):
+        return False
+    whole = replace(model, options=replace(model.options, integer=True))
+
+    def spins_within(end: int) -> float:
+        try:
+            return len(for_machine(whole, Ranges((-end, end), (-end, end))).labels)
+        except RangeTooSmall:
+            return np.inf
+
+    terms = model.max2xor()
+    ends = range(1, min(largest(terms.weights) // common_step(terms), 2**50) + 1)
+    return spins_within(1 + bisect_left(ends, True, key=lambda end: spins_within(end) <= size)) == size
 
 
 def polynomial_labels(width: int, model: Model) -> Array | None:
@@ -33,8 +98,8 @@ def polynomial_labels(width: int, model: Model) -> Array | None:
     return np.append(variables, model.formula.num_variables + 1 + np.arange(links))
 
 
-def from_polynomial(states: Array, model: Model) -> Array:
-    """Only the variables, which come first, carry over. The model's own auxiliaries are set to +1."""
+def _from_polynomial(states: Array, model: Model) -> Array:
+    """Only the variables carry over. The model's own auxiliaries are set to +1."""
     variables = int((model.labels <= model.formula.num_variables).sum())
     spins = np.ones((len(states), len(model.labels)), np.int8)
     spins[:, :variables] = states[:, :variables]

@@ -1,6 +1,5 @@
 """Samples as Python objects, or as the JSON of such: rows, dicts by label, dimod's and pandas' types."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -22,7 +21,7 @@ def from_object(samples: Any, model: Model, name: str, monitor: Monitor) -> Samp
     if hasattr(samples, "record") and hasattr(samples, "variables"):
         return read_sampleset(samples, model, name, monitor)
     try:
-        rows, labels, counts = _from_counts(samples) if _is_counts(samples, model) else _unpacked(samples)
+        rows, labels, counts = _unpacked(samples)
     except (KeyError, TypeError, ValueError, AttributeError, IndexError):
         raise Sat2IsingError(f"{name}: expected samples that all have the same variables; {ACCEPTED}") from None
     return from_array(rows, model, name, labels, counts)
@@ -43,23 +42,6 @@ def from_array(rows: Any, model: Model, name: str, labels: Any = None, counts: A
     if counts is not None and counts.shape != (len(values),):
         raise Sat2IsingError(f"{name}: num_occurrences must have an entry for each sample")
     return fit_samples(values, labels, counts, model, name)
-
-
-def _is_counts(samples: Any, model: Model) -> bool:
-    """Qiskit's counts map strings of bits to how often each came. One sample by label can look the same."""
-    if not isinstance(samples, Mapping) or not samples:
-        return False
-    if not all(isinstance(key, str) and re.fullmatch("[01][01 ]*", key) for key in samples):
-        return False
-    is_by_label = set(samples) == set(map(str, model.labels.tolist())) and set(samples.values()) <= {-1, 0, 1}
-    return not is_by_label and len(set(map(len, samples))) == 1
-
-
-def _from_counts(counts: Mapping[str, Any]) -> tuple[Any, Any, Any]:
-    """Qubit 0 is the last bit. Probabilities count as one read each."""
-    seen = {bits: count for bits, count in counts.items() if count > 0}
-    rows = [[int(bit) for bit in reversed(bits.replace(" ", ""))] for bits in seen]
-    return rows, None, [max(count, 1) for count in seen.values()]
 
 
 def _unpacked(samples: Any) -> tuple[Any, Any, Any]:

@@ -13,7 +13,7 @@ from sat2ising.answers.decode import vote
 from sat2ising.core.model import Model, Placement
 from sat2ising.core.samples import Samples
 from sat2ising.formats.models.model_json import embedding_from_json, votes_from_json
-from sat2ising.formats.samples.exports import from_cut, from_polynomial, is_cut, polynomial_labels
+from sat2ising.formats.samples.exports import in_own_spins, polynomial_labels, takes_width
 from sat2ising.support.arrays import Array, find, largest
 from sat2ising.support.errors import Sat2IsingError, cause, excerpt
 from sat2ising.support.monitor import Monitor
@@ -32,7 +32,10 @@ def label_number(label: object) -> int | None:
 def fit_samples(
     values: Array, labels: Sequence[object] | None, counts: Array | None, model: Model, name: str
 ) -> Samples:
-    """Rows of ±1 or of 0 and 1, with a label for each column or else in the order of the model's labels."""
+    """Rows of ±1 or of 0 and 1, with a label for each column or else in the order of the model's labels.
+
+    They may still be those of an export with other spins: `in_own_spins` comes next.
+    """
     if not len(values):
         raise Sat2IsingError(f"{name}: there are no samples")
     if labels is not None:
@@ -40,28 +43,21 @@ def fit_samples(
             values = values[:, _columns(labels, model, name)]
     elif _covers_the_chip(values, model):
         values = values[:, model.labels]
-    width = values.shape[1]
-    is_foreign = width != len(model.labels)
-    is_polynomial = is_foreign and polynomial_labels(width, model) is not None
-    if is_foreign and not is_polynomial and not is_cut(width, model):
-        raise Sat2IsingError(
-            f"{name}: the samples do not fit the model: {width} values each, for {len(model.labels)} spins"
-        )
     wrong = (values != 1) & (values != (-1 if (values == -1).any() else 0))
     if wrong.any():
         row, column = np.argwhere(wrong)[0]
-        if values[row, column] == IDLE and model.embedding is not None and not is_foreign:
+        if values[row, column] == IDLE and model.embedding is not None and values.shape[1] == len(model.labels):
             raise Sat2IsingError(f"{name}: the samples do not fit the model: its qubit {model.labels[column]} was idle")
         raise Sat2IsingError(
             f"{name}: sample {row + 1} holds {values[row, column]:g}; values must be all ±1, or all 0 and 1"
         )
-    if counts is not None and (not np.isfinite(counts).all() or (counts < 1).any() or (counts > 2**53).any()):
-        raise Sat2IsingError(f"{name}: num_occurrences must be positive")
-    counts = np.ones(len(values), np.int64) if counts is None else counts.astype(np.int64)
     states = np.where(values > 0, np.int8(1), np.int8(-1))
-    if is_foreign:
-        states = from_polynomial(states, model) if is_polynomial else from_cut(states)
-    return Samples(states, counts)
+    if counts is None:
+        return Samples(states, np.ones(len(values), np.int64))
+    if not ((counts > 0) & (counts <= 2**53)).all():
+        raise Sat2IsingError(f"{name}: num_occurrences must be positive")
+    are_reads = bool((counts == np.floor(counts)).all())
+    return Samples(states, counts.astype(np.int64 if are_reads else float), are_independent=are_reads)
 
 
 def _covers_the_chip(values: Array, model: Model) -> bool:
@@ -86,13 +82,18 @@ def _columns(labels: Sequence[object], model: Model, name: str) -> Array:
         return columns
     width = len(ordered)
     is_renumbered = width and ordered[0] in (0, 1) and ordered[-1] == ordered[0] + width - 1
-    if is_renumbered and (width == spins or is_cut(width, model)):
+    if is_renumbered and takes_width(width, model):
         return order
     of_polynomial = polynomial_labels(width, model)
-    if of_polynomial is not None and (is_renumbered or np.array_equal(ordered, of_polynomial)):
+    if of_polynomial is not None and np.array_equal(ordered, of_polynomial):
         return order
     lacking = "" if present.all() else f", and lack spin {model.labels[np.argmin(present)]}"
     raise Sat2IsingError(f"{misfit}: they have {len(ordered)} variables for its {spins} spins{lacking}")
+
+
+def is_sampleset(document: Mapping[str, Any]) -> bool:
+    """A subclass, such as OpenJij's `Response`, writes its own name as the type."""
+    return document.get("type") == "SampleSet" or "sample_data" in document
 
 
 def sampleset_from_json(document: Any, name: str) -> Any:
@@ -105,9 +106,13 @@ def sampleset_from_json(document: Any, name: str) -> Any:
 
 
 def from_sampleset(sampleset: Any, model: Model, name: str) -> Samples:
-    return fit_samples(
-        sampleset.record.sample, list(sampleset.variables), sampleset.record.num_occurrences, model, name
-    )
+    """Of the model itself."""
+    return in_own_spins(_rows_of(sampleset, model, name), model, name, "json", Monitor())
+
+
+def _rows_of(sampleset: Any, model: Model, name: str) -> Samples:
+    record = sampleset.record
+    return fit_samples(record.sample, list(sampleset.variables), record.num_occurrences, model, name)
 
 
 def to_sampleset(samples: Samples, model: Model) -> Any:
@@ -116,6 +121,8 @@ def to_sampleset(samples: Samples, model: Model) -> Any:
 
     info: dict[str, Any] = {"checksum": model.checksum, "ground_energy": samples.ground_energy}
     info |= {"sampler": samples.sampler, "sweeps": samples.sweeps}
+    if not samples.are_independent:
+        info["independent"] = False
     if samples.qpu_seconds is not None:
         info["qpu_access_seconds"] = samples.qpu_seconds
         info["solver_seconds"] = samples.seconds
@@ -149,7 +156,7 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
     """Samples from anywhere. Those that we drew from this very model keep their proof of its ground energy."""
     info = own_info(sampleset)
     if not info:
-        samples = from_sampleset(sampleset, model, name)
+        samples = _rows_of(sampleset, model, name)
         if "problem_id" in sampleset.info and not _has_energies_of(model, samples, sampleset.record.energy):
             monitor.warn(
                 f"{name}: the solver's energies are not this model's; if the problem had spin-reversal transforms, "
@@ -159,7 +166,7 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
     if model.embedding is None and "embedding" in info:
         samples = _unembedded(sampleset, info, model, name)
     else:
-        samples = from_sampleset(sampleset, model, name)
+        samples = _rows_of(sampleset, model, name)
         if info.get("checksum") != model.checksum:
             monitor.warn(f"{name}: the samples were drawn from another model")
     proved = isinstance(info.get("ground_energy"), int | float) and info.get("checksum") == model.checksum
@@ -167,6 +174,7 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
     samples = replace(
         samples, qpu_seconds=_seconds(info.get("qpu_access_seconds")), seconds=_seconds(info.get("solver_seconds"))
     )
+    samples = replace(samples, are_independent=samples.are_independent and info.get("independent") is not False)
     return replace(samples, ground_energy=ground, sampler=info.get("sampler"), sweeps=info.get("sweeps"))
 
 
@@ -177,6 +185,14 @@ def _has_energies_of(model: Model, samples: Samples, stated: Array) -> bool:
     excess = model.ising.energies(samples.states) - stated
     tolerance = 1e-4 * model.ising.magnitude()
     return any(np.abs(excess - offset).max() <= tolerance for offset in (0, model.ising.offset))
+
+
+def checked_for_repeats(samples: Samples, name: str, monitor: Monitor) -> Samples:
+    """For a sampler that we do not know, which may give one read many times."""
+    if not samples.are_independent or not samples.are_all_alike:
+        return samples
+    monitor.warn(f"{name}: all {samples.amount} are the same, so they may not be independent: success gets no interval")
+    return replace(samples, are_independent=False)
 
 
 def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -> Samples:
@@ -200,4 +216,4 @@ def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -
     values = vote(embedded, samples.states)[0]
     states = np.ones((len(values), len(model.labels)), np.int8)
     states[:, np.searchsorted(model.labels, embedded.spins)] = np.where(values, 1, -1)
-    return Samples(states, np.repeat(samples.counts, embedded.copies))
+    return replace(samples, states=states, counts=np.repeat(samples.counts, embedded.copies))

@@ -8,24 +8,49 @@ import numpy as np
 
 from sat2ising.core.model import Model
 from sat2ising.core.samples import Samples
+from sat2ising.formats.samples.counts import from_counts, is_counts, printed_dict
+from sat2ising.formats.samples.exports import in_own_spins
 from sat2ising.formats.samples.objects import from_array, from_object
 from sat2ising.formats.samples.rows import from_table
-from sat2ising.formats.samples.sampleset import read_sampleset, sampleset_from_json
+from sat2ising.formats.samples.sampleset import checked_for_repeats, is_sampleset, sampleset_from_json
 from sat2ising.formats.samples.solver_output import from_gurobi_json, reader_for
 from sat2ising.formats.text import respelled, whole_lines
-from sat2ising.support.errors import Sat2IsingError, cause, excerpt
+from sat2ising.options import DecodeOptions
+from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt
 from sat2ising.support.files import Input, as_utf8, display_name, parse_json, read_blocks
 from sat2ising.support.monitor import Monitor
 
+_USUAL = DecodeOptions()
 
-def read_samples(source: Input, model: Model, monitor: Monitor, name: str | None = None) -> Samples:
+
+def read_samples(
+    source: Input, model: Model, monitor: Monitor, how: DecodeOptions = _USUAL, name: str | None = None
+) -> Samples:
     name = name or display_name(source)
-    content = b"".join(read_blocks(source))
+    return samples_from(_parsed(b"".join(read_blocks(source)), model, name), model, monitor, how, name)
+
+
+def samples_from(given: Any, model: Model, monitor: Monitor, how: DecodeOptions, name: str) -> Samples:
+    """From a Python object."""
+    if is_counts(given, model):
+        samples = from_counts(given, model, name, how, monitor)
+    elif how.bit_order:
+        raise OptionError(f"--bit-order is for counts, but {name} has rows, which are in the order of the spins")
+    else:
+        samples = given if isinstance(given, Samples) else from_object(given, model, name, monitor)
+        samples = in_own_spins(samples, model, name, how.export, monitor)
+    return samples if samples.sampler else checked_for_repeats(samples, name, monitor)
+
+
+def _parsed(content: bytes, model: Model, name: str) -> Any:
+    """A Python object, or `Samples` that may still be those of an export."""
     if content.startswith(b"\x93NUMPY"):
         return from_array(_load_npy(content, name), model, name)
     content = b"".join(whole_lines(as_utf8(iter([content])), name))
+    if re.match(rb"\s*(\w+\()?\{\s*[^\s\"}]", content) and (printed := printed_dict(content.decode(errors="replace"))):
+        return printed
     if re.match(rb"\s*(\{|\[\s*[\[{\]]|\[\n)", content):
-        return _from_json(_parse_json_or_lines(content, name), model, name, monitor)
+        return _from_json(_parse_json_or_lines(content, name), model, name)
     text = respelled(content).rstrip(b"\x1a\n").decode(errors="replace")
     return (reader_for(text) or from_table)(text, model, name)
 
@@ -47,11 +72,11 @@ def _parse_json_or_lines(content: bytes, name: str) -> Any:
     return parse_json(content, name)
 
 
-def _from_json(document: Any, model: Model, name: str, monitor: Monitor) -> Samples:
+def _from_json(document: Any, model: Model, name: str) -> Any:
     if isinstance(document, dict) and "SolutionInfo" in document:
         return from_gurobi_json(document, model, name)
     if not isinstance(document, dict) or "type" not in document:
-        return from_object(document, model, name, monitor)
-    if document["type"] != "SampleSet":
+        return document
+    if not is_sampleset(document):
         raise Sat2IsingError(f"{name}: expected samples, but this is a {excerpt(str(document['type']))}")
-    return read_sampleset(sampleset_from_json(document, name), model, name, monitor)
+    return sampleset_from_json(document, name)

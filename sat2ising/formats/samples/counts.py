@@ -1,0 +1,160 @@
+"""Counts from gate-model programs: a key for each outcome, with how often it came, or its probability."""
+
+import ast
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from sat2ising.core.model import Model
+from sat2ising.core.samples import Samples
+from sat2ising.formats.samples.exports import in_own_spins, takes_width
+from sat2ising.formats.samples.fit import fits_clearly_better
+from sat2ising.formats.samples.sampleset import IDLE, fit_samples, label_number
+from sat2ising.options import BIT_ORDERS, DecodeOptions
+from sat2ising.support.errors import Sat2IsingError, brief, excerpt
+from sat2ising.support.monitor import Monitor
+
+_BITS = re.compile(r"[01]+(?: +[01]+)*")
+_PREFIXED = re.compile(r"0x[0-9a-f]+|0b[01]+", re.I)
+_DECIMAL = re.compile(r"0|[1-9][0-9]{0,999}")
+_WRAPPED = re.compile(r"\b(?:np\.\w+|array|tensor)\(([^(),]*)(?:,[^()]*)?\)")
+_PRINTED = re.compile(r"\s*(?:\w+\()?(\{.*\})\)?\s*", re.S)
+_WHOSE = {"right-to-left": "last, as Qiskit writes it", "left-to-right": "first, as PennyLane and Braket write it"}
+
+
+def printed_dict(text: str) -> dict[Any, Any] | None:
+    """What Python's `print` makes of a dict, if the text is that."""
+    match = _PRINTED.fullmatch(_WRAPPED.sub(r"\1", text))
+    try:
+        value = match and ast.literal_eval(match[1])
+    except (ValueError, SyntaxError, TypeError, RecursionError):
+        return None
+    return value if isinstance(value, dict) else None
+
+
+def is_counts(samples: Any, model: Model) -> bool:
+    """One sample by label has numbers as its keys too."""
+    if not isinstance(samples, Mapping) or not samples:
+        return False
+    keys = [str(key).strip() for key in samples]
+    if not all(_BITS.fullmatch(key) or _PREFIXED.fullmatch(key) or _DECIMAL.fullmatch(key) for key in keys):
+        return False
+    values = [np.asarray(value).tolist() for value in samples.values()]
+    if not all(isinstance(value, Real) for value in values):
+        return False
+    if not all(map(_DECIMAL.fullmatch, keys)):
+        return True
+    numbers, labels = set(map(label_number, keys)), set(model.labels.tolist())
+    names_spins = numbers == labels or (model.embedding is not None and numbers >= labels)
+    if not set(values) <= {-1, 0, 1, *([IDLE] if names_spins else [])}:
+        return True
+    are_equally_wide_bits = all(map(_BITS.fullmatch, keys)) and len(set(map(len, keys))) == 1
+    return not names_spins and (are_equally_wide_bits or (len(keys) == 1 and isinstance(values[0], float)))
+
+
+def from_counts(counts: Mapping[Any, Any], model: Model, name: str, how: DecodeOptions, monitor: Monitor) -> Samples:
+    keys = [str(key).strip() for key in counts]
+    weights = np.array([float(value) for value in counts.values()])
+    are_whole = all(isinstance(np.asarray(value).tolist(), Integral) for value in counts.values())
+    are_probabilities = not are_whole and math.isclose(weights.sum(), 1, rel_tol=1e-3)
+    if not np.isfinite(weights).all() or not (weights > 0).any() or (are_whole and weights.min() < 0):
+        raise Sat2IsingError(f"{name}: counts must be numbers from 0 up, and not all 0")
+    seen = weights > 0  # error mitigation leaves small negative probabilities
+    order = how.bit_order or BIT_ORDERS[0]
+
+    def read(bits: list[str], order: str, listener: Monitor) -> Samples:
+        rows = np.frombuffer("".join(bits).encode(), np.uint8).reshape(len(bits), -1)[seen] - ord("0")
+        samples = fit_samples(rows[:, ::-1] if order == "right-to-left" else rows, None, weights[seen], model, name)
+        samples = replace(samples, counts=weights[seen], are_independent=False) if are_probabilities else samples
+        return in_own_spins(samples, model, name, how.export, listener)
+
+    are_numbers = all(isinstance(key, Integral) for key in counts)
+    bits, kind = _as_bits(keys, are_numbers, are_whole, model, name)
+    samples = read(bits, order, monitor)
+    monitor.show_note(f"read the keys as {kind}, {order}: qubit 0 is {_WHOSE[order]}")
+    (other,) = set(BIT_ORDERS) - {order}
+    if fits_clearly_better(read(bits, other, _Deaf()), samples, model):
+        monitor.warn(f"{name}: the keys fit the model clearly better the other way round: try --bit-order {other}")
+    if kind == "bits" and _may_be_numbers(keys, model):
+        as_numbers = read(_padded(keys, 10, model), order, _Deaf())
+        if fits_clearly_better(as_numbers, samples, model):
+            monitor.warn(f"{name}: the keys fit the model clearly better as numbers: {_unmistakable(model)}")
+    return samples
+
+
+class _Deaf(Monitor):
+    """For a reading that is only tried."""
+
+    def show_warning(self, message: str) -> None:
+        pass
+
+
+def _as_bits(keys: list[str], are_numbers: bool, are_whole: bool, model: Model, name: str) -> tuple[list[str], str]:
+    """Strings of one length, and what the keys were taken for."""
+    if all(map(_PREFIXED.fullmatch, keys)):
+        return _padded(keys, 0, model), "numbers"
+    if not are_numbers and all(map(_BITS.fullmatch, keys)):
+        if any(" " in key for key in keys):
+            return _one_register(keys, model, name), "bits"
+        if _may_be_numbers(keys, model) and not are_whole:  # Qiskit keys probabilities by number, and counts by bits
+            raise Sat2IsingError(
+                f"{name}: keys such as {excerpt(max(keys))} could be numbers or bits: {_unmistakable(model)}"
+            )
+        if len(set(map(len, keys))) == 1 and keys != ["0"] and keys != ["1"]:
+            return keys, "bits"
+        if all(map(_DECIMAL.fullmatch, keys)):
+            return _padded(keys, 2, model), "bits"
+        raise Sat2IsingError(
+            f"{name}: the keys differ in length, as {excerpt(min(keys, key=len))} and {excerpt(max(keys, key=len))} do"
+        )
+    if not all(map(_DECIMAL.fullmatch, keys)):
+        raise Sat2IsingError(f"{name}: the keys mix bits, decimal numbers and numbers in 0x or 0b")
+    size = len(model.labels)
+    if are_whole and sorted(map(int, keys)) in (model.labels.tolist(), list(range(size)), list(range(1, size + 1))):
+        raise Sat2IsingError(
+            f"{name}: the keys could be outcomes or spins, but a spin's values must be ±1, or 0 and 1; "
+            f"if they are outcomes, {_unmistakable(model)}"
+        )
+    return _padded(keys, 10, model), "numbers"
+
+
+def _may_be_numbers(keys: list[str], model: Model) -> bool:
+    """Whether keys of 0 and 1 could as well be decimal numbers, and would then mean something else."""
+    size = len(model.labels)
+    are_short = all(_DECIMAL.fullmatch(key) and len(key) < size and int(key) < 2**size for key in keys)
+    return (
+        are_short
+        and max(map(len, keys)) > 1
+        and not (len(set(map(len, keys))) == 1 and takes_width(len(keys[0]), model))
+    )
+
+
+def _unmistakable(model: Model) -> str:
+    return f"write them as all {len(model.labels)} bits, or in hexadecimal, as in 0x3"
+
+
+def _padded(keys: list[str], base: int, model: Model) -> list[str]:
+    numbers = [int(key, base) for key in keys]
+    width = max(len(model.labels), max(numbers).bit_length())
+    return [format(number, f"0{width}b") for number in numbers]
+
+
+def _one_register(keys: list[str], model: Model, name: str) -> list[str]:
+    """The one that holds the model's spins. Qiskit's `measure_all` adds a register, and leaves the old one at 0."""
+    split = [key.split() for key in keys]
+    widths = [len(register) for register in split[0]]
+    if any([len(register) for register in registers] != widths for registers in split):
+        raise Sat2IsingError(f"{name}: the keys differ in their registers")
+    fitting = {column for column in zip(*split) if takes_width(len(column[0]), model)}
+    measured = {column for column in fitting if "1" in "".join(column)} or fitting
+    if len(measured) != 1:
+        raise Sat2IsingError(
+            f"{name}: the keys hold {len(widths)} registers, of {brief(widths)} bits, and {len(measured) or 'none'} of "
+            f"them could be the model's {len(model.labels)} spins: keep one, as Qiskit's marginal_counts does"
+        )
+    return list(measured.pop())
