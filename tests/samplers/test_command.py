@@ -76,3 +76,33 @@ def test_mistakes(run):
 def test_a_program_whose_name_is_also_json(run):
     result = run("solve", "--sampler", "command", "--param", "run=false", stdin="p cnf 2 1\n1 2 0\n", code=1)
     assert "failed with exit code 1" in result.stderr
+
+
+ANSWER = "print('1 1 1 -1 1 -1 1', flush=True)\n"  # the variables of a solution, as a sample of the polynomial
+POLYNOMIAL = ["--param", "format=pubo"]
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        ANSWER + "print('1 -1', end='', flush=True)\ntime.sleep(60)",
+        f"signal.signal(signal.SIGTERM, lambda *_: {ANSWER.strip()})\ntime.sleep(60)",
+    ],
+)
+def test_what_was_printed_by_the_time_limit_is_decoded(run, script):
+    run("solve", FORMULA, *command("import signal, time\n" + script), *POLYNOMIAL, "--timeout", 2, code=10)
+
+
+@pytest.mark.parametrize("banner", ["MyAnnealer 2.1", "[INFO] loaded 22 spins\\n=====", "Using 4 threads, seed 1"])
+@pytest.mark.parametrize("answer", [ANSWER, 'print(\'{"1010111": 9, "0000000": 1}\')'])
+def test_a_banner_is_skipped(run, banner, answer):
+    run("solve", FORMULA, *command(f"print('{banner}')\n{answer}"), *POLYNOMIAL, code=10)
+
+
+def test_the_seed_and_the_reads_reach_the_program(run):
+    program = command("import sys; print(*sys.argv[1:], file=open('seen', 'a'))\n" + ANSWER, "{seed} -n={reads}")
+    for seed in (1, 1, 2):
+        run("solve", FORMULA, *program, *POLYNOMIAL, "--seed", seed, "--reads", 7, code=10)
+    first, again, other = (line.split() for line in Path("seen").read_text().splitlines())
+    assert first == again and first[1] == "-n=7" and int(first[0]) != int(other[0])
+    assert "takes no --reads" in run("solve", FORMULA, *command(ANSWER), "--reads", 7, code=2).stderr
