@@ -9,7 +9,6 @@ from fractions import Fraction
 from pathlib import Path
 
 import dimod
-import highspy
 import numpy as np
 import pytest
 from dimod.serialization import coo
@@ -64,10 +63,7 @@ def read_coo(path, _):
 
 
 def read_lp(path, _):
-    objective = dimod.lp.load(path).objective
-    assert objective.lower_bound("Constant") == objective.upper_bound("Constant") == 1
-    objective, view = dimod.QM(), objective
-    objective.update(view)
+    objective = dimod.cqm_to_bqm(dimod.lp.load(path))[0]
     objective.fix_variable("Constant", 1)
     quadratic = {(int(u[1:]), int(v[1:])): bias for (u, v), bias in objective.quadratic.items()}
     return dimod.BQM({int(v[1:]): bias for v, bias in objective.linear.items()}, quadratic, objective.offset, "BINARY")
@@ -106,15 +102,12 @@ def test_energies_survive(model, path):
     )
 
 
-def test_highs_reads_the_lp(model):
-    sat2ising.save(sat2ising.compile(ROWS, gadget="clique"), "m.lp")
-    solver, qubo = highspy.Highs(), sat2ising.compile(ROWS, gadget="clique").to_bqm().binary
-    assert solver.readModel("m.lp") == highspy.HighsStatus.kOk
-    program, hessian = solver.getLp(), solver.getModel().hessian_
-    assert dict(zip(program.col_names_, program.col_cost_)) == pytest.approx(
-        {f"x{v}": h for v, h in qubo.linear.items()} | {"Constant": qubo.offset}
-    )
-    assert (program.offset_, sum(hessian.value_)) == pytest.approx((0, sum(qubo.quadratic.values())))
+def test_dimods_qubo_of_the_lp_has_the_models_ground_states():
+    model = sat2ising.compile([[1, 2, 3], [-1, 2], [-2], [1, -3]])
+    sat2ising.save(model, "m.lp")
+    samples = dimod.ExactSolver().sample(dimod.cqm_to_bqm(dimod.lp.load("m.lp"))[0]).lowest()
+    assert samples.first.energy == pytest.approx(model.scale)
+    assert sat2ising.decode(model, samples).falsified == 1
 
 
 def test_formats_without_an_offset_say_so(run):

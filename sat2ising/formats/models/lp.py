@@ -9,7 +9,8 @@ from sat2ising.core.quadratic import ising_to_qubo
 from sat2ising.formats.models.lines import lines
 from sat2ising.support.arrays import Array
 
-# A variable fixed at 1 carries the offset: Gurobi would read a bare number as a variable's name.
+# A variable that must be 1 carries the offset: Gurobi would read a bare number as a variable's name. It is binary and
+# held by a constraint, since dimod and Qiskit refuse a continuous variable and ignore a binary one's bounds.
 CONSTANT = "Constant"
 
 
@@ -22,9 +23,9 @@ def write_lp(model: Model) -> Iterator[bytes]:
         yield b" + [\n"  # the format halves whatever stands in the brackets
         yield from lines(" {} {} x{} * x{}\n", *_signed(2 * qubo.couplers), labels[qubo.head], labels[qubo.tail])
         yield b" ] / 2\n"
-    yield f"Subject To\nBounds\n {CONSTANT} = 1\nBinary\n".encode()
+    yield f"Subject To\n offset: {CONSTANT} = 1\nBinary\n".encode()
     yield from lines(" x{}\n", labels)
-    yield b"End\n"
+    yield f" {CONSTANT}\nEnd\n".encode()
 
 
 def _signed(values: Array) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from numbers import Real
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from sat2ising.answers.decode import vote
 from sat2ising.core.model import Model, Placement
 from sat2ising.core.samples import Samples
+from sat2ising.formats.models.lp import CONSTANT
 from sat2ising.formats.models.model_json import embedding_from_json, votes_from_json
 from sat2ising.formats.samples.exports import in_own_spins, polynomial_labels, takes_width
 from sat2ising.support.arrays import Array, find, largest
@@ -21,6 +23,7 @@ from sat2ising.support.monitor import Monitor
 IDLE = 3  # what a D-Wave solver's raw answer gives for a qubit that the problem did not use
 # Columns that dimod and pandas write beside the spins. The unnamed one is a row index.
 OTHER_COLUMNS = {"", "index", "energy", "num_occurrences", "chain_break_fraction", "num_steps", "num_restarts"}
+OTHER_COLUMNS |= {CONSTANT.lower()}
 
 
 def label_number(label: object) -> int | None:
@@ -39,6 +42,9 @@ def fit_samples(
     if not len(values):
         raise Sat2IsingError(f"{name}: there are no samples")
     if labels is not None:
+        is_spin = [str(label).lower() != CONSTANT.lower() for label in labels]  # a QUBO made of the LP has one more
+        if not all(is_spin):
+            values, labels = values[:, is_spin], list(compress(labels, is_spin))
         if list(labels) != model.labels.tolist():
             values = values[:, _columns(labels, model, name)]
     elif _covers_the_chip(values, model):

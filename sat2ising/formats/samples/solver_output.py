@@ -1,4 +1,4 @@
-"""What the programs that read our exports write back: qbsolv, MQLib, Gurobi, SCIP, CPLEX and HiGHS."""
+"""What qbsolv, MQLib, Gurobi, SCIP and CPLEX write back, and HiGHS for an export that a user has linearised."""
 
 import re
 from collections.abc import Callable, Iterable
