@@ -1,11 +1,10 @@
 """numba, loaded only by the stages that need it."""
 
-import pickle
 import sys
-import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
+from functools import cached_property
 from typing import Any, ClassVar, TypeVar, cast
 
 from sat2ising.support.monitor import Monitor
@@ -13,41 +12,42 @@ from sat2ising.support.monitor import Monitor
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-_is_watched = ContextVar("is_watched", default=False)
+_watcher: ContextVar[Monitor | None] = ContextVar("watcher", default=None)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
 class _Kernel:
-    """A compiled function that does without its cache where that cannot be written or read."""
+    """A compiled function that does without its cache where that cannot be written."""
 
-    cache_failed: ClassVar[bool] = False
     is_lean: ClassVar[bool] = False
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        import numba
-
         self.function = function
-        try:
-            self.dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
-        except RuntimeError:  # no folder to keep the cache in
-            self.drop_cache()
 
-    def drop_cache(self) -> None:
+    @cached_property
+    def dispatcher(self) -> Any:
+        """Made on first use, when every helper that stamps the cache has been defined."""
         import numba
 
-        _Kernel.cache_failed = True
-        self.dispatcher = numba.njit(**_OPTIONS)(self.function)
+        from sat2ising.support.kernel_cache import KernelCache
+
+        dispatcher = numba.njit(**_OPTIONS)(self.function)
+        try:
+            dispatcher._cache = KernelCache(self.function)
+        except RuntimeError:
+            KernelCache.has_failed = True
+        return dispatcher
 
     def __call__(self, *arguments: Any) -> Any:
-        known = len(self.dispatcher.overloads)
-        try:
-            with _unused_hidden() if _Kernel.is_lean and not known else nullcontext():
-                return self.dispatcher(*arguments)
-        except (OSError, EOFError, pickle.UnpicklingError):  # kernels raise nothing, so this is the cache
-            _Kernel.cache_failed = True
-            if len(self.dispatcher.overloads) == known:  # else it was compiled, and only saving it failed
-                self.drop_cache()
+        if not self.dispatcher.overloads:
+            self.load(*arguments)
         return self.dispatcher(*arguments)
+
+    def load(self, *arguments: Any) -> None:
+        """From the cache, or by compiling. Neither is work on the problem, so it is kept off the clock."""
+        monitor = _watcher.get()
+        with _unused_hidden() if _Kernel.is_lean else nullcontext(), monitor.excusing() if monitor else nullcontext():
+            self.dispatcher.compile(tuple(map(self.dispatcher.typeof_pyval, arguments)))
 
 
 def start_lean() -> None:
@@ -101,37 +101,41 @@ def inlined(function: F) -> F:
 
 @contextmanager
 def compiling(what: str, monitor: Monitor) -> Iterator[None]:
-    """Say so if numba has to compile inside this block, and keep just that time off the monitor's clock."""
-    from numba.core import event
-
-    if _is_watched.get():  # by a block around this one
+    """Say so if numba has to compile inside this block. Compiling and loading are kept off the monitor's clock."""
+    if _watcher.get():  # by a block around this one
         with monitor.polling(False):
             yield
         return
-    starts: list[float] = []  # of the functions being compiled: a kernel, then the helpers that it calls
+    from numba.core import event
+
+    from sat2ising.support.kernel_cache import KernelCache
 
     class Listener(event.Listener):  # type: ignore[misc]
+        """Of a kernel, and of each helper within it."""
+
         compiled = False
+
+        def __init__(self) -> None:
+            self.pauses: list[ExitStack] = []
 
         def on_start(self, _: object) -> None:
             if not self.compiled:
                 monitor.show_note(f"compiling {what} for this machine")
             self.compiled = True
-            starts.append(time.monotonic())
+            self.pauses.append(ExitStack())
+            self.pauses[-1].enter_context(monitor.excusing())
 
         def on_end(self, _: object) -> None:
-            start = starts.pop()
-            if not starts:
-                monitor.excuse("kernels", time.monotonic() - start)
+            self.pauses.pop().close()
 
     listener = Listener()
-    token = _is_watched.set(True)
+    token = _watcher.set(monitor)
     try:
         with event.install_listener("numba:compile", listener), monitor.polling(False):
             yield
     finally:
-        _is_watched.reset(token)
-    if listener.compiled and _Kernel.cache_failed:
+        _watcher.reset(token)
+    if listener.compiled and KernelCache.has_failed:
         monitor.show_note("numba cannot keep it, so each run will compile: set NUMBA_CACHE_DIR to a writable folder")
     elif listener.compiled:
         monitor.show_note(f"later runs skip compiling {what}")

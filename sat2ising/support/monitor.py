@@ -39,6 +39,7 @@ class Monitor:
         self.signals = 0  # requests to stop
         self.on_stop: list[Callable[[], None]] = []  # each must be safe to call from a signal's handler
         self.warned: set[str] = set()
+        self.is_excusing = False
         self.polled = False
         self.holds_answer = False
         self.seconds: dict[str, float] = {}
@@ -87,10 +88,21 @@ class Monitor:
             within = sum(self.seconds.values()) - counted
             self.seconds[name] = self.seconds.get(name, 0.0) + time.monotonic() - start - within
 
-    def excuse(self, name: str, seconds: float) -> None:
-        """Count time that has just passed under its own name, and keep it off the clock."""
-        self.seconds[name] = self.seconds.get(name, 0.0) + seconds
-        self.deadline += seconds
+    @contextmanager
+    def excusing(self) -> Iterator[None]:
+        """For loading and compiling kernels: the time inside has its own name, and the clock stands still."""
+        if self.is_excusing:
+            yield
+            return
+        self.is_excusing = True
+        start = time.monotonic()
+        try:
+            yield
+        finally:
+            self.is_excusing = False
+            seconds = time.monotonic() - start
+            self.seconds["kernels"] = self.seconds.get("kernels", 0.0) + seconds
+            self.deadline += seconds
 
     def account(self) -> dict[str, float]:
         """The seconds of each stage, those of none, and their sum."""

@@ -7,6 +7,8 @@ import pytest
 
 SCRIPT = """
 import resource, signal, sys
+import helpers
+from constants import FACTOR
 from sat2ising.support import jit
 from sat2ising.cli.terminal import Terminal
 
@@ -16,23 +18,26 @@ if sys.argv[1:]:  # files cannot grow, as on a full disk
 
 @jit.kernel
 def double(number):
-    return 2 * number
+    return helpers.plus(FACTOR * number)
 
 with jit.compiling("a kernel", Terminal()):
     print(double(21))
 """
+HELPER = "from sat2ising.support import jit\nplus = jit.helper(lambda number: number + {})"
 
 
-def notes(*arguments):
-    environment = os.environ | {"NUMBA_CACHE_DIR": "cache"}
+def notes(*arguments, answer=42):
+    environment = os.environ | {"NUMBA_CACHE_DIR": "cache", "PYTHONDONTWRITEBYTECODE": "1"}
     result = subprocess.run([sys.executable, "script.py", *arguments], capture_output=True, text=True, env=environment)
-    assert result.stdout == "42\n", result.stderr
+    assert result.stdout == f"{answer}\n", result.stderr
     return result.stderr
 
 
 @pytest.fixture(autouse=True)
 def _script(_in_scratch_folder):
     Path("script.py").write_text(SCRIPT)
+    Path("constants.py").write_text("FACTOR = 2")
+    Path("helpers.py").write_text(HELPER.format(0))
 
 
 def test_a_cache_that_cannot_be_written_is_no_error_and_no_promise():
@@ -40,8 +45,23 @@ def test_a_cache_that_cannot_be_written_is_no_error_and_no_promise():
     assert "NUMBA_CACHE_DIR" in said and "later runs" not in said
 
 
-def test_a_cache_is_used_and_its_damage_is_no_error():
+@pytest.mark.parametrize(
+    ("pattern", "damage"),
+    [
+        ("*.nb?", lambda content: content[:20]),
+        ("*.nbc", lambda content: content[:999] + bytes(500) + content[1499:]),
+    ],
+)
+def test_a_damaged_cache_heals(pattern, damage):
+    assert "later runs skip" in notes()
+    for path in Path("cache").rglob(pattern):
+        path.write_bytes(damage(path.read_bytes()))
     assert "later runs skip" in notes() and notes() == ""
-    for path in Path("cache").rglob("*.nb?"):
-        path.write_bytes(path.read_bytes()[:20])
-    assert "later runs" not in notes()
+
+
+def test_a_change_in_another_file_reaches_the_kernel():
+    notes()
+    Path("helpers.py").write_text(HELPER.format(1))
+    notes(answer=43)
+    Path("constants.py").write_text("FACTOR = 3")
+    notes(answer=64)
