@@ -14,7 +14,7 @@ def solve(
     """By the loop if the options ask for it, and else by the plain pipeline."""
     if not options.hybrid:
         return pipeline.solve(source, options, monitor, improved)
-    with monitor.stage("prepare"):
+    with monitor.excusing():
         from sat2ising.hybrid.loop import solve_in_calls
 
     return solve_in_calls(source, options, monitor, improved)

@@ -43,7 +43,7 @@ _CHECKED_PER_CALL = 8  # the tally reads the whole formula: it may, once the cal
 
 
 def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved: Callable[[Tally], None]) -> Tally:
-    with monitor.stage("prepare"):
+    with monitor.excusing():  # which imports the sampler
         driver = open_driver(options.only(SampleOptions))
     with closing(driver):
         check_sampler(driver, options)
@@ -126,7 +126,9 @@ class _Loop:
         monitor = self.monitor
         with monitor.stage("prepare"):
             _load_kernels(walk, machine)
-        while tally.calls < most_calls and not monitor.expired() and walk.totals[HARD] + walk.totals[SOFT]:
+        while tally.calls < most_calls and walk.totals[HARD] + walk.totals[SOFT]:
+            if monitor.expired() if tally.calls else monitor.stopped:  # without a call, the answer would be a guess
+                return
             with monitor.stage("loop"):
                 call = machine.next_call()
             try:
@@ -177,7 +179,9 @@ class _Loop:
             seed = int(self.rng.integers(2**31))
             ising = with_noise(model.ising, options.noise, seed)
         sweeps = options.params.get("num_sweeps", options.sweeps or sweeps)
-        request = Request(model, ising, options.reads or reads, sweeps, seed, self.monitor, start=start)
+        request = Request(
+            model, ising, options.reads or reads, sweeps, seed, self.monitor, needed=not self.tally.calls, start=start
+        )
         with self.monitor.stage("sample"):
             self.monitor.show_progress(f"hybrid: call {self.tally.calls + 1}, {self._best_text()}")
             with blamed_on(options):

@@ -1,5 +1,6 @@
 import json
 import sys
+from pathlib import Path
 
 import dimod
 import numpy as np
@@ -264,3 +265,9 @@ def test_refusals(options, message):
         sat2ising.solve(SOLVABLE, **options)
     with pytest.raises(Sat2IsingError, match="give the formula"):
         sat2ising.solve(sat2ising.compile(SOLVABLE), hybrid=True)
+
+
+@pytest.mark.parametrize("sampler", ["collapsed", "neal"])
+def test_the_shortest_time_limit_still_has_a_call(run, sampler):
+    run("solve", SAMPLES / "pigeons.cnf", "--hybrid", "--sampler", sampler, "--timeout", 1e-6, "--report", "r.json")
+    assert json.loads(Path("r.json").read_text())["calls"] == 1
