@@ -19,14 +19,26 @@ _OWN_SCHEDULE = {"beta_range", "beta_schedule_type", "num_sweeps_per_beta"}
 
 
 def beta_schedule(model: Model, sweeps: int) -> Array:
-    """Linear from HOT to COLD for the lightest clause, after a geometric ramp that melts the heaviest coupler."""
+    """Linear from hot to cold for the lightest clause, after a geometric ramp that melts the heaviest coupler."""
     unit = model.lightest_energy
+    stiffness = _stiffness(model)
+    hot, cold = HOT / unit / stiffness, COLD / unit / stiffness**0.75
     # A lone clause's couplers are a quarter of its cost, and chains or a few clauses may double that.
-    heaviest = max(unit, 2 * float(np.abs(model.ising.couplers).max(initial=0)))
-    span = math.log(heaviest / unit)
+    first = min(hot, HOT / max(unit, 2 * float(np.abs(model.ising.couplers).max(initial=0))))
+    span = math.log(hot / first)
     ramp = int(sweeps * span / (span + (1.5 if model.formula.weighted else 8)))
-    melting = np.geomspace(HOT / heaviest, HOT / unit, ramp, endpoint=False)
-    return np.concatenate([melting, np.linspace(COLD / unit, HOT / unit, sweeps - ramp)[::-1]])
+    return np.concatenate([np.geomspace(first, hot, ramp, endpoint=False), np.linspace(cold, hot, sweeps - ramp)[::-1]])
+
+
+def _stiffness(model: Model) -> float:
+    """The median coupler, over a quarter of a clause's cost. An encoding with stiffer couplers freezes when hotter.
+
+    Where the couplers differ by the clauses' weights, the ramp sees to them.
+    """
+    ising = model.ising.contracted(model.owners) if model.placement else model.ising
+    if model.formula.weighted or not len(ising.couplers):
+        return 1.0
+    return max(1.0, round(4 * float(np.median(np.abs(ising.couplers))) / model.lightest_energy, 9))
 
 
 def schedule_for(request: Request, sweeps: int) -> Array:

@@ -5,6 +5,7 @@ from pathlib import Path
 import dimod
 import numpy as np
 import pytest
+from dwave.samplers import SimulatedAnnealingSampler
 from oracles import SAMPLES, assert_keeps_solutions, random_3sat, random_clauses, random_counts, write_formula
 from satqubolib import transformations
 from satqubolib.formula import CNF
@@ -78,3 +79,11 @@ def test_options_for_gadgets_are_refused(options):
 def test_too_many_couplers_are_refused():
     with pytest.raises(sat2ising.Sat2IsingError, match="the limit is"):
         sat2ising.compile([[(-1) ** other, other] for other in range(2, 12_000)], encoding="choi")
+
+
+def test_neal_suits_a_baseline_as_well_as_oceans_schedule_does():
+    model = sat2ising.compile(SAMPLES / "random20.cnf", encoding="choi")
+    ours = sat2ising.sample(model, sampler="neal", reads=300, sweeps=300)
+    oceans = SimulatedAnnealingSampler().sample(model.to_bqm(), num_reads=300, num_sweeps=300, seed=0)
+    hits = [sum(sat2ising.decode(model, read).falsified == 0 for read in found.samples()) for found in (ours, oceans)]
+    assert hits[0] > 0.8 * hits[1] > 0
