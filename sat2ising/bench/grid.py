@@ -9,7 +9,8 @@ from itertools import product
 from typing import Any
 
 from sat2ising.formats.formulas.names import is_formula, is_model
-from sat2ising.options import EmbedOptions, Options, names_of
+from sat2ising.options import EmbedOptions, Options, SampleOptions, flag, names_of
+from sat2ising.samplers.run import open_driver
 from sat2ising.support.errors import ConflictError, OptionError, Sat2IsingError
 from sat2ising.support.named_files import files_named_by
 
@@ -58,7 +59,10 @@ def expand(base: Options, axes: Mapping[str, Sequence[Any]]) -> tuple[list[Optio
             if _is_off(point.get(switch)) and not all(map(_is_off, axes.get(switch, ()))):
                 point = {name: value for name, value in point.items() if name not in dependents}
         if point.get("encoding", "gadgets") != "gadgets" and "gadgets" in axes["encoding"]:
-            point = {name: value for name, value in point.items() if name not in ("gadget", "optimize", "degree")}
+            for name in filter(point.__contains__, ("gadget", "optimize", "degree")):
+                if (value := point.pop(name)) != getattr(Options, name):
+                    pair = f"--encoding {point['encoding']} with {flag(name)} {value}"
+                    refusals.append(f"{pair}: a baseline has no gadgets, so it runs once, without that")
         try:
             settings.append(replace(base, **point))
         except ConflictError as error:
@@ -66,6 +70,29 @@ def expand(base: Options, axes: Mapping[str, Sequence[Any]]) -> tuple[list[Optio
     if not settings:
         raise OptionError(refusals[0])
     return settings, list(dict.fromkeys(refusals))
+
+
+def runnable(settings: Sequence[Options]) -> tuple[list[Options], list[str]]:
+    """Those whose sampler takes their options, and why the others are left out."""
+    verdicts: dict[str, ConflictError | None] = {}
+
+    def refusal_of(options: Options) -> ConflictError | None:
+        sampling = options.only(SampleOptions)
+        if repr(sampling) not in verdicts:
+            try:
+                open_driver(sampling).close()
+                verdicts[repr(sampling)] = None
+            except ConflictError as error:
+                verdicts[repr(sampling)] = error
+        return verdicts[repr(sampling)]
+
+    if len({options.sampler for options in settings}) < 2:
+        return list(settings), []
+    kept = [options for options in settings if not refusal_of(options)]
+    refusals = [error for error in verdicts.values() if error]
+    if not kept:
+        raise refusals[0]
+    return kept, list(dict.fromkeys(map(str, refusals)))
 
 
 def _is_off(value: object) -> bool:

@@ -55,7 +55,7 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
       sat2ising bench formulas/ --gadget auto --gadget nusslein --seed 1 --seed 2 \\
           --sampler neal --sweeps 1000 -o rows.csv --plot rows.svg
     """
-    from sat2ising.bench.grid import expand, find_files, tasks_for
+    from sat2ising.bench.grid import expand, find_files, runnable, tasks_for
     from sat2ising.bench.optima import Optima
     from sat2ising.bench.rows import RowFile
     from sat2ising.bench.scoring import scored
@@ -68,10 +68,11 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
     check_paths(files, given)
     _check_settings(settings)
     _check_extras(given)
+    settings, unsuited = runnable(settings)
     is_named_json = output.lower().endswith((".jsonl", ".ndjson", ".json"))
     as_json = given["format"] == "jsonl" if given["format"] else is_named_json
     with Terminal(quiet=given["quiet"]) as terminal, closing(RowFile(output, as_json)) as file:
-        for refusal in refusals:
+        for refusal in (*refusals, *unsuited):
             terminal.show_note(f"left out of the grid: {refusal}")
         tasks = tasks_for(files, settings, file.rows)
         if any(task.options not in settings for task in tasks):

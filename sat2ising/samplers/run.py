@@ -17,7 +17,7 @@ from sat2ising.options import SampleOptions
 from sat2ising.samplers.driver import Driver, Request
 from sat2ising.samplers.table import SAMPLERS
 from sat2ising.support.arrays import derived_seed
-from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt
+from sat2ising.support.errors import ConflictError, OptionError, Sat2IsingError, cause, excerpt
 from sat2ising.support.monitor import Monitor
 
 _LONGEST_RUN = 2**20
@@ -41,7 +41,7 @@ def open_driver(options: SampleOptions) -> Driver:
         if name not in taken:
             driver.close()
             known = ", ".join(sorted(taken)) or "none"
-            raise OptionError(f"the sampler {options.sampler_name} takes no {spelling}; its parameters are: {known}")
+            raise ConflictError(f"the sampler {options.sampler_name} takes no {spelling}; its parameters are: {known}")
     return driver
 
 

@@ -210,3 +210,14 @@ def test_a_sweep_of_the_first_release_resumes(run, name, embedder):
     assert len(after) == 3 and all(old.items() <= new.items() for old, new in zip(before, after))
     assert after[2]["embedded_by"] == "route"
     assert [group["runs"] for group in json.loads(run("stats", name, "--json").stdout)] == [3]
+
+
+def test_pairs_that_cannot_run_are_left_out_with_a_note(run):
+    encodings = ["--encoding", "gadgets", "--encoding", "choi", "--gadget", "tree", "--gadget", "chancellor"]
+    samplers = ["--sampler", "neal", "--sampler", "steepest", "--sweeps", 10]
+    said = run("bench", SAMPLES / "widths.cnf", *encodings, *samplers, "-o", "rows.csv").stderr
+    assert "--encoding choi with --gadget chancellor" in said and "steepest takes no --sweeps" in said
+    assert [(row["encoding"], row["sampler"]) for row in rows_in("rows.csv")] == [
+        (encoding, "neal") for encoding in ("gadgets", "gadgets", "choi")
+    ]
+    run("bench", SAMPLES / "widths.cnf", *samplers, "--param", "sweps=3", code=2)
