@@ -9,6 +9,7 @@ from sat2ising.answers.tally import Tally
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.encode.compiler import compile_formula
+from sat2ising.encode.scale import warn_if_gap_is_lost
 from sat2ising.options import MACHINE_OPTIONS, CompileOptions, EmbedOptions, Options, SampleOptions, flag, names_of
 from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
@@ -40,14 +41,15 @@ def build(source: Source, options: Options, monitor: Monitor, device: "Device | 
     if asked := {name: value for name, value in options.given().items() if name in MACHINE_OPTIONS}:
         model = replace(model, options=Options(**vars(model.options) | asked).only(CompileOptions))
     needs_chip = options.target or (device and model.embedding is None)
-    if not (needs_chip or options.integer or options.no_fields):
-        return model
-    with monitor.stage("embed" if needs_chip else "compile"):
-        from sat2ising.hardware.fit import fit_model
-        from sat2ising.hardware.targets import load_device
+    if needs_chip or options.integer or options.no_fields:
+        with monitor.stage("embed" if needs_chip else "compile"):
+            from sat2ising.hardware.fit import fit_model
+            from sat2ising.hardware.targets import load_device
 
-        target = load_device(options.target) if options.target else device
-        return fit_model(model, target, options.only(EmbedOptions), seed, monitor)
+            target = load_device(options.target) if options.target else device
+            model = fit_model(model, target, options.only(EmbedOptions), seed, monitor)
+    warn_if_gap_is_lost(model, monitor)
+    return model
 
 
 def solve(

@@ -134,8 +134,7 @@ def sample_figures(tally: Tally) -> Figures:
         figures["distinct_solutions"] = len(tally.solutions)
         if tally.model.embedding:
             figures["success_mended"] = trial.mended_hits / reads
-            breakable = int((np.diff(tally.model.chains[1]) > 1).sum()) / tally.model.copies
-            figures["broken_chains"] = tally.broken_chains / (tally.weight * breakable) if breakable else 0.0
+            figures["broken_chains"] = tally.broken_chains / (tally.weight * len(tally.model.embedding))
             figures["broken_reads"] = tally.broken_reads / tally.weight
     return figures
 

@@ -7,7 +7,7 @@ from sat2ising.cli.results import write_extras
 from sat2ising.cli.running import running
 from sat2ising.cli.text import summary
 from sat2ising.formats.formulas.names import stem
-from sat2ising.formats.models.table import choose_format, save_model
+from sat2ising.formats.models.table import FORMATS, choose_format, save_model
 from sat2ising.options import ReadOptions
 from sat2ising.support.errors import OptionError, printable
 
@@ -30,7 +30,7 @@ def build_and_write(path: str, given: dict[str, Any], formula_allowed: bool) -> 
             raise OptionError(f"--save-embedding is for chains, and {given['target']} needs none")
         save_model(model, given["output"] or "-", given["format"], terminal)
         write_extras(model, None, given, terminal)
-        for line in summary(model):
+        for line in summary(model, in_spins=choose_format(given["format"], given["output"] or "") is FORMATS["pauli"]):
             terminal.show_note(line)
         if named_here:
             terminal.say(f"wrote {printable(given['output'])}")

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 def write_extras(model: "Model", tally: "Tally | None", given: dict[str, Any], terminal: Terminal) -> None:
     """`--report` and `--save-embedding`."""
     from sat2ising.answers import figures
+    from sat2ising.encode.polynomial import polynomial_figures
     from sat2ising.support.files import json_bytes, write
 
     if given.get("save_embedding"):
@@ -25,6 +26,7 @@ def write_extras(model: "Model", tally: "Tally | None", given: dict[str, Any], t
         )
     if given.get("report"):
         report = figures.tally_figures(tally, terminal) if tally else figures.model_figures(model)
+        report |= polynomial_figures(model) if model.options.degree else {}
         report |= figures.run_figures(model.seed if given.get("seed") is None else given["seed"], terminal)
         write(given["report"], [json_bytes(report, indent=True)])
 

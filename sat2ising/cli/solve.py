@@ -48,7 +48,8 @@ def command(file: str | None, **given: Any) -> None:
             terminal.hold_answer()
             emit([b"c stopped before the first read\ns UNKNOWN\n"], given, terminal)
             return
-        for line in hybrid_summary(tally) if tally.is_hybrid else summary(tally.model):
+        in_spins = options.params.get("format") == "pauli"
+        for line in hybrid_summary(tally) if tally.is_hybrid else summary(tally.model, in_spins):
             terminal.show_note(line)
         if tally.reads and len(tally.model.labels):
             calls = f" in {counted(tally.calls, 'call')}" if tally.is_hybrid else ""

@@ -53,6 +53,10 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
             source = parse_source(first, blocks, name, options.only(ReadOptions), terminal)
             figures = _model_figures(source, samples, DecodeOptions(given["bit_order"]), options, terminal)
             shown = figures | {"certified_gap": figures["certified_gap"] or "none"}
+            if "degree" in figures:  # the JSON keeps the quadratic model's figures too
+                names = list(figures)
+                quadratic = names[names.index("spins") : names.index("degree")]
+                shown = {name: value for name, value in figures.items() if name not in quadratic}
             text = table([(name.replace("_", " "), value) for name, value in shown.items()])
         emit([json_bytes(figures, indent=True) if given["as_json"] else text.encode()], given, terminal)
         if given["report"]:
@@ -62,13 +66,21 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
 def _model_figures(
     source: "Source", samples: str | None, how: DecodeOptions, options: Options, monitor: Monitor
 ) -> dict[str, Any]:
-    from sat2ising.answers.figures import model_figures, precision_figures, sample_figures, theory_figures
+    from sat2ising.answers.figures import (
+        model_figures,
+        precision_figures,
+        sample_figures,
+        theory_figures,
+    )
     from sat2ising.answers.tally import Tally
+    from sat2ising.encode.polynomial import polynomial_figures
     from sat2ising.formats.samples.table import read_samples
     from sat2ising.pipeline import build
 
     model = build(source, options, monitor)
     figures = model_figures(model) | precision_figures(model) | theory_figures(model)
+    if model.options.degree:
+        figures |= polynomial_figures(model)
     if samples:
         tally = Tally(model)
         tally.add(read_samples(samples, model, monitor, how))

@@ -31,9 +31,11 @@ def shown(value: object) -> str:
     return "-" if value is None else str(value)
 
 
-def summary(model: "Model") -> list[str]:
+def summary(model: "Model", in_spins: bool = False) -> list[str]:
     from sat2ising.answers.figures import model_figures
 
+    if model.options.degree:
+        return _polynomial_summary(model, in_spins)
     figures = model_figures(model)
     lines = ["{variables} variables, {clauses} clauses -> {spins} spins, gap {gap:.4g}"]
     if model.embedding is None:
@@ -54,6 +56,16 @@ def summary(model: "Model") -> list[str]:
     if model.decided_by_presolve:
         lines.append(_DECIDED)
     return [printable(line.format(**figures)) for line in lines]
+
+
+def _polynomial_summary(model: "Model", in_spins: bool) -> list[str]:
+    from sat2ising.encode.polynomial import polynomial_figures
+
+    line = (
+        f"{model.formula.num_variables} variables, {len(model.formula)} clauses -> a polynomial of degree {{degree}}: "
+    )
+    line += "{polynomial_variables} variables, {polynomial_terms} terms over " + ("spins" if in_spins else "bits")
+    return [line.format(**polynomial_figures(model, in_spins))]
 
 
 def hybrid_summary(tally: "Tally") -> list[str]:

@@ -52,6 +52,13 @@ def polynomial_of(model: Model, in_spins: bool) -> Polynomial:
     return Polynomial([*simplified.variables.tolist(), *auxiliaries.tolist()], terms)
 
 
+def polynomial_figures(model: Model, in_spins: bool = False) -> dict[str, int]:
+    """Of a model with a `degree`, whose own spins and gap are not what is exported."""
+    labels, terms = polynomial_of(model, in_spins)
+    degree = max(map(len, terms), default=0)
+    return {"degree": degree, "polynomial_variables": len(labels), "polynomial_terms": sum(map(bool, terms))}
+
+
 def links_needed(formula: Formula, degree: int) -> int:
     """The auxiliaries that splitting takes: each piece but the last sheds degree − 2 literals."""
     return int(np.ceil(np.maximum(formula.widths - degree, 0) / (degree - 2)).sum())

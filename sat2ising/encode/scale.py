@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from sat2ising.core.max2xor import Max2Xor
+from sat2ising.core.model import Model
 from sat2ising.core.quadratic import Quadratic, max2xor_to_ising
-from sat2ising.core.ranges import Ranges, energy_gap
+from sat2ising.core.ranges import CONTROL_ERROR, Ranges, energy_gap
+from sat2ising.options import UNIT_RANGE
 from sat2ising.support.monitor import Monitor
-
-# D-Wave documents control errors of 0.01 and more, where couplers reach 1.
-_CONTROL_ERROR = 0.01
 
 
 def scaled(terms: Max2Xor, ranges: Ranges) -> tuple[Quadratic, float]:
@@ -26,8 +25,21 @@ def warn_if_unresolved(ising: Quadratic, lightest_energy: float, monitor: Monito
     heaviest = max(np.abs(ising.linear).max(initial=0), np.abs(ising.couplers).max(initial=0))
     if lightest_energy < 2.0**-52 * ising.magnitude():
         lost_in = "the rounding of floats: the model is not exact, though answers are still checked exactly"
-    elif lightest_energy < _CONTROL_ERROR * heaviest:
-        lost_in = f"an annealer's control errors, which are near {_CONTROL_ERROR * heaviest:.2g}"
+    elif lightest_energy < CONTROL_ERROR * heaviest:
+        lost_in = f"an annealer's control errors, which are near {CONTROL_ERROR * heaviest:.2g}"
     else:
         return
     monitor.warn(f"the smallest weight costs an energy of only {lightest_energy:.2g}, which is lost in {lost_in}")
+
+
+def warn_if_gap_is_lost(model: Model, monitor: Monitor) -> None:
+    """A machine of whole numbers has no such errors. A D-Wave's follow its ordinary couplers, not the chains'."""
+    gap = model.certified_gap
+    if gap is None or model.options.integer:
+        return
+    errors = CONTROL_ERROR * (model.options.j_range or UNIT_RANGE)[1]
+    if gap < errors:
+        monitor.warn(
+            f"the certified gap of {gap:.2g} is below an annealer's control errors, which are near {errors:.2g}, "
+            "so a machine will not tell the best answer from the next; solve --hybrid needs no such precision"
+        )

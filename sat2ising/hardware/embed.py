@@ -34,7 +34,7 @@ def embed_model(
             monitor.show_note("the native gadgets need wider ranges to be whole; using --embedder route")
         except NotNative as reason:
             if options.embedder == "native" or options.chains == "one-way":
-                other = "--embedder route" if options.embedder == "native" else "--chains equal"
+                other = _instead(options)
                 remedies = other if isinstance(reason, OtherGadgets) else f"{other}, {advice}"
                 raise Sat2IsingError(f"{reason}; try {remedies}") from None
             if given is None:
@@ -53,6 +53,12 @@ def embed_model(
             break
     assert refusal is not None
     raise refusal
+
+
+def _instead(options: EmbedOptions) -> str:
+    """The options that ask for the native embedder, undone."""
+    changes = ["--embedder route"] if options.embedder == "native" else []
+    return " with ".join(changes + (["--chains equal"] if options.chains == "one-way" else []))
 
 
 def _ever_narrower(device: Device) -> Iterator[Device]:

@@ -252,3 +252,13 @@ def test_wide_ranges_keep_within_the_sums_of_a_chip(text, embedder):
 def test_a_qubo_export_says_that_the_ranges_do_not_bind_it(run):
     result = run("compile", "--integer", "--format", "qbsolv", stdin="p cnf 3 1\n1 2 3 0\n")
     assert "bind h and J" in result.stderr
+
+
+def test_the_summary_of_a_polynomial_is_its_own(run):
+    for name, key in (("pubo", "bits"), ("pauli", "spins")):
+        result = run("compile", SAMPLES / "widths.cnf", "--degree", 3, "--format", name)
+        terms = [term[-2] for term in json.loads(result.stdout)["terms"] if term[-2] and term[-1]]
+        variables = {variable for term in terms for variable in term}
+        assert f"{len(variables)} variables, {len(terms)} terms over {key}" in result.stderr
+        assert "gap" not in result.stderr
+    assert "gap" not in run("stats", SAMPLES / "widths.cnf", "--degree", 3).stdout

@@ -94,6 +94,7 @@ def test_noise_is_no_evidence_for_the_other_order(decoded):
         ('{"0x3": 9, "7": 1}', "mix"),
         ('{"0xfffffff": 9, "0x1": 1}', "do not fit"),
         ('{"0011": 0, "0001": -4}', "from 0 up"),
+        ('{"0011": "n/a", "0001": 4}', "the count of '0011'"),
     ],
 )
 def test_what_is_in_doubt_is_refused(decoded, text, message):
@@ -166,11 +167,11 @@ def test_a_cut_with_the_relays_of_whole_numbers(run):
         sat2ising.decode(model, np.append(cut, [1, 1]))
 
 
-def test_broken_chains_are_counted_among_real_chains_and_by_read(run):
+def test_broken_chains_are_counted_by_chain_and_by_read(run):
     run("compile", SAMPLES / "widths.cnf", "--target", "pegasus:3", "-o", "m.json")
     model = sat2ising.load("m.json")
     chains = [chain for chain in model.embedding.values() if len(chain) > 1]
     whole = dict.fromkeys(model.labels.tolist(), 1)
     rows = json.dumps([whole, whole, whole, whole | {chains[0][0]: -1}])
     figures = json.loads(run("stats", "m.json", "-", "--json", stdin=rows).stdout)
-    assert (figures["broken_chains"], figures["broken_reads"]) == (1 / 4 / len(chains), 1 / 4)
+    assert (figures["broken_chains"], figures["broken_reads"]) == (1 / 4 / len(model.embedding), 1 / 4)

@@ -232,3 +232,17 @@ def test_auto_says_when_it_routes_and_native_refuses(run, monkeypatch):
         and result.stdout == run(*command, "--embedder", "route").stdout
     )
     assert "--chains equal" in run(*command, "--chains", "one-way", code=1).stderr
+
+
+def test_a_gap_below_the_control_errors_gets_a_warning(run):
+    Path("f.wcnf").write_text("h 1 2 3 0\n1 -1 0\n2000 -2 0\n3000 -3 0\n")
+    assert "certified gap of 0.00" in run("compile", "f.wcnf", "--target", "pegasus:2", "-o", "m.json").stderr
+    assert "control errors" in run("stats", "m.json").stderr
+    assert "warning" not in run("compile", SAMPLES / "widths.cnf", "--target", "pegasus:3").stderr
+
+
+@pytest.mark.parametrize("asked", [["--chains", "one-way"], ["--chains", "one-way", "--embedder", "native"]])
+def test_the_advice_after_a_refusal_works(run, asked):
+    command = ("compile", SAMPLES / "widths.cnf", "--optimize", "size", "--target", "pegasus:3", *asked)
+    advice = run(*command, code=1).stderr.partition("; try ")[2]
+    run(*command, *advice.replace(" with ", " ").split())

@@ -45,10 +45,12 @@ def is_counts(samples: Any, model: Model) -> bool:
     if not all(_BITS.fullmatch(key) or _PREFIXED.fullmatch(key) or _DECIMAL.fullmatch(key) for key in keys):
         return False
     values = [np.asarray(value).tolist() for value in samples.values()]
-    if not all(isinstance(value, Real) for value in values):
+    if any(isinstance(value, Mapping | list) for value in values):
         return False
     if not all(map(_DECIMAL.fullmatch, keys)):
         return True
+    if not all(isinstance(value, Real) for value in values):
+        return False
     numbers, labels = set(map(label_number, keys)), set(model.labels.tolist())
     names_spins = numbers == labels or (model.embedding is not None and numbers >= labels)
     if not set(values) <= {-1, 0, 1, *([IDLE] if names_spins else [])}:
@@ -59,10 +61,13 @@ def is_counts(samples: Any, model: Model) -> bool:
 
 def from_counts(counts: Mapping[Any, Any], model: Model, name: str, how: DecodeOptions, monitor: Monitor) -> Samples:
     keys = [str(key).strip() for key in counts]
+    for key, value in zip(keys, counts.values()):
+        if not isinstance(np.asarray(value).tolist(), Real) or not abs(value) <= 2**53:
+            raise Sat2IsingError(f"{name}: the count of {excerpt(key)} is {brief(value)}, and must be a plain number")
     weights = np.array([float(value) for value in counts.values()])
     are_whole = all(isinstance(np.asarray(value).tolist(), Integral) for value in counts.values())
     are_probabilities = not are_whole and math.isclose(weights.sum(), 1, rel_tol=1e-3)
-    if not np.isfinite(weights).all() or not (weights > 0).any() or (are_whole and weights.min() < 0):
+    if not (weights > 0).any() or (are_whole and weights.min() < 0):
         raise Sat2IsingError(f"{name}: counts must be numbers from 0 up, and not all 0")
     seen = weights > 0  # error mitigation leaves small negative probabilities
     order = how.bit_order or BIT_ORDERS[0]

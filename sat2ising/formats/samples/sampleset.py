@@ -180,7 +180,7 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
     samples = replace(
         samples, qpu_seconds=_seconds(info.get("qpu_access_seconds")), seconds=_seconds(info.get("solver_seconds"))
     )
-    samples = replace(samples, are_independent=samples.are_independent and info.get("independent") is not False)
+    samples = replace(samples, are_independent=samples.are_independent and info.get("independent", True))
     return replace(samples, ground_energy=ground, sampler=info.get("sampler"), sweeps=info.get("sweeps"))
 
 
