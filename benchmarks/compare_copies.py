@@ -12,7 +12,7 @@ from minorminer.utils.parallel_embeddings import find_multiple_embeddings
 from support import QUICK, files, header, number, row
 
 import sat2ising
-from sat2ising.hardware.targets import load_device
+from sat2ising.machines.targets import load_device
 
 DATA = Path(sys.argv[1])
 SECONDS = 3 if QUICK else 120

@@ -11,7 +11,7 @@ import numpy as np
 from support import QUICK, files, generated, header, number, row
 
 import sat2ising
-from sat2ising.hardware.targets import load_device
+from sat2ising.machines.targets import load_device
 
 
 def figures(embed):

@@ -14,7 +14,7 @@ import sat2ising
 from sat2ising.answers.decode import assignments_of, vote
 from sat2ising.core.evaluate import score
 from sat2ising.formats.samples.sampleset import from_sampleset
-from sat2ising.hardware.targets import load_device
+from sat2ising.machines.targets import load_device
 from sat2ising.samplers.neal import beta_schedule
 from sat2ising.samplers.run import with_noise
 

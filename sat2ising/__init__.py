@@ -1,6 +1,8 @@
 """A compiler from DIMACS CNF to input for annealers and other Ising machines."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from sat2ising.support.errors import Sat2IsingError
@@ -22,6 +24,16 @@ __all__ = [
     "save",
     "solve",
 ]
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: object) -> None:
+        """Importing a folder would bind its name here, and hide the public function of the same name."""
+        if not (name in __all__ and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package
 
 
 def __getattr__(name: str) -> object:

@@ -15,7 +15,7 @@ from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
 
 if TYPE_CHECKING:
-    from sat2ising.hardware.device import Device
+    from sat2ising.machines.device import Device
     from sat2ising.samplers.driver import Driver
 
 Source = Formula | Model
@@ -43,8 +43,8 @@ def build(source: Source, options: Options, monitor: Monitor, device: "Device | 
     needs_chip = options.target or (device and model.embedding is None)
     if needs_chip or options.integer or options.no_fields:
         with monitor.stage("embed" if needs_chip else "compile"):
-            from sat2ising.hardware.fit import fit_model
-            from sat2ising.hardware.targets import load_device
+            from sat2ising.embed.fit import fit_model
+            from sat2ising.machines.targets import load_device
 
             target = load_device(options.target) if options.target else device
             model = fit_model(model, target, options.only(EmbedOptions), seed, monitor)

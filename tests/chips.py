@@ -7,7 +7,7 @@ from pathlib import Path
 import dimod
 from dwave.embedding import verify_embedding
 
-from sat2ising.hardware import topology
+from sat2ising.machines import topology
 
 
 def chip(target):

@@ -156,6 +156,6 @@ def _check_settings(settings: list[Options]) -> None:
     for gadget in {options.gadget for options in settings}:
         parse_choice(gadget)
     for target in {options.target for options in settings if options.target}:
-        from sat2ising.hardware.targets import load_device
+        from sat2ising.machines.targets import load_device
 
         load_device(target)

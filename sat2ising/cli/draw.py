@@ -59,8 +59,8 @@ def _draw_file(figure: Any, path: str, samples_path: str | None, given: dict[str
     from sat2ising.formats.samples.sampleset import is_sampleset, own_info, sampleset_from_json
     from sat2ising.formats.samples.table import read_samples
     from sat2ising.gadgets.file import gadget_from_json
-    from sat2ising.hardware.device import Device
-    from sat2ising.hardware.targets import device_of, load_device
+    from sat2ising.machines.device import Device
+    from sat2ising.machines.targets import device_of, load_device
     from sat2ising.pictures.comparison import draw_comparison
     from sat2ising.pictures.embedding import draw_embedding
     from sat2ising.pictures.energies import draw_bare_energies, draw_energies

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
-from sat2ising.hardware.copies import Floor, side_by_side
-from sat2ising.hardware.device import Device
-from sat2ising.hardware.embed import embed_model
+from sat2ising.embed.copies.floor import Floor, side_by_side
+from sat2ising.embed.embedders import embed_model
 from sat2ising.hybrid.machine import Call, Compiler
 from sat2ising.hybrid.parts import PART_FADING, chooser_for
 from sat2ising.hybrid.walk import Walk
 from sat2ising.hybrid.weights import Weights
+from sat2ising.machines.device import Device
 from sat2ising.options import EmbedOptions
 from sat2ising.simplify.counts.spelling import suits_clauses
 from sat2ising.support.arrays import derived_seed

@@ -2,13 +2,13 @@
 
 from sat2ising.core.formula import Formula
 from sat2ising.core.ranges import Ranges
-from sat2ising.hardware.device import Complete, Device
-from sat2ising.hardware.fit import ranges_of, reject_chain_options, with_ranges
-from sat2ising.hardware.targets import load_device
+from sat2ising.embed.fit import ranges_of, reject_chain_options, with_ranges
 from sat2ising.hybrid.machine import Compiler, Machine
 from sat2ising.hybrid.parts import CompleteMachine
 from sat2ising.hybrid.walk import Walk
 from sat2ising.hybrid.whole import WholeMachine
+from sat2ising.machines.device import Complete, Device
+from sat2ising.machines.targets import load_device
 from sat2ising.options import CompileOptions, EmbedOptions, Options, flag
 from sat2ising.pipeline import Source, reject_idle_options
 from sat2ising.samplers.driver import Driver

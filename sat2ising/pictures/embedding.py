@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from sat2ising.answers.figures import model_figures
 from sat2ising.core.model import Model
-from sat2ising.hardware.device import Device
+from sat2ising.machines.device import Device
 from sat2ising.pictures.canvas import LineCollection
 from sat2ising.support.arrays import Array, find
 from sat2ising.support.errors import Sat2IsingError, printable

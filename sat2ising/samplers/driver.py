@@ -12,7 +12,7 @@ from sat2ising.support.errors import counted
 from sat2ising.support.monitor import Monitor
 
 if TYPE_CHECKING:
-    from sat2ising.hardware.device import Device
+    from sat2ising.machines.device import Device
 
 
 @dataclass(frozen=True)

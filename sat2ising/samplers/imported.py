@@ -71,7 +71,7 @@ class ImportedDriver(DimodDriver):
             self._take_graph(list(nodes), list(edges))
 
     def _take_graph(self, nodes: list[Any], edges: list[Any]) -> None:
-        from sat2ising.hardware.targets import device_from_properties
+        from sat2ising.machines.targets import device_from_properties
 
         self.edges = set(map(frozenset, edges))
         properties = {"h_range": UNIT_RANGE, "j_range": UNIT_RANGE, "chip_id": self.options.sampler_name}

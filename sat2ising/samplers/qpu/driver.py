@@ -8,10 +8,10 @@ import numpy as np
 
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import Quadratic, to_bqm
-from sat2ising.hardware.chains import fitted
-from sat2ising.hardware.checker import fault
-from sat2ising.hardware.device import Device
-from sat2ising.hardware.targets import device_from_properties
+from sat2ising.embed.chains import fitted
+from sat2ising.embed.checks.checker import fault
+from sat2ising.machines.device import Device
+from sat2ising.machines.targets import device_from_properties
 from sat2ising.options import SampleOptions
 from sat2ising.samplers.driver import Quote, Request
 from sat2ising.samplers.paid.driver import CONNECTION, PaidDriver, Submission, shares_of

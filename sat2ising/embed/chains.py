@@ -1,0 +1,91 @@
+"""Spread a model over its chains, and scale it to all of the chip's ranges."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from sat2ising.core.quadratic import Quadratic
+from sat2ising.core.ranges import headroom
+from sat2ising.machines.device import Device
+from sat2ising.support.arrays import Array, find, pair_keys, ranks_within
+
+# The chain of each spin, as positions in `Device.qubits`.
+Chains = list[list[int]]
+
+
+@dataclass(frozen=True)
+class Contacts:
+    """The chip's couplers between used qubits: their numbers, and the spins at their two ends."""
+
+    owners: Array  # by qubit; -1 if it is idle
+    couplers: Array
+    head: Array
+    tail: Array
+
+    @classmethod
+    def of(cls, chains: Chains, device: Device) -> "Contacts":
+        owners = np.full(len(device.qubits), -1)
+        for spin, chain in enumerate(chains):
+            owners[chain] = spin
+        used = np.flatnonzero((owners[device.head] >= 0) & (owners[device.tail] >= 0))
+        return cls(owners, used, owners[device.head[used]], owners[device.tail[used]])
+
+
+def default_strength(ising: Quadratic) -> float:
+    """Twice the typical coupler, and no less than the strongest. Weaker chains break; stronger ones freeze early."""
+    sizes = np.abs(ising.couplers)
+    return float(max(2 * np.sqrt(np.mean(sizes**2)), sizes.max())) if len(sizes) else 1.0
+
+
+def spread(
+    ising: Quadratic, chains: Chains, strength: float, device: Device, in_whole_numbers: bool = False
+) -> tuple[Array, Quadratic, Array]:
+    """The qubits in use, the model on them, and a mask of its chain couplers.
+
+    A bias is shared evenly by its chain, and a coupler by all the contacts between its two chains.
+    The offset cancels the energy of unbroken chains.
+    """
+    contacts, size = Contacts.of(chains, device), len(ising)
+    wanted, needed = find(pair_keys(ising.head, ising.tail, size), pair_keys(contacts.head, contacts.tail, size))
+    in_chain = contacts.head == contacts.tail
+    couplers = np.where(in_chain, -float(strength), 0.0)
+    couplers[needed] = _shares(ising.couplers, wanted[needed], in_whole_numbers)
+    used, kept = np.flatnonzero(contacts.owners >= 0), couplers != 0
+    owners = contacts.owners[used]
+    head, tail = (np.searchsorted(used, ends[contacts.couplers[kept]]) for ends in (device.head, device.tail))
+    linear = _shares(ising.linear, owners, in_whole_numbers)
+    physical = Quadratic(linear, head, tail, couplers[kept], ising.offset + strength * int(in_chain.sum()))
+    return device.qubits[used], physical, in_chain[kept]
+
+
+def _shares(values: Array, takers: Array, in_whole_numbers: bool) -> Array:
+    """For each entry of `takers`, an even share of the value that it names."""
+    counts = np.bincount(takers)
+    shares: Array = values[takers] / counts[takers]
+    if in_whole_numbers:
+        ranks = np.empty(len(takers))
+        ranks[np.argsort(takers, kind="stable")] = ranks_within(counts)
+        shares = (values[takers] + ranks) // counts[takers] + 0.0
+    return shares
+
+
+def fitted(
+    qubits: Array, ising: Quadratic, in_chain: Array, device: Device, most: float | None = None
+) -> tuple[Quadratic, float]:
+    """The model scaled as far as the chip accepts it, but by no more than `most`; and the factor."""
+    factors = [
+        None if most is None else Fraction(most),
+        headroom(ising.linear, device.h_range),
+        headroom(ising.couplers[~in_chain], device.j_range),
+        headroom(ising.couplers[in_chain], device.extended_j_range),
+    ]
+    if device.sum_range:
+        # With a margin, since the solver may add in another order.
+        sums = device.coupling_sums(qubits[ising.head], qubits[ising.tail], ising.couplers)
+        factors.append(headroom(sums * (1 + 1e-12), device.sum_range))
+    factor = float(min((factor for factor in factors if factor), default=1))
+    couplers = ising.couplers * factor
+    couplers = np.where(in_chain, couplers.clip(*device.extended_j_range), couplers.clip(*device.j_range))
+    linear = (ising.linear * factor).clip(*device.h_range)
+    return replace(ising, linear=linear, couplers=couplers, offset=ising.offset * factor), factor

@@ -1,0 +1,127 @@
+"""`--copies`: cut the chip into tiles, and route a copy in each, around its defects."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+
+import numpy as np
+
+from sat2ising.core.model import Model
+from sat2ising.embed.copies.floor import Floor, side_by_side
+from sat2ising.embed.embedders import embed_model, read_embeddings
+from sat2ising.machines.device import Device
+from sat2ising.options import EmbedOptions
+from sat2ising.support.arrays import Array, derived_seed
+from sat2ising.support.errors import Sat2IsingError, counted
+from sat2ising.support.monitor import Monitor
+
+_ROOM = 1.12  # the qubits of a tile, for each that a copy takes when it has the chip to itself
+_BACK = 0.3  # in tiles: how far a copy may reach into earlier tiles, for the qubits that they left
+_AHEAD = 0.12  # and into later ones, on its second try
+_MANY = 60  # with room for more copies than this, shifting one is good enough, and far quicker
+_MOST = 1000
+
+
+def embed_copies(model: Model, device: Device, options: EmbedOptions, seed: int, monitor: Monitor) -> Model:
+    """As many as the options ask for or bring chains for, each with its own certificate."""
+    if options.embedding not in (None, ""):
+        return _from_given(model, device, options, seed, monitor)
+    is_single = options.copies in (None, 1)
+    with monitor.aiming_at(1 if is_single else 0.3):
+        first = embed_model(model, device, options, None, seed, monitor)
+    if is_single or not len(first.labels):
+        return first
+    wanted = options.copies if isinstance(options.copies, int) else None
+    capacity = min(int(len(device.qubits) / (_ROOM * len(first.labels))), _MOST)
+    if wanted and wanted * len(first.labels) > len(device.qubits):
+        remedy = f"try --copies max, for some {max(capacity, 1)}"
+        raise Sat2IsingError(f"{wanted} copies of {len(first.labels)} qubits do not fit on {device}; {remedy}")
+    floor = Floor(device)
+    copies = floor.take_shifted(first, wanted or _MOST) or [first]
+    is_enough = len(copies) >= wanted if wanted else capacity < 2 or (capacity > _MANY and 3 * len(copies) > capacity)
+    if not is_enough:
+        floor.clear()
+        place = _placer(model, first, options, seed, monitor)
+        with nullcontext() if wanted else monitor.within_allowance():
+            routed = list(_routed(place, floor, wanted or capacity, monitor))
+        copies = max(routed, copies, key=len)
+    if wanted and len(copies) < wanted:
+        longer = "a longer --timeout, or " if monitor.expired() else ""
+        raise Sat2IsingError(f"found room for {len(copies)} of {wanted} copies on {device}; try {longer}--copies max")
+    return side_by_side(copies)
+
+
+def _from_given(model: Model, device: Device, options: EmbedOptions, seed: int, monitor: Monitor) -> Model:
+    embeddings = read_embeddings(options.embedding)
+    source = options.embedding if isinstance(options.embedding, str) else "embedding"
+    if isinstance(options.copies, int):
+        if options.copies > len(embeddings):
+            has = counted(len(embeddings), "copy", "copies")
+            raise Sat2IsingError(f"{source}: it has chains for {has}, and --copies asks for {options.copies}")
+        embeddings = embeddings[: options.copies]
+    copies = [embed_model(model, device, options, embedding, seed, monitor) for embedding in embeddings]
+    qubits = np.concatenate([copy.labels for copy in copies])
+    if len(np.unique(qubits)) < len(qubits):
+        raise Sat2IsingError(f"{source}: two of its copies share the qubit {np.bincount(qubits).argmax()}")
+    if not all(_are_alike(copy, copies[0]) for copy in copies):
+        raise Sat2IsingError(f"{source}: its copies are not of one model: their spins or their whole terms differ")
+    return side_by_side(copies)
+
+
+def _are_alike(copy: Model, first: Model) -> bool:
+    """Copies come to one scale, which whole terms would not survive."""
+    return np.array_equal(copy.spins, first.spins) and (copy.scale == first.scale or not copy.options.integer)
+
+
+def _placer(
+    model: Model, first: Model, options: EmbedOptions, seed: int, monitor: Monitor
+) -> Callable[[Device, int], Model | None]:
+    """Embeds the model as the `first` copy was, on a part of the chip. None if it finds no room there."""
+    assert first.placement
+    options = replace(options, embedder=first.placement.embedder or options.embedder)
+
+    def place(window: Device, attempt: int) -> Model | None:
+        with suppress(Sat2IsingError):
+            copy = embed_model(model, window, options, None, derived_seed(seed, 6, attempt), monitor)
+            if _are_alike(copy, first) and (copy.certified_gap or not first.certified_gap):
+                assert copy.placement
+                return replace(copy, placement=replace(copy.placement, seed=seed))
+        return None
+
+    return place
+
+
+def _routed(
+    place: Callable[[Device, int], Model | None], floor: Floor, count: int, monitor: Monitor
+) -> Iterator[Model]:
+    device = floor.device
+    assert device.positions is not None
+    tiles = _tiles(device.positions, count)
+    for tile in range(count):
+        own = device.positions[tiles == tile]
+        low, high = own.min(axis=0), own.max(axis=0)
+        outside = (np.maximum(low - device.positions, device.positions - high) / (high - low + 1e-9)).max(axis=1)
+        near = (tiles == tile) | ((tiles < tile) & (outside < _BACK))
+        for attempt, allowed in enumerate((near, near | (outside < _AHEAD))):
+            if monitor.expired():
+                return
+            with monitor.aiming_at(1 / (count - tile)):
+                copy = place(device.only(allowed & floor.is_free[device.qubits]), 2 * tile + attempt)
+            if copy:
+                floor.take(copy)
+                yield copy
+                break
+
+
+def _tiles(positions: Array, count: int) -> Array:
+    """The tile of each qubit. Tiles have equally many, and lie in bands."""
+    bands = round(math.sqrt(count))
+    tiles = np.zeros(len(positions), np.int64)
+    upwards = np.argsort(positions[:, 1], kind="stable")
+    for band in range(bands):
+        first, end = count * band // bands, count * (band + 1) // bands
+        members = upwards[len(positions) * first // count : len(positions) * end // count]
+        members = members[np.argsort(positions[members, 0], kind="stable")]
+        tiles[members] = first + np.arange(len(members)) * (end - first) // len(members)
+    return tiles

@@ -1,0 +1,87 @@
+"""Bring a compiled model to a machine: by embedding on a chip, or as it is where every spin is coupled."""
+
+from dataclasses import replace
+
+from sat2ising.core.model import Model
+from sat2ising.core.ranges import Ranges
+from sat2ising.encode.machine import for_machine
+from sat2ising.encode.whole import RangeTooSmall, rounded, whole_range
+from sat2ising.machines.device import Complete, Device
+from sat2ising.options import UNIT_RANGE, CompileOptions, EmbedOptions, flag
+from sat2ising.support.errors import OptionError, Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+
+def fit_model(
+    model: Model, target: Device | Complete | None, options: EmbedOptions, seed: int, monitor: Monitor
+) -> Model:
+    """Going by the model's record of its ranges, and of `integer`, `round` and `no_fields`."""
+    if model.placement:
+        raise Sat2IsingError(
+            f"the model is already embedded, on {model.placement.target}: start from the one before embedding"
+        )
+    if not model.is_exact:
+        raise Sat2IsingError("the model is rounded: start from the formula, or from the model before rounding")
+    try:
+        return _fitted(model, target, options, model.options.integer, seed, monitor)
+    except RangeTooSmall:
+        if not model.options.round:
+            raise
+    monitor.warn(
+        "no exact model has whole terms in these ranges: this one is rounded, so it is inexact and proves nothing"
+    )
+    in_floats = replace(model, options=replace(model.options, integer=False))
+    return rounded(replace(_fitted(in_floats, target, options, True, seed, monitor), options=model.options))
+
+
+def _fitted(
+    model: Model,
+    target: Device | Complete | None,
+    options: EmbedOptions,
+    has_whole_ranges: bool,
+    seed: int,
+    monitor: Monitor,
+) -> Model:
+    if isinstance(target, Device):
+        from sat2ising.embed.copies.tiling import embed_copies
+
+        return embed_copies(model, with_ranges(target, model.options, has_whole_ranges), options, seed, monitor)
+    model = for_machine(model, ranges_of(model.options, has_whole_ranges))
+    if target:
+        reject_chain_options(target, options)
+        _check_size(model, target)
+    return model
+
+
+def with_ranges(device: Device, options: CompileOptions, are_whole: bool) -> Device:
+    device = device.with_ranges(options.h_range, options.j_range)
+    if not are_whole:
+        return device
+    return replace(
+        device,
+        h_range=whole_range(device.h_range),
+        j_range=whole_range(device.j_range),
+        extended_j_range=whole_range(device.extended_j_range),
+    )
+
+
+def ranges_of(options: CompileOptions, are_whole: bool) -> Ranges:
+    """Of a machine without a chip."""
+    ranges = [options.h_range or UNIT_RANGE, options.j_range or UNIT_RANGE]
+    return Ranges(*(map(whole_range, ranges) if are_whole else ranges))
+
+
+def reject_chain_options(target: Complete, options: EmbedOptions) -> None:
+    for name in ("chains", "embedding", "chain_strength", "copies"):
+        if getattr(options, name) != getattr(EmbedOptions, name):
+            raise OptionError(f"{flag(name)} is for chains, and {target.name} needs none")
+
+
+def _check_size(model: Model, target: Complete) -> None:
+    if len(model.labels) > target.size:
+        advice = [] if model.options.presolve else ["--presolve"]
+        if model.options.optimize != "size":
+            advice.append("--optimize size")
+        smaller = f"compiling with {' and '.join(advice)}, " if advice else ""
+        remedies = f"{smaller}solve --hybrid, or a larger machine"
+        raise Sat2IsingError(f"the model ({len(model.labels)} spins) does not fit on {target.name}; try {remedies}")

@@ -1,0 +1,156 @@
+"""A minor embedding of the model as it is: its chains come from `route`, from minorminer or from the user."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from sat2ising.core.max2xor import Max2Xor
+from sat2ising.core.model import Embedding, Model, Placement
+from sat2ising.core.quadratic import Quadratic, max2xor_to_ising
+from sat2ising.embed.chains import Chains, Contacts, default_strength, fitted, spread
+from sat2ising.embed.checks.checker import fault
+from sat2ising.embed.route.shapes import Shapes
+from sat2ising.encode.relays import without_bias_relays
+from sat2ising.machines.device import Device
+from sat2ising.options import EmbedOptions
+from sat2ising.support.arrays import Array, derived_seed, find, pair_keys
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+# Without --timeout:
+_MINORMINER_SECONDS = 1000.0
+_FALLBACK_SECONDS = 8.0
+_FALLBACK_QUBITS = 1000  # minorminer finds no larger embedding in that time
+
+
+class SumsTooLarge(Sat2IsingError):
+    """Each whole term is in range, but their sums at a qubit are not."""
+
+
+def embed_as_minor(
+    model: Model,
+    device: Device,
+    blank: Placement,
+    given: Embedding | None,
+    options: EmbedOptions,
+    monitor: Monitor,
+    advice: str,
+) -> Model:
+    """`blank` is the placement, but for its chains."""
+    shapes, labels = _shapes_of(model, keeps_relays=given is not None and len(given) >= len(model.labels))
+    embedder = None
+    if given is None:
+        embedder = "minorminer" if options.embedder == "minorminer" else "route"
+        chains = _find_chains(shapes, device, embedder, derived_seed(blank.seed, 3), monitor, advice)
+        embedding = {label: sorted(device.qubits[chain].tolist()) for label, chain in zip(labels.tolist(), chains)}
+    else:
+        embedding = given
+        chains = [find(device.qubits, np.array(given.get(label, []), int))[0].tolist() for label in labels.tolist()]
+    contacts = Contacts.of(chains, device)
+    terms = shapes.fitting(np.unique(pair_keys(contacts.head + 1, contacts.tail + 1, shapes.terms.nodes)))
+    ising = max2xor_to_ising(terms, Fraction(model.scale))
+    pairs = zip(labels[ising.head].tolist(), labels[ising.tail].tolist())
+    if problem := fault(embedding, labels.tolist(), pairs, device):
+        if given is None:
+            raise Sat2IsingError(f"the embedder failed on {device.name}: {problem}")
+        source = options.embedding if isinstance(options.embedding, str) else "embedding"
+        raise Sat2IsingError(
+            f"{source}: not an embedding of this model on {device.name}: {problem}; "
+            "was it made for another model or chip?"
+        )
+    on_chip = _whole_on_chip if model.options.integer else _on_chip
+    chosen = options.chain_strength and options.chain_strength * (model.scale / blank.logical_scale)
+    qubits, physical, factor, strength = on_chip(ising, chains, chosen, device)
+    strength *= blank.logical_scale / model.scale
+    placement = replace(blank, embedding=embedding, embedder=embedder, chain_strength=strength)
+    return replace(model, labels=qubits, ising=physical, scale=model.scale * factor, placement=placement)
+
+
+def _on_chip(
+    ising: Quadratic, chains: Chains, chosen: float | None, device: Device
+) -> tuple[Array, Quadratic, float, float]:
+    """The qubits, the model on them, the factor that it was scaled by, and the chains' strength before that."""
+    strength = chosen or default_strength(ising)
+    qubits, physical, in_chain = spread(ising, chains, strength, device)
+    return qubits, *fitted(qubits, physical, in_chain, device), strength
+
+
+def _whole_on_chip(
+    ising: Quadratic, chains: Chains, chosen: float | None, device: Device
+) -> tuple[Array, Quadratic, float, float]:
+    """The same, of a whole model. It is shared out in its least whole numbers, and then multiplied."""
+    step = math.gcd(*map(round, [*ising.linear.tolist(), *ising.couplers.tolist()])) or 1
+    least = replace(
+        ising, linear=np.rint(ising.linear / step), couplers=np.rint(ising.couplers / step), offset=ising.offset / step
+    )
+    strength = min(math.ceil(chosen / step if chosen else default_strength(least)), -device.extended_j_range[0])
+    qubits, physical, in_chain = spread(least, chains, strength, device, in_whole_numbers=True)
+    times = math.floor(fitted(qubits, physical, in_chain, device)[1] * (1 + 1e-9))
+    if not times:
+        raise SumsTooLarge(f"an exact model in whole numbers exceeds the sums of J that {device.name} allows")
+    physical = replace(
+        physical, linear=physical.linear * times, couplers=physical.couplers * times, offset=physical.offset * times
+    )
+    return qubits, physical, times / step, float(strength * step)
+
+
+def _shapes_of(model: Model, keeps_relays: bool) -> tuple[Shapes, Array]:
+    """The model with the freedom that an embedder has in it, and the labels of its spins."""
+    terms = model.max2xor()
+    labels = model.labels
+    # A whole model has just the relays that it needs, and another shape could take a bias out of its range.
+    first_free = terms.nodes if model.options.integer else model.first_free_node
+    if not keeps_relays:
+        terms, nodes = without_bias_relays(terms, first_free)
+        labels = labels[nodes[1:] - 1]
+    return Shapes.of(terms, first_free), labels
+
+
+def _find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monitor: Monitor, advice: str) -> Chains:
+    terms = shapes.terms
+    if terms.nodes == 1:
+        return []
+    degrees = _degrees(terms)
+    sizes = f"the model ({terms.nodes - 1} spins, {degrees.sum() // 2} couplers)"
+    fewest = _fewest_qubits(degrees, device)
+    if fewest > len(device.qubits) or degrees.sum() // 2 > len(device.head):
+        raise Sat2IsingError(f"{sizes} cannot fit on {device}: it needs at least {fewest} qubits; try {advice}")
+    chains = None
+    tries_minorminer = True
+    if embedder == "route":
+        from sat2ising.embed.route.design import MinorDesign
+        from sat2ising.embed.router.schedule import place_and_route
+
+        chains, demand, outgrown, _ = place_and_route(MinorDesign(shapes), device, seed, monitor)
+        if outgrown:
+            wanted = f"its chains want some {demand} qubits, and room to pass each other"
+            raise Sat2IsingError(f"{sizes} does not fit on {device}: {wanted}; try {advice}")
+        tries_minorminer = monitor.is_timed or demand <= _FALLBACK_QUBITS
+    if chains is None and tries_minorminer and not monitor.expired():
+        from sat2ising.embed.miner import mine
+
+        seconds = _MINORMINER_SECONDS
+        if embedder == "route":
+            monitor.show_note("the router found no embedding; trying minorminer")
+            seconds = _FALLBACK_SECONDS
+        chains = mine(terms, device, seed, monitor.allowance() if monitor.is_timed else seconds, monitor)
+    if chains is None:
+        if monitor.stopped:
+            raise KeyboardInterrupt
+        if monitor.expired():
+            advice = f"a longer --timeout, {advice}"
+        raise Sat2IsingError(f"found no embedding of {sizes} on {device}; try {advice}")
+    return chains
+
+
+def _degrees(terms: Max2Xor) -> Array:
+    couplers = terms.select(terms.u > 0)
+    return np.bincount(np.append(couplers.u, couplers.v), minlength=terms.nodes)[1:]
+
+
+def _fewest_qubits(degrees: Array, device: Device) -> int:
+    """A chain of n qubits of degree d has at most n·(d − 2) + 2 couplers to spare."""
+    spare = max(1, device.degree - 2)
+    return int(np.maximum(1, np.ceil((degrees - 2) / spare)).sum())

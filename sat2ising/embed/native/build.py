@@ -1,0 +1,155 @@
+"""From the chains of a native embedding to its model on qubits, with its certificate."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sat2ising.core.model import Certificate, Model, Placement, Votes
+from sat2ising.core.quadratic import Quadratic
+from sat2ising.embed.chains import Chains, Contacts, fitted
+from sat2ising.embed.checks.certificate import Refuted, certified_gap
+from sat2ising.embed.checks.terms import Term
+from sat2ising.embed.native import links as chain_links
+from sat2ising.embed.native.clauses import Clauses
+from sat2ising.embed.native.gadgets import CLAUSE_COST, clause_terms
+from sat2ising.embed.native.problem import limits_of
+from sat2ising.embed.native.wiring import Graph, Wire, wiring
+from sat2ising.encode.whole import RangeTooSmall
+from sat2ising.machines.device import Device
+from sat2ising.options import EmbedOptions
+from sat2ising.support.arrays import Array
+from sat2ising.support.errors import OptionError
+from sat2ising.support.monitor import Monitor
+
+_CHAIN_STRENGTH = 2.0  # times a gadget's couplers: a break then costs what its clause does
+
+
+def native_model(
+    model: Model, clauses: Clauses, placement: Placement, device: Device, options: EmbedOptions, monitor: Monitor
+) -> Model | None:
+    """None if the placement's chains have no places for the gadgets."""
+    chains = [placement.embedding[label] for label in clauses.labels.tolist()]
+    graph = _graph_of(chains, device)
+    wires = wiring(clauses, chains, graph, limits_of(clauses.formula, device))
+    if wires is None:
+        return None
+    terms, votes = _terms(clauses, wires, chains, graph, device, options, model.options.integer)
+    formula = clauses.formula
+    labels = np.array(sorted(graph), np.int64)
+    ising = _summed(terms, labels, CLAUSE_COST * sum(formula.weights[formula.widths == 0].tolist()))
+    owners = {qubit: number for number, chain in enumerate(chains) for qubit in chain}
+    chain_at = np.array([owners[qubit] for qubit in labels.tolist()], np.int64)
+    in_chain = chain_at[ising.head] == chain_at[ising.tail]
+    strength = float(np.abs(ising.couplers[in_chain]).max(initial=0)) / clauses.heaviest
+    # Terms that cancel are no reason to scale further: a lone gadget's couplers stay within the range.
+    ising, factor = fitted(labels, ising, in_chain, device, _widest_coupler(device) / clauses.heaviest)
+    if model.options.integer:
+        ising, factor = _whole(ising, factor)
+    embedded = replace(
+        model,
+        labels=labels,
+        ising=ising,
+        scale=CLAUSE_COST * factor * 10**model.formula.decimals,
+        undo=clauses.simplified.undo,
+        bounds=clauses.simplified.bounds,
+        placement=replace(placement, votes=votes, chain_strength=strength or options.chain_strength or _CHAIN_STRENGTH),
+    )
+    if monitor.is_hasty:
+        return embedded
+    return _certified(embedded, clauses, [term.times(factor) for term in terms], monitor)
+
+
+def check_whole(clauses: Clauses, device: Device) -> None:
+    """Before the work of routing: a chain is at least twice as strong as the heaviest clause's couplers."""
+    heaviest = clauses.heaviest // (math.gcd(*clauses.formula.weights[clauses.formula.widths > 0].tolist()) or 1)
+    if heaviest > _widest_coupler(device) or 2 * heaviest > -device.extended_j_range[0]:
+        raise RangeTooSmall(2 * heaviest)
+
+
+def _whole(ising: Quadratic, factor: float) -> tuple[Quadratic, float]:
+    """A model that was scaled by `factor`, scaled back to its largest whole multiple; and the factor then."""
+    quarters = np.append(ising.linear, ising.couplers) * 4 / factor  # every term is a whole number of them
+    if np.abs(quarters - np.rint(quarters)).max(initial=0) > 1e-3:
+        raise OptionError("with --integer, --chain-strength must be a multiple of 0.5, or with one-way chains of 1")
+    step = math.gcd(*map(round, quarters.tolist())) or 4
+    times = math.floor(factor * step / 4 * (1 + 1e-12))
+    if not times:
+        raise RangeTooSmall(round(np.abs(quarters).max()) // step)
+    whole_factor = 4 * times / step
+    values = np.rint(quarters / step) * times + 0.0
+    offset = ising.offset / factor * whole_factor
+    return replace(ising, linear=values[: len(ising)], couplers=values[len(ising) :], offset=offset), whole_factor
+
+
+def _widest_coupler(device: Device) -> float:
+    return min(-device.j_range[0], device.j_range[1])
+
+
+def _graph_of(chains: Chains, device: Device) -> Graph:
+    graph: Graph = {qubit: [] for chain in chains for qubit in chain}
+    used = Contacts.of([np.searchsorted(device.qubits, list(graph)).tolist()], device).couplers
+    for u, v in zip(device.qubits[device.head[used]].tolist(), device.qubits[device.tail[used]].tolist()):
+        graph[u].append(v)
+        graph[v].append(u)
+    return graph
+
+
+def _terms(
+    clauses: Clauses,
+    wires: Sequence[Wire],
+    chains: Chains,
+    graph: Graph,
+    device: Device,
+    options: EmbedOptions,
+    is_whole: bool,
+) -> tuple[list[Term], Votes | None]:
+    """Before scaling. With one-way chains, also the votes that decode them."""
+    weights = clauses.formula.weights.tolist()
+    variables = clauses.formula.num_variables
+    couplers_at = Counter(port.qubit for wire in wires for port in wire.inputs for _ in range(2 if wire.apex else 1))
+    trees = [chain_links.spanning_tree(chain, graph, couplers_at) for chain in chains]
+    gadgets = list(clause_terms(wires, weights, trees, options.chain_strength or _CHAIN_STRENGTH))
+    served = chain_links.served_weights(wires, weights, variables)
+    links = [link for tree in trees[:variables] for link in chain_links.links_of(tree, served)]
+    chosen = options.chain_strength and options.chain_strength * clauses.heaviest
+    step = math.gcd(*weights)
+    stiffness = chain_links.Stiffness(
+        clauses.formula.weighted or is_whole, step, clauses.simplified.bounds.ceiling, chosen
+    )
+    if options.chains != "one-way":
+        return gadgets + [stiffness.equal(link).term() for link in links], None
+    links = [stiffness.one_way(link) for link in links]
+    strongest = max((sum(link.costs) / 4 for link in links), default=0)
+    shrinks = max(clauses.heaviest / _widest_coupler(device), strongest / -device.extended_j_range[0])
+    room = (device.h_range[0] * shrinks, device.h_range[1] * shrinks)
+    return gadgets + [link.term() for link in chain_links.with_biases_within(links, gadgets, stiffness, room)], served
+
+
+def _summed(terms: Sequence[Term], labels: Array, constant: float) -> Quadratic:
+    position = {qubit: number for number, qubit in enumerate(labels.tolist())}
+    linear = np.zeros(len(labels))
+    couplers: defaultdict[tuple[int, int], float] = defaultdict(float)
+    for term in terms:
+        for qubit, bias in term.biases.items():
+            linear[position[qubit]] += bias
+        for (one, other), coupler in term.couplers.items():
+            couplers[position[min(one, other)], position[max(one, other)]] += coupler
+    pairs = sorted(pair for pair, coupler in couplers.items() if coupler)
+    head, tail = np.array(pairs, np.int64).reshape(-1, 2).T
+    offset = float(constant + math.fsum(term.offset for term in terms))
+    return Quadratic(linear, head, tail, np.array([couplers[pair] for pair in pairs], float), offset)
+
+
+def _certified(model: Model, clauses: Clauses, terms: Sequence[Term], monitor: Monitor) -> Model:
+    try:
+        if not clauses.simplified.keeps_optimum:
+            raise Refuted("--hard-weight is below the least that is proved safe")
+        variables = clauses.labels[: clauses.formula.num_variables].tolist()
+        gap = certified_gap(model, clauses.formula, variables, terms)
+    except Refuted as reason:
+        monitor.show_note(f"the checker gives no certificate: {reason}")
+        return model
+    return replace(model, certificate=Certificate(gap, model.checksum))

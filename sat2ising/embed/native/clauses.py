@@ -1,0 +1,76 @@
+"""The clauses that are laid on the chip, and the numbering of their chains."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Model
+from sat2ising.machines.device import Device
+from sat2ising.simplify.counts.spelling import without_counts
+from sat2ising.simplify.stage import Simplified, simplified_again
+from sat2ising.simplify.xors import without_xors
+from sat2ising.support.arrays import Array, adjacency, largest, offsets_of
+
+_QUBITS_PROBED = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Clauses:
+    """`formula` is compacted, and has OR clauses only. Its variable v has the chain v − 1.
+
+    The auxiliaries follow, clause by clause, each after those that it reads. On a chip without triangles the
+    gadget is the one that `gadget search -k 3 --aux 2 --graph chimera` finds: a triangle with a spare spin in
+    its base. The spares come last, in the order of their auxiliaries.
+    """
+
+    simplified: Simplified
+    formula: Formula
+    has_spares: bool
+    first_label: int  # for the chains that are no variables of the source
+
+    @cached_property
+    def aux_starts(self) -> Array:
+        """Clause c has the auxiliaries `aux_starts[c]:aux_starts[c + 1]`, as chains."""
+        return self.formula.num_variables + offsets_of(np.maximum(self.formula.widths - 2, 0))
+
+    @cached_property
+    def heaviest(self) -> int:
+        """The weight of the clause that has the strongest terms."""
+        return max(largest(self.formula.weights[self.formula.widths > 0]), 1)
+
+    @property
+    def aux_count(self) -> int:
+        return int(self.aux_starts[-1] - self.aux_starts[0])
+
+    @cached_property
+    def labels(self) -> Array:
+        """By chain."""
+        size = self.aux_starts[-1] + (self.aux_count if self.has_spares else 0)
+        variables = self.simplified.variables
+        return np.append(variables, self.first_label + np.arange(size - len(variables)))
+
+
+def clauses_of(model: Model, device: Device) -> Clauses:
+    """From the formula again: a compiled model has merged its gadgets, and each must now keep its own terms."""
+    simplified = simplified_again(model)
+    formula = without_xors(without_counts(simplified.formula))
+    if not model.formula.weighted:  # a clause that repeats would only take room, and half the gap
+        formula = replace(formula, weights=np.ones(len(formula), np.int64))
+    return Clauses(simplified, formula, not _has_triangles(device), model.formula.num_variables + 1)
+
+
+def _has_triangles(device: Device) -> bool:
+    """At a quarter of its qubits or more, going by an even sample."""
+    starts, neighbours, _ = adjacency(len(device.qubits), device.head, device.tail)
+
+    def beside(qubit: int) -> set[int]:
+        return set(neighbours[starts[qubit] : starts[qubit + 1]].tolist())
+
+    def in_triangle(qubit: int) -> bool:
+        near = beside(qubit)
+        return any(near & beside(other) for other in near)
+
+    probed = range(0, len(device.qubits), max(1, len(device.qubits) // _QUBITS_PROBED))
+    return 4 * sum(map(in_triangle, probed)) >= len(probed)

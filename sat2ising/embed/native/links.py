@@ -1,0 +1,132 @@
+"""The couplers of the variables' chains: which form the tree, and what each costs to break.
+
+A break can cheat only if a qubit that serves x is true while one that serves ¬x is false. Where no clause on one
+side of a coupler could use that, one of its two ways to break is harmless, and may be cheap: the chain is one-way.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from sat2ising.core.model import Votes
+from sat2ising.embed.checks.terms import Term
+from sat2ising.embed.native.gadgets import CLAUSE_COST, link_term
+from sat2ising.embed.native.wiring import Graph, Wire
+from sat2ising.options import Range
+
+Tree = list[tuple[int, int]]  # (child, parent), each parent before its children
+
+# With one-way chains, what a break of a SAT model costs, where a clause costs 4. The second sets the certified gap.
+# Chosen by success: at 6 and 4 it was half as high on uf50.
+_ONE_WAY_COST = 5
+_TWO_WAY_COST = 3
+_SLACK = 1 + 1e-9  # for rounding
+
+
+def spanning_tree(chain: Sequence[int], graph: Graph, couplers_at: Counter[int]) -> Tree:
+    """Where there is a choice, a qubit hangs from the neighbour with the fewest couplers. Counts the new ones in."""
+    tree: Tree = []
+    waiting = set(chain[1:])
+    offers = [(other, chain[0]) for other in graph[chain[0]] if other in waiting]
+    while offers:
+        child, parent = min(offers, key=lambda offer: couplers_at[offer[1]])
+        tree.append((child, parent))
+        couplers_at.update({child: 2, parent: 2})  # a chain's coupler is twice a gadget's
+        waiting.remove(child)
+        offers = [offer for offer in offers if offer[0] != child]
+        offers += [(other, child) for other in graph[child] if other in waiting]
+    return tree
+
+
+def served_weights(wires: Iterable[Wire], weights: Sequence[int], variables: int) -> Votes:
+    served: dict[int, list[int]] = {}
+    for wire in wires:
+        for port in wire.inputs:
+            if port.chain < variables:
+                served.setdefault(port.qubit, [0, 0])[port.sign < 0] += weights[wire.clause]
+    return {qubit: (float(true), float(false)) for qubit, (true, false) in sorted(served.items())}
+
+
+@dataclass(frozen=True)
+class Link:
+    """`gains` and `costs` are for the break with only the child true, and for that with only the parent."""
+
+    child: int
+    parent: int
+    gains: tuple[float, float]  # the most weight that each can win
+    costs: tuple[float, float] = (0, 0)
+
+    def term(self) -> Term:
+        return link_term(None, self.child, self.parent, *self.costs)
+
+
+def links_of(tree: Tree, served: Votes) -> list[Link]:
+    below = {qubit: served.get(qubit, (0, 0)) for pair in tree for qubit in pair}
+    all_true, all_false = (sum(weights[side] for weights in below.values()) for side in (0, 1))
+    links = []
+    for child, parent in reversed(tree):
+        if_true, if_false = below[child]
+        links.append(Link(child, parent, (min(if_true, all_false - if_false), min(all_true - if_true, if_false))))
+        below[parent] = (below[parent][0] + if_true, below[parent][1] + if_false)
+    return links
+
+
+@dataclass(frozen=True)
+class Stiffness:
+    """What breaks cost: the least that `certificate.py` needs, or what the user chose."""
+
+    pays_its_gain: bool  # as weighted input needs; it also keeps the terms whole
+    step: int  # the least by which two costs differ, as a weight
+    ceiling: int  # no optimum is above this
+    chosen: float | None  # the user's coupling for an equal link
+
+    def equal(self, link: Link) -> Link:
+        """A majority may decode a broken chain wrongly, so a break must lose a step more than it can gain."""
+        cost = 2 * self.chosen if self.chosen else CLAUSE_COST * (min(max(link.gains), self.ceiling) + self.step)
+        return replace(link, costs=(cost, cost))
+
+    def one_way(self, link: Link) -> Link:
+        """Votes choose the better value, so a break need only pay for what it gains."""
+        if not any(link.gains):  # a variable of one sign: a weak tie keeps its qubits together
+            cost = self._cost(self.step, True)
+            return replace(link, costs=(cost, cost))
+        first, second = (self._cost(gain, all(link.gains)) if gain else 0 for gain in link.gains)
+        return replace(link, costs=(first, second))
+
+    def two_way(self, link: Link) -> Link:
+        """For a one-way chain, where a qubit has no room for a link's biases."""
+        cost = self._cost(max(link.gains), True)
+        return replace(link, costs=(cost, cost))
+
+    def _cost(self, gain: float, is_two_way: bool) -> float:
+        if self.chosen:
+            return self.chosen * (2 if is_two_way else 3)
+        if self.pays_its_gain:
+            return CLAUSE_COST * min(gain, self.ceiling + self.step)
+        return _TWO_WAY_COST if is_two_way else _ONE_WAY_COST
+
+
+def with_biases_within(
+    links: Sequence[Link], gadgets: Iterable[Term], stiffness: Stiffness, allowed: Range
+) -> list[Link]:
+    """A one-way coupler has biases. Where they pile up, make couplers two-way until they do not."""
+    links = list(links)
+    biases: defaultdict[int, float] = defaultdict(float)
+    for term in (*gadgets, *(link.term() for link in links)):
+        for qubit, bias in term.biases.items():
+            biases[qubit] += bias
+
+    def overflows(qubit: int, bias: float) -> bool:
+        return biases[qubit] > allowed[1] * _SLACK if bias > 0 else biases[qubit] < allowed[0] * _SLACK
+
+    changed = True
+    while changed:
+        changed = False
+        for number, link in enumerate(links):
+            own = link.term().biases
+            if any(overflows(qubit, bias) for qubit, bias in own.items()):
+                for qubit, bias in own.items():
+                    biases[qubit] -= bias
+                links[number] = stiffness.two_way(link)
+                changed = True
+    return links

@@ -1,0 +1,190 @@
+"""The moves of `native`. Each rips up a little, and rebuilds it within a cost limit, or else is undone."""
+
+import numpy as np
+
+from sat2ising.embed.native.pins import charge_strain, gadget_of, partner
+from sat2ising.embed.native.problem import Problem
+from sat2ising.embed.native.regrowth import loosen, regrow
+from sat2ising.embed.native.triangles import place, rip, swap_inputs
+from sat2ising.embed.router.board import (
+    NONE,
+    Board,
+    add_piece,
+    below,
+    budget,
+    conclude,
+    draw_limit,
+    prune,
+    remove_chain,
+    uniform,
+)
+from sat2ising.embed.router.journal import settle
+from sat2ising.embed.router.parts import is_marked, mark_branch, pick_root, survey
+from sat2ising.support.arrays import Array
+from sat2ising.support.jit import helper, inlined, kernel, spliced
+
+# How often a sweep tries each move: for a variable's chain, and for each of its leaves. Every triangle is tried.
+_ROTATION_RATE = 0.5
+_CHAIN_RATE = 0.1
+_CROWDED_CHAIN_RATE = 0.4
+_DEEP_RATE = 0.35  # a branch with the gadgets on it
+_DEEP_LENGTH = 3
+_BRANCH_RATE = 0.5  # a branch alone
+_BRANCH_LENGTH = 6
+_REACH = 4.0
+
+
+@helper
+def _conclude(board: Board, problem: Problem, fits: bool, limit: float) -> bool:
+    """Keep a move that was completed within its limit, and undo any other."""
+    if fits:
+        charge_strain(board, problem)
+    keep = fits and budget(board, limit) >= 0
+    conclude(board, keep)
+    settle(problem.terminals, keep)
+    settle(problem.gadgets, keep)
+    return keep
+
+
+@inlined
+def _triangle_of(problem: Problem, aux: int) -> int:
+    return int(problem.terminals[problem.starts[aux]].gadget)
+
+
+@helper
+def _dislodge(board: Board, chain: int) -> None:
+    """Move a chain's last piece off a contested qubit. Having paid for it, gadgets would only come back."""
+    piece = board.pieces[board.chains[chain].first]
+    if board.chains[chain].length == 1 and piece.pins == 0 and board.qubits[piece.qubit].users > 1:
+        qubit = pick_root(board, chain)
+        remove_chain(board, chain)
+        add_piece(board, chain, qubit, NONE)
+
+
+@spliced
+def _move_triangle(board: Board, problem: Problem, gadget: int) -> None:
+    limit = draw_limit(board)
+    rip(board, problem, gadget)
+    _conclude(board, problem, place(board, problem, gadget, limit), limit)
+
+
+@spliced
+def _rotate(board: Board, problem: Problem, lower: int) -> None:
+    """Change the shape of a clause's tree: a triangle trades an input with the triangle that reads it."""
+    limit = draw_limit(board)
+    record = problem.gadgets[lower]
+    upper = problem.terminals[record.reader].gadget
+    rip(board, problem, lower)
+    rip(board, problem, upper)
+    _dislodge(board, problem.terminals[record.apex].chain)
+    swap_inputs(problem, record.first if uniform(board) < 0.5 else record.second, partner(problem, record.reader))
+    fits = place(board, problem, upper, limit) and place(board, problem, lower, limit)
+    _conclude(board, problem, fits, limit)
+
+
+@inlined
+def _gadget_to_move(problem: Problem, terminal: int) -> int:
+    """A terminal's gadget; for a root edge, the triangle that it reads, which takes the edge along."""
+    other = partner(problem, terminal)
+    if gadget_of(problem, terminal).apex == NONE and other != NONE:
+        chain = problem.terminals[other].chain
+        if chain >= problem.variables:
+            return _triangle_of(problem, chain)
+    return int(problem.terminals[terminal].gadget)
+
+
+@spliced
+def _move_gadgets(board: Board, problem: Problem, chain: int, depth: int) -> None:
+    """Cut the end off a branch, and place the gadgets that were on it again, in random order."""
+    limit = draw_limit(board)
+    stamp = mark_branch(board, chain, depth)
+    waiting = 0
+    for terminal in range(problem.starts[chain], problem.starts[chain + 1]):
+        if is_marked(board, problem.terminals[terminal].piece, stamp):
+            problem.ripped[waiting] = _gadget_to_move(problem, terminal)
+            rip(board, problem, problem.ripped[waiting])
+            waiting += 1
+    _dislodge(board, chain)
+    owed = 0  # qubits that the triangles still to come will need
+    for number in range(waiting):
+        owed += int(problem.gadgets[problem.ripped[number]].apex != NONE)
+    fits = True
+    while fits and waiting > 0:
+        pick = below(board, waiting)
+        gadget = problem.ripped[pick]
+        waiting -= 1
+        problem.ripped[pick] = problem.ripped[waiting]
+        owed -= int(problem.gadgets[gadget].apex != NONE)
+        # Wide searches seldom pay, and would take most of the time.
+        reach = board.knobs[0].change + _REACH * (1.0 + board.knobs[0].pressure / 2)
+        fits = place(board, problem, gadget, min(limit - owed, reach))
+    _conclude(board, problem, fits, limit)
+
+
+@spliced
+def _move_branch(board: Board, problem: Problem, chain: int, depth: int) -> None:
+    """Cut the end off a branch, and grow it again."""
+    limit = draw_limit(board)
+    stamp = mark_branch(board, chain, depth)
+    for terminal in range(problem.starts[chain], problem.starts[chain + 1]):
+        if is_marked(board, problem.terminals[terminal].piece, stamp):
+            loosen(board, problem, terminal)
+    _conclude(board, problem, regrow(board, problem, chain, limit), limit)
+
+
+@spliced
+def _move_chain(board: Board, problem: Problem, chain: int) -> None:
+    """Grow a whole chain again."""
+    limit = draw_limit(board)
+    qubit = pick_root(board, chain)
+    for terminal in range(problem.starts[chain], problem.starts[chain + 1]):
+        loosen(board, problem, terminal)
+    remove_chain(board, chain)
+    root = add_piece(board, chain, qubit, NONE)
+    fits = regrow(board, problem, chain, limit + 1.0)  # the root may yet be pruned
+    prune(board, root)
+    _conclude(board, problem, fits, limit)
+
+
+@spliced
+def _improve_auxiliary(board: Board, problem: Problem, aux: int) -> None:
+    triangle = _triangle_of(problem, aux)
+    _move_triangle(board, problem, triangle)
+    if gadget_of(problem, problem.gadgets[triangle].reader).apex != NONE and uniform(board) < _ROTATION_RATE:
+        _rotate(board, problem, triangle)
+
+
+@spliced
+def _improve_variable(board: Board, problem: Problem, chain: int) -> None:
+    leaves, crowded = survey(board, chain)
+    if uniform(board) < (_CROWDED_CHAIN_RATE if crowded else _CHAIN_RATE):
+        _move_chain(board, problem, chain)
+    for _ in range(leaves):
+        if uniform(board) < _DEEP_RATE:
+            _move_gadgets(board, problem, chain, below(board, _DEEP_LENGTH))
+        if uniform(board) < _BRANCH_RATE:
+            _move_branch(board, problem, chain, below(board, _BRANCH_LENGTH))
+
+
+@kernel
+def start(board: Board, problem: Problem, qubits: Array, limit: float) -> bool:
+    """Put each chain on its qubit, and place every gadget. Fails if one costs more than `limit`."""
+    for chain in range(len(qubits)):
+        if chain < problem.variables or problem.starts[chain] < problem.starts[chain + 1]:  # a spare has no terminal
+            add_piece(board, chain, qubits[chain], NONE)
+            _conclude(board, problem, True, np.inf)
+    for gadget in range(len(problem.gadgets) // 2 if len(qubits) else 0):
+        if problem.terminals[problem.gadgets[gadget].first].piece == NONE:
+            rip(board, problem, gadget)
+            if not _conclude(board, problem, place(board, problem, gadget, limit), np.inf):
+                return False
+    return True
+
+
+@kernel
+def sweep(board: Board, problem: Problem, chains: Array) -> None:
+    for chain in chains:
+        if chain < problem.variables:
+            _improve_variable(board, problem, chain)
+        elif problem.starts[chain] < problem.starts[chain + 1]:
+            _improve_auxiliary(board, problem, chain)

@@ -1,0 +1,41 @@
+"""What `route` gives the shared router."""
+
+import numpy as np
+
+from sat2ising.embed.route import moves
+from sat2ising.embed.route.problem import problem_of
+from sat2ising.embed.route.shapes import Shapes
+from sat2ising.embed.router.board import Board
+from sat2ising.embed.router.journal import rows_of
+from sat2ising.embed.router.schedule import Schedule
+from sat2ising.support.arrays import Array
+
+
+class MinorDesign:
+    schedule = Schedule(
+        first_pressure=0.2, last_pressure=2.0, first_temperature=0.25, last_temperature=0.15, stretch=0.01
+    )
+
+    def __init__(self, shapes: Shapes) -> None:
+        self.unplaced = problem_of(shapes)
+        self.problem = self.unplaced
+        edges = rows_of(self.problem.edges)
+        needed = edges[edges["weight"] != 0]
+        self.size = shapes.terms.nodes - 1
+        self.heads: Array = needed["head"]
+        self.tails: Array = needed["tail"]
+
+    def load_kernels(self, board: Board) -> None:
+        nothing = np.zeros(0, np.int64)
+        moves.start(board, self.problem, nothing)  # with no chain there, it connects nothing
+        moves.sweep(board, self.problem, nothing)
+
+    def start(self, board: Board, qubits: Array) -> bool:
+        self.problem = self.unplaced._replace(edges=self.unplaced.edges.copy(), spins=self.unplaced.spins.copy())
+        return moves.start(board, self.problem, qubits)
+
+    def sweep(self, board: Board, order: Array) -> None:
+        moves.sweep(board, self.problem, order)
+
+    def tables(self) -> list[Array]:
+        return [self.problem.edges, self.problem.spins]

@@ -1,0 +1,221 @@
+"""Place and route, as for an FPGA: chains may overlap, at a price that rises until none do."""
+
+import math
+import time
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from sat2ising.embed.chains import Chains
+from sat2ising.embed.router.board import Board, chains_on, empty_board
+from sat2ising.embed.router.journal import rows_of
+from sat2ising.embed.router.layout import largest_component, nearest_qubits, spring_layout
+from sat2ising.machines.device import Device
+from sat2ising.support import jit
+from sat2ising.support.arrays import Array
+from sat2ising.support.monitor import Monitor
+
+_MOST_PRESSURE = 30.0
+_FEWEST_ROUNDS = 300
+_MOST_ROUNDS = 700
+_CHAIN_ROUNDS = 100_000  # chains times rounds: small models can afford more rounds
+_STALL = 200  # rounds without gain
+_POLISH_STALL = 12
+_REHEATING_ROUNDS = 50
+_HASTY_ROUNDS = 12
+_LAYOUT_STEPS, _HASTY_STEPS = 400, 60
+
+_BUSY_DECAY = 0.99
+_IDLE_DECAY = 0.5
+
+# Chains shrink by a tenth at most once they are laid out, and overlaps clear only while some qubits are idle.
+_FULL_UNTIDY = 1.2  # the share of the chip that chains may want while they are laid out
+_FULL_AT_FIRST = 1.05  # in the first rounds after that
+_SLACK = 50  # qubits: on small chips the counts swing widely
+
+
+class Schedule(NamedTuple):
+    """From the first round to the last. Prices and temperatures are in qubits."""
+
+    first_pressure: float
+    last_pressure: float
+    first_temperature: float
+    last_temperature: float
+    stretch: float
+    history_growth: float = 0.4
+    effort: float = 1.0  # a factor on the number of rounds
+    reheating: float = 0.0  # for each round without gain past the end: the last overlaps are knots that need slack
+    overrun: float = 1.0  # how many times as fast the pressure rises past the end
+    full: float = 0.95  # the share of the chip that grown chains may want while a tenth of it is contested
+
+    def pressure(self, progress: float) -> float:
+        progress += (self.overrun - 1) * max(progress - 1, 0)
+        growth = self.last_pressure / self.first_pressure
+        return float(min(self.first_pressure * growth ** min(progress, 9), _MOST_PRESSURE))
+
+    def temperature(self, progress: float, stalled: int) -> float:
+        cooled = self.first_temperature + (self.last_temperature - self.first_temperature) * min(progress, 1)
+        return cooled + self.reheating * (stalled % _REHEATING_ROUNDS)
+
+
+class Design(Protocol):
+    """What an embedder lays out on the board, with the moves that it makes."""
+
+    schedule: Schedule
+    size: int  # the number of chains
+    heads: Array  # with `tails`, the pairs of chains that should start close together
+    tails: Array
+
+    def load_kernels(self, board: Board) -> None: ...
+
+    def start(self, board: Board, qubits: Array) -> bool:
+        """Begin afresh on an empty board, with each chain near its qubit. Fails if the pieces run out."""
+
+    def sweep(self, board: Board, order: Array) -> None:
+        """Try moves on each chain, in this order."""
+
+    def tables(self) -> list[Array]:
+        """Its own state, to be saved and restored with the board's."""
+
+
+class Outcome(NamedTuple):
+    chains: Chains | None
+    demand: int  # the qubits that the chains took at the end, overlaps included
+    outgrown: bool = False  # whether the router gave up because that is too many
+    faults: int = 0  # that were left, if it failed
+
+
+def place_and_route(design: Design, device: Device, seed: int, monitor: Monitor, persists: bool = True) -> Outcome:
+    """Hurries so as to be done within the monitor's allowance. If it `persists`, it may use all the time to succeed."""
+    router = _Router(design, device, seed, monitor)
+    with jit.compiling("the embedder", monitor):
+        design.load_kernels(router.board)
+        _remember_conflicts(router.board.qubits[:0], 0.0)
+    start = time.monotonic()
+    allowed = monitor.allowance()
+    if router.lay_out():
+        router.negotiate(start, allowed, math.inf if persists else start + allowed)
+        if not monitor.is_hasty:
+            router.polish(start + allowed)
+    demand = router.pieces
+    faults = router.faults
+    return Outcome(chains_on(router.board) if router.restore_best() else None, demand, router.outgrown, faults)
+
+
+@jit.kernel
+def _remember_conflicts(qubits: Array, growth: float) -> None:
+    """A contested qubit grows dear until a chain gives way. An idle one soon gets cheap again."""
+    for qubit in qubits:
+        decay = _IDLE_DECAY if qubit.users == 0 else _BUSY_DECAY
+        qubit.history = 1 + (qubit.history - 1) * decay + (growth if qubit.users > 1 else 0.0)
+
+
+class _Router:
+    def __init__(self, design: Design, device: Device, seed: int, monitor: Monitor) -> None:
+        self.design = design
+        self.device = device
+        self.seed = seed
+        self.monitor = monitor
+        self.rng = np.random.default_rng(seed)
+        self.qubits = len(device.qubits)
+        self.board = empty_board(device, design.size, seed)
+        self.best: list[Array] = []  # copies of the tables, at the smallest embedding so far
+        self.least = math.inf  # its qubits
+        self.idle = 0  # rounds since it was found
+        self.outgrown = False
+
+    @property
+    def pieces(self) -> int:
+        return int(self.board.totals["pieces"][0])
+
+    @property
+    def faults(self) -> int:
+        return int(self.board.totals["faults"][0])
+
+    def tables(self) -> list[Array]:
+        """As bytes, which numpy copies far faster than records."""
+        board = self.board
+        tables = [board.pieces, board.chains, board.qubits, board.totals, *self.design.tables()]
+        return [rows_of(table).view(np.uint8) for table in tables]
+
+    def restore_best(self) -> bool:
+        for table, saved in zip(self.tables(), self.best):
+            table[:] = saved
+        return bool(self.best)
+
+    def sweep(self, pressure: float, temperature: float) -> None:
+        """Try to move every chain, and keep the result if it is the best valid one so far."""
+        self.board.knobs["pressure"] = pressure
+        self.board.knobs["temperature"] = temperature
+        self.board.knobs["stretch"] = self.design.schedule.stretch
+        self.design.sweep(self.board, self.rng.permutation(self.design.size))
+        self.idle += 1
+        if not self.faults and self.pieces < self.least:
+            self.best = [table.copy() for table in self.tables()]
+            self.least = self.pieces
+            self.idle = 0
+        self.monitor.show_progress(f"embed: {self.pieces} qubits, {self.faults} overlaps")
+
+    def lay_out(self) -> bool:
+        """Start twice: the first try only measures how much of the chip the chains will cover."""
+        design, device = self.design, self.device
+        steps = _HASTY_STEPS if self.monitor.is_hasty else _LAYOUT_STEPS
+        points = spring_layout(design.size, design.heads, design.tails, self.rng, steps)
+        positions = device.positions
+        if positions is None:
+            positions = spring_layout(self.qubits, device.head, device.tail, self.rng)
+        mainland = largest_component(self.qubits, device.head, device.tail)  # no path leads off an island
+        share = 4 * design.size / self.qubits
+        for _ in range(2):
+            self.board = empty_board(device, design.size, self.seed)
+            self.board.knobs["pressure"] = design.schedule.first_pressure
+            if not design.start(self.board, mainland[nearest_qubits(points, positions[mainland], share)]):
+                return False
+            for number in range(1, 6):
+                if not self.monitor.expired():
+                    self.sweep(design.schedule.first_pressure, design.schedule.first_temperature)
+                    self.outgrown = self.pieces > (_FULL_UNTIDY + 1 / number) * self.qubits + _SLACK
+                if self.outgrown:
+                    return False
+            share = self.pieces / self.qubits
+        return True
+
+    def negotiate(self, start: float, allowed: float, deadline: float) -> None:
+        """Raise the price of overlaps along the schedule, and past its end for as long as that clears some."""
+        rounds = min(max(_CHAIN_ROUNDS // self.design.size, _FEWEST_ROUNDS), _MOST_ROUNDS)
+        if self.monitor.is_hasty:
+            rounds = _HASTY_ROUNDS
+        progress = 0.0
+        fewest = math.inf
+        stalled = 0
+        while time.monotonic() < deadline and not self.monitor.expired():
+            by_clock = 2 * (time.monotonic() - start) / allowed
+            progress = max(progress + 1 / (rounds * self.design.schedule.effort), min(progress + 0.05, by_clock))
+            self.sweep(self.design.schedule.pressure(progress), self.design.schedule.temperature(progress, stalled))
+            _remember_conflicts(rows_of(self.board.qubits), self.design.schedule.history_growth)
+            stalled = stalled + 1 if progress > 1 and self.faults >= fewest else 0
+            fewest = min(fewest, self.faults)
+            if self.best and (
+                progress >= 1 or self.idle > _STALL * self.design.schedule.effort or self.least == self.design.size
+            ):
+                return
+            self.outgrown = not self.best and self.pieces > self.room(progress)
+            if stalled > _STALL or self.outgrown:
+                return
+
+    def room(self, progress: float) -> float:
+        """Chains that want more qubits will not fit: more pressure only lengthens them."""
+        share = 1.0
+        if progress < 0.1:
+            share = _FULL_AT_FIRST
+        elif progress > 0.25 and self.faults > self.qubits / 10:
+            share = self.design.schedule.full
+        return share * self.qubits + _SLACK
+
+    def polish(self, deadline: float) -> None:
+        """From the best embedding, with overlaps ruled out and every qubit at the same price."""
+        if self.restore_best():
+            self.board.qubits["history"] = 1
+            self.idle = 0
+            while self.idle < _POLISH_STALL and time.monotonic() < deadline and not self.monitor.expired():
+                self.sweep(_MOST_PRESSURE, self.design.schedule.last_temperature)

@@ -1,0 +1,212 @@
+"""Shortest paths over the chip, where a path costs the price of the qubits that it takes.
+
+All ways into a qubit cost the same, so the first to reach it is the best, and Dijkstra needs no updates.
+The queue is a row of buckets, each a linked list of qubits. A step costs at least 1, so a bucket of a
+quarter keeps the order well enough, and runs twice as fast as a heap. The last bucket takes all beyond.
+"""
+
+import numpy as np
+
+from sat2ising.embed.router.board import BUCKETS, NONE, Board, add_piece, has_free_piece, price, surcharge, uniform
+from sat2ising.support.arrays import Array
+from sat2ising.support.jit import helper, inlined
+
+_BUCKETS_PER_UNIT = 4.0
+_JITTER = 4e-3  # breaks ties between meeting points
+
+
+@inlined
+def push(board: Board, top: int, cost: float, qubit: int, blur: float) -> int:
+    """`blur` is in buckets. Returns the highest bucket in use."""
+    bucket = int(min(cost * _BUCKETS_PER_UNIT + blur, BUCKETS - 1))
+    board.visits[qubit].price = cost
+    board.visits[qubit].queued = board.buckets[bucket]
+    board.buckets[bucket] = qubit
+    return max(top, bucket)
+
+
+@inlined
+def pop(board: Board, bucket: int, top: int) -> tuple[int, int]:
+    """The next qubit, or NONE, and its bucket."""
+    while bucket < top and board.buckets[bucket] == NONE:
+        bucket += 1
+    qubit = board.buckets[bucket]
+    if qubit != NONE:
+        board.buckets[bucket] = board.visits[qubit].queued
+    return qubit, bucket
+
+
+@inlined
+def clear(board: Board, bucket: int, top: int) -> None:
+    for rest in range(bucket, top + 1):
+        board.buckets[rest] = NONE
+
+
+@inlined
+def new_stamp(board: Board) -> int:
+    board.knobs[0].stamp += 1
+    return int(board.knobs[0].stamp)
+
+
+@inlined
+def distance(board: Board, layer: int, stamp: int, qubit: int) -> float:
+    """The price of the qubits between the layer's chain and this one; infinite on the chain and beyond the flood."""
+    record = board.distances[layer, qubit]
+    return float(record.price) if record.stamp == stamp else np.inf
+
+
+@inlined
+def start_flood(board: Board, chain: int, layer: int, stamp: int) -> int:
+    """Queue a chain, in random order. Returns the highest bucket in use."""
+    top = 0
+    piece = board.chains[chain].first
+    while piece != NONE:
+        qubit = board.pieces[piece].qubit
+        board.distances[layer, qubit].stamp = stamp
+        board.distances[layer, qubit].price = np.inf
+        top = push(board, top, 0.0, qubit, 3 * uniform(board))
+        piece = board.pieces[piece].next
+    return top
+
+
+@inlined
+def spread(board: Board, distances: Array, qubit: int, stamp: int) -> int:
+    """Give the qubit's price to its neighbours that this layer has not reached. Lists them in `board.path`.
+
+    Half of them are new, at random, so they are counted without a branch.
+    """
+    count = np.uint32(0)
+    for entry in range(board.starts[qubit], board.starts[qubit + 1]):
+        other = board.neighbours[entry]
+        board.path[count] = other
+        count += np.uint32(distances[other].stamp != stamp)
+    reached = board.visits[qubit].price
+    for number in range(count):
+        record = distances[board.path[number]]
+        record.stamp = stamp
+        record.price = reached
+    return int(count)
+
+
+@helper
+def flood(board: Board, chain: int, layer: int, is_last: bool, stamp: int, bound: float) -> int:
+    """Fill a layer with distances from a chain. The last layer returns the best meeting point within `bound`, or NONE.
+
+    A qubit is only passed through if it could lie between this chain and each of the earlier layers'.
+    """
+    top = start_flood(board, chain, layer, stamp)
+    bucket = 0
+    extra = surcharge(board, chain)
+    best = NONE
+    while True:
+        qubit, bucket = pop(board, bucket, top)
+        if qubit == NONE or board.visits[qubit].price + 1.0 > bound:
+            clear(board, bucket, top)
+            return best
+        reached = board.visits[qubit].price
+        count = spread(board, board.distances[layer], qubit, stamp)
+        if not is_last and reached + 1.0 + extra + 1.0 > bound:
+            continue  # the outermost ring, which is most of a flood
+        for number in range(count):
+            other = board.path[number]
+            farthest = 0.0
+            summed = 0.0
+            for earlier in range(np.uint32(layer)):
+                away = distance(board, earlier, stamp, other)
+                farthest = max(farthest, away)
+                summed += away
+            if farthest > bound:
+                continue
+            through = reached + price(board, other)
+            if is_last and through + summed <= bound:
+                cost = through + summed + _JITTER * uniform(board)
+                if cost <= bound:
+                    best = other
+                    bound = cost
+            if through + extra + max(farthest, 1.0) <= bound:
+                top = push(board, top, through + extra, other, 0.0)
+
+
+@inlined
+def mark_goal(board: Board, qubit: int, goal: int, stamp: int) -> None:
+    board.visits[qubit].marked = stamp
+    board.visits[qubit].goal = goal
+
+
+@helper
+def mark_chain(board: Board, chain: int, stamp: int) -> None:
+    """Make each of its pieces a goal."""
+    piece = board.chains[chain].first
+    while piece != NONE:
+        mark_goal(board, board.pieces[piece].qubit, piece, stamp)
+        piece = board.pieces[piece].next
+
+
+@inlined
+def start_path(board: Board, chain: int, stamp: int) -> int:
+    """Queue a chain, in random order. Returns the highest bucket in use."""
+    top = 0
+    piece = board.chains[chain].first
+    while piece != NONE:
+        qubit = board.pieces[piece].qubit
+        board.visits[qubit].reached = stamp
+        board.visits[qubit].source = -1 - piece
+        top = push(board, top, 0.0, qubit, 3 * uniform(board))
+        piece = board.pieces[piece].next
+    return top
+
+
+@helper
+def find_goal(board: Board, top: int, stamp: int, extra: float, bound: float) -> tuple[int, int]:
+    """From what is queued: the last qubit of the cheapest path, and the goal beside it; or NONE and NONE."""
+    bucket = 0
+    while True:
+        qubit, bucket = pop(board, bucket, top)
+        if qubit == NONE:
+            return NONE, NONE
+        reached = board.visits[qubit].price
+        for entry in range(board.starts[qubit], board.starts[qubit + 1]):
+            other = board.neighbours[entry]
+            visit = board.visits[other]
+            if visit.marked == stamp:
+                clear(board, bucket, top)
+                return qubit, visit.goal
+            if visit.reached != stamp:
+                visit.reached = stamp
+                visit.source = qubit
+                through = reached + price(board, other) + extra
+                if through <= bound:
+                    top = push(board, top, through, other, 2 * uniform(board))
+
+
+@helper
+def trace_path(board: Board, last: int) -> tuple[int, int]:
+    """Put a found path in `board.path`, last qubit first. Returns its length, and the piece that it started from."""
+    length = 0
+    while board.visits[last].source >= 0:
+        board.path[length] = last
+        last = board.visits[last].source
+        length += 1
+    return length, -1 - board.visits[last].source
+
+
+@helper
+def lay_path(board: Board, tip: int, first: int, count: int, step: int) -> int:
+    """Grow a chain from `tip` over `count` qubits of `board.path`. Returns the new tip, or NONE if pieces ran out."""
+    for number in range(count):
+        if not has_free_piece(board):
+            return NONE
+        tip = add_piece(board, board.pieces[tip].chain, board.path[first + number * step], tip)
+    return tip
+
+
+@helper
+def claim_path(board: Board, last: int, goal: int, taker: int) -> tuple[int, int]:
+    """Give a path to a goal piece to the chain at one of its ends. Returns the two pieces that now touch.
+
+    The first is the taker's, or NONE if pieces ran out.
+    """
+    length, start = trace_path(board, last)
+    if board.pieces[start].chain == taker:
+        return lay_path(board, start, length - 1, length, -1), goal
+    return lay_path(board, goal, 0, length, 1), start

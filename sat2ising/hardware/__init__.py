@@ -1,1 +1,0 @@
-"""Chips, and how a model is laid out on one."""

@@ -1,0 +1,76 @@
+"""A target chip: its working graph, and the ranges that it accepts."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sat2ising.machines import topology
+from sat2ising.options import Range
+from sat2ising.support.arrays import Array, largest
+
+
+@dataclass(frozen=True)
+class Complete:
+    """A machine whose spins are all coupled: it needs no embedding."""
+
+    size: int
+
+    @property
+    def name(self) -> str:
+        return f"complete:{self.size}"
+
+
+@dataclass(frozen=True, eq=False)
+class Device:
+    """`qubits` holds sorted linear indices. Coupler c joins the qubits at positions `head[c] < tail[c]`."""
+
+    name: str
+    family: str | None
+    shape: tuple[int, ...]
+    qubits: Array
+    head: Array
+    tail: Array
+    h_range: Range
+    j_range: Range
+    extended_j_range: Range
+    sum_range: Range | None  # for the signed sum of J in each coupling group
+    two_groups: bool  # whether a qubit's couplers form two groups, as on Zephyr, or one
+    given_positions: Array | None = None
+
+    def __str__(self) -> str:
+        return f"{self.name} ({len(self.qubits)} qubits, {len(self.head)} couplers)"
+
+    def with_ranges(self, h_range: Range | None, j_range: Range | None) -> "Device":
+        """With the user's ranges, where given. A range for J then binds the chains too."""
+        device = replace(self, h_range=h_range or self.h_range)
+        return replace(device, j_range=j_range, extended_j_range=j_range) if j_range else device
+
+    @cached_property
+    def degree(self) -> int:
+        """The most couplers at one qubit."""
+        return largest(np.bincount(np.append(self.head, self.tail)))
+
+    @cached_property
+    def positions(self) -> Array | None:
+        if self.given_positions is not None:
+            return self.given_positions
+        return topology.positions(self.family, self.shape, self.qubits) if self.family else None
+
+    def only(self, kept: Array) -> "Device":
+        """The part of the chip that has the qubits where this mask is true."""
+        numbers = np.cumsum(kept) - 1
+        joined = kept[self.head] & kept[self.tail]
+        return replace(
+            self,
+            qubits=self.qubits[kept],
+            head=numbers[self.head[joined]],
+            tail=numbers[self.tail[joined]],
+            given_positions=None if self.positions is None else self.positions[kept],
+        )
+
+    def coupling_sums(self, head: Array, tail: Array, couplers: Array) -> Array:
+        """The signed sum of J in each group, for couplers between qubits given by linear index."""
+        own, other = np.append(head, tail), np.append(tail, head)
+        groups = 2 * own + topology.zephyr_sides(self.shape, own, other) if self.two_groups else own
+        return np.bincount(np.unique(groups, return_inverse=True)[1], np.tile(couplers, 2))
