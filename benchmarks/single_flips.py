@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from sat2ising.samplers.collapsed.forest import plan_for
-from sat2ising.samplers.collapsed.lanes import LANES
 from sat2ising.samplers.collapsed.replicas import Block
+from sat2ising.samplers.lanes import LANES
 from sat2ising.support.monitor import cores
 
 

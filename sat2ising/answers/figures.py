@@ -122,6 +122,8 @@ def sample_figures(tally: Tally) -> Figures:
     seconds = trial.seconds
     figures: Figures = {"status": verdict.status, "falsified": verdict.falsified, "reads": tally.reads}
     figures["qpu_access_seconds"] = tally.qpu_seconds
+    if tally.is_simulated:
+        figures["simulated"] = True
     if verdict.weighted:
         figures["cost"] = cost_for_json(verdict.cost)
     if reads and not tally.is_hybrid:

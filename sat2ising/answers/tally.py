@@ -35,6 +35,7 @@ class Tally:
         self.reads = 0  # a read of several copies counts once for each
         self.calls = 0
         self.qpu_seconds: float | None = None
+        self.is_simulated = False
         self.is_hybrid = False  # then `model` has the variables and no terms
         self.largest_call: Model | None = None
         self.seconds_to_best = 0.0
@@ -62,6 +63,7 @@ class Tally:
     def _count(self, model: Model, samples: Samples) -> None:
         if samples.are_reads:
             self.reads += int(samples.counts.sum()) * model.copies
+        self.is_simulated |= samples.are_simulated
         if samples.qpu_seconds is not None:
             self.qpu_seconds = (self.qpu_seconds or 0.0) + samples.qpu_seconds
 

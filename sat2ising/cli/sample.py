@@ -7,6 +7,7 @@ from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, RUN, SAMPLE, with_options
 from sat2ising.cli.results import write_extras
 from sat2ising.cli.running import check_paths, emit, input_path, running
+from sat2ising.cli.text import sampler_remarks
 from sat2ising.options import Options, SampleOptions, flag
 from sat2ising.support.errors import OptionError, Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -45,6 +46,8 @@ def command(model: str | None, **given: Any) -> None:
         emit([json_bytes(sampleset.to_serializable())], given, terminal)
         write_extras(tally.model, tally, given, terminal)
         terminal.show_note(f"{tally.best_samples.amount}, least energy {round(sampleset.first.energy, 9) + 0:g}")
+        for line in sampler_remarks(tally.best_samples.sampler, tally.model):
+            terminal.show_note(line)
 
 
 def _resumed(model_path: str | None, given: dict[str, Any], options: Options, monitor: Monitor) -> "Tally":

@@ -6,7 +6,7 @@ from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import COMPILE, EMBED, HYBRID, PATH, READ, RUN, SAMPLE, with_options
 from sat2ising.cli.results import finish_with_answer
 from sat2ising.cli.running import emit, input_path, running
-from sat2ising.cli.text import hybrid_summary, summary
+from sat2ising.cli.text import hybrid_summary, sampler_remarks, summary
 from sat2ising.options import ReadOptions
 from sat2ising.support.errors import counted
 
@@ -54,4 +54,6 @@ def command(file: str | None, **given: Any) -> None:
         if tally.reads and len(tally.model.labels):
             calls = f" in {counted(tally.calls, 'call')}" if tally.is_hybrid else ""
             terminal.show_note(f"{counted(tally.reads, 'read')}{calls} by the sampler {options.sampler}")
+            for line in sampler_remarks(options.sampler, tally.largest_call or tally.model):
+                terminal.show_note(line)
         finish_with_answer(tally, given, terminal, cost_shown=live)

@@ -68,6 +68,17 @@ def _polynomial_summary(model: "Model", in_spins: bool) -> list[str]:
     return [line.format(**polynomial_figures(model, in_spins))]
 
 
+def sampler_remarks(sampler: object, model: "Model | None") -> list[str]:
+    """What a reader of its success should know."""
+    if sampler == "rotor":
+        return ["the rotors are a classical simulation of a D-Wave: nothing ran on hardware"]
+    if sampler == "collapsed" and model and model.placement:
+        return [
+            "collapsed flips whole chains, so its success is no guide to a machine's: --sampler rotor simulates one"
+        ]
+    return []
+
+
 def hybrid_summary(tally: "Tally") -> list[str]:
     formula = tally.model.formula
     line = f"{formula.num_variables} variables, {len(formula)} clauses"

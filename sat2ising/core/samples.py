@@ -23,6 +23,11 @@ class Samples:
     are_independent: bool = True  # whether they are reads that each had their own chance
 
     @property
+    def are_simulated(self) -> bool:
+        """Whether they stand in for a machine's."""
+        return self.sampler == "rotor"
+
+    @property
     def are_reads(self) -> bool:
         return self.counts.dtype.kind != "f"
 

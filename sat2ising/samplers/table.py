@@ -2,6 +2,7 @@
 
 SAMPLERS = {
     "collapsed": "collapsed.driver.CollapsedDriver",
+    "rotor": "rotor.driver.RotorDriver",
     "neal": "neal.NealDriver",
     "exact": "exact.ExactDriver",
     "tabu": "ocean.TabuDriver",

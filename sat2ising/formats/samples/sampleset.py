@@ -127,6 +127,8 @@ def to_sampleset(samples: Samples, model: Model) -> Any:
 
     info: dict[str, Any] = {"checksum": model.checksum, "ground_energy": samples.ground_energy}
     info |= {"sampler": samples.sampler, "sweeps": samples.sweeps}
+    if samples.are_simulated:
+        info["simulated"] = True
     if not samples.are_independent:
         info["independent"] = False
     if samples.qpu_seconds is not None:

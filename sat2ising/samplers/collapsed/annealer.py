@@ -11,9 +11,9 @@ import numpy as np
 
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.samplers.collapsed.forest import Plan, filled, plan_for, sources_of
-from sat2ising.samplers.collapsed.lanes import LANES
 from sat2ising.samplers.collapsed.recombine import Graph, recombined
 from sat2ising.samplers.collapsed.replicas import Block
+from sat2ising.samplers.lanes import LANES
 from sat2ising.support.arrays import Array, derived_seed
 from sat2ising.support.monitor import cores
 

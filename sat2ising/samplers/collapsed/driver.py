@@ -8,8 +8,8 @@ from sat2ising.core.model import Model
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.samples import Samples
 from sat2ising.samplers.collapsed.annealer import PARAMETERS, READS, Annealer, Run, blocks_at_once, groups_of
-from sat2ising.samplers.collapsed.lanes import LANES
 from sat2ising.samplers.driver import Driver, Request
+from sat2ising.samplers.lanes import LANES
 from sat2ising.support import jit
 from sat2ising.support.monitor import Monitor
 

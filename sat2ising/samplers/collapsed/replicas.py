@@ -3,16 +3,9 @@
 import numpy as np
 
 from sat2ising.samplers.collapsed.forest import LARGEST_TREE, Plan
-from sat2ising.samplers.collapsed.lanes import LANES
 from sat2ising.samplers.collapsed.sweeps import BEST, NOW, THRESHOLDS, Replicas, anneal, settle
+from sat2ising.samplers.lanes import LANES, aligned_rows
 from sat2ising.support.arrays import Array
-
-
-def _rows(count: int, dtype: np.dtype[np.floating]) -> Array:
-    """Zeros, aligned so that no vector straddles a cache line."""
-    raw = np.zeros(count * LANES + 64, dtype)
-    skip = -raw.ctypes.data % 64 // raw.itemsize
-    return raw[skip : skip + count * LANES].reshape(count, LANES)
 
 
 class Block:
@@ -23,12 +16,12 @@ class Block:
         self.rng = np.random.default_rng(seed)
         dtype = plan.biases.dtype
         self.state = Replicas(
-            values=_rows(len(plan.biases), dtype),
-            best=_rows(plan.kept, dtype),
-            energies=_rows(2, dtype),
-            tree_energies=_rows(int(plan.tree_slots.max(initial=0)) + 1, dtype),
-            proposed=_rows(int(np.diff(plan.visit_starts).max(initial=1)), dtype),
-            messages=_rows(LARGEST_TREE, dtype),
+            values=aligned_rows(len(plan.biases), dtype),
+            best=aligned_rows(plan.kept, dtype),
+            energies=aligned_rows(2, dtype),
+            tree_energies=aligned_rows(int(plan.tree_slots.max(initial=0)) + 1, dtype),
+            proposed=aligned_rows(int(np.diff(plan.visit_starts).max(initial=1)), dtype),
+            messages=aligned_rows(LARGEST_TREE, dtype),
         )
         self.thresholds = self.rng.standard_exponential(THRESHOLDS + LANES, dtype)
         if start is None:
@@ -37,7 +30,7 @@ class Block:
         self.counts_start = True  # as a state passed through; if not, a read leaves it even for one that is no lower
         self.origin = np.zeros(LANES)
         self.least = np.full(LANES, np.inf)
-        self.scratch = _rows(plan.kept, dtype)
+        self.scratch = aligned_rows(plan.kept, dtype)
 
     def run(self, temperatures: Array, costs: Array | None = None) -> None:
         state, kept = self.state, self.plan.kept

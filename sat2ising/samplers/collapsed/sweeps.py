@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sat2ising.samplers.collapsed.forest import Plan
-from sat2ising.samplers.collapsed.lanes import any_less, load, magnitude, store, where_less, window
+from sat2ising.samplers.lanes import any_less, load, magnitude, store, where_less, window
 from sat2ising.support.arrays import Array
 from sat2ising.support.jit import inlined, kernel
 

@@ -2,18 +2,28 @@
 
 numba vectorises a plain loop over replicas only behind run-time checks for overlapping arrays, and keeps
 its sums in memory. With LLVM's own vector type, sums stay in registers, on any processor.
-These functions exist only inside kernels.
+The intrinsics exist only inside kernels.
 """
 
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from sat2ising.support.arrays import Array
+
 LANES = 32
+
+
+def aligned_rows(count: int, dtype: Any) -> Array:
+    """(count, LANES) zeros, of which no vector straddles a cache line."""
+    raw = np.zeros(count * LANES + 64, dtype)
+    skip = -raw.ctypes.data % 64 // raw.itemsize
+    return raw[skip : skip + count * LANES].reshape(count, LANES)
 
 
 class Lanes(types.Type):  # type: ignore[misc]
