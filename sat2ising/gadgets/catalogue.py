@@ -12,6 +12,7 @@ from sat2ising.gadgets.file import read_gadget
 from sat2ising.gadgets.gadget import Gadget
 from sat2ising.gadgets.short import short
 from sat2ising.gadgets.ternary import chancellor, nusslein, trevisan
+from sat2ising.gadgets.tiebreak import tiebreak
 from sat2ising.gadgets.tree import regular, tree
 from sat2ising.support.errors import OptionError, Sat2IsingError, excerpt
 from sat2ising.support.named_files import split_choice
@@ -34,6 +35,7 @@ CATALOGUE = {
     "regular": Family(regular, "Ansótegui and Levy"),
     "tree": Family(tree, "Ansótegui and Levy"),
     "clique": Family(clique, "Ansótegui and Levy"),
+    "tiebreak": Family(tiebreak, "regular, with its tie broken"),
 }
 
 # The gadget for a width, or None where `auto` chooses clause by clause.

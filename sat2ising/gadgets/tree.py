@@ -32,6 +32,10 @@ def balanced_shape(k: int) -> Array:
     return np.arange(1, 2 * k - 1).reshape(k - 1, 2)
 
 
+def regular_shape(k: int) -> Array:
+    return np.column_stack([np.append(1, np.arange(k + 1, 2 * k - 1)), np.arange(2, k + 1)])
+
+
 def tree_of(shape: Array) -> Gadget:
     k = len(shape) + 1
     return Gadget(k, triangle().instances(with_parents(shape), 2 * k - 1))
@@ -42,7 +46,7 @@ def tree(k: int) -> Gadget:
 
 
 def regular(k: int) -> Gadget:
-    return tree_of(np.column_stack([np.append(1, np.arange(k + 1, 2 * k - 1)), np.arange(2, k + 1)]))
+    return tree_of(regular_shape(k))
 
 
 def parse_shape(text: str) -> Array:
