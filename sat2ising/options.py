@@ -19,7 +19,7 @@ BIT_ORDERS = ("right-to-left", "left-to-right")
 CHOICES = {
     "input_format": ("cnf", "wcnf"),
     "encoding": ("gadgets", "choi", "nusslein-2nm"),
-    "optimize": ("gap", "size"),
+    "optimize": ("gap", "size", "success"),
     "embedder": ("auto", "native", "route", "minorminer"),
     "chains": ("equal", "one-way"),
 }
@@ -197,8 +197,8 @@ class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
             raise ConflictError(
                 f"--encoding {self.encoding} has no gadgets: leave out --gadget, --optimize and --degree"
             )
-        if self.optimize == "size" and self.gadget != "auto":
-            raise ConflictError("--optimize size chooses the gadgets itself: leave out --gadget")
+        if self.optimize != "gap" and self.gadget != "auto":
+            raise ConflictError(f"--optimize {self.optimize} chooses the gadgets itself: leave out --gadget")
 
     def _check_types(self) -> None:
         """Python callers can pass anything."""

@@ -46,7 +46,7 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
         "auto, a name from `gadget list`, a JSON file, or by width: 3=chancellor,4=clique,tree.",
         {"metavar": "NAME"},
     ),
-    "optimize": ("What auto aims at: the largest gap, or the fewest spins.", {}),
+    "optimize": ("What auto aims at: the largest gap, the fewest spins, or the likeliest anneal.", {}),
     "presolve": ("Shrink the formula first. Keeps solutions and optima, not other energies.", _SWITCH),
     "hard_weight": ("The penalty of a hard clause in WCNF.  [default: the least proved safe]", _COUNT),
     "h_range": ("The range of the biases.  [default: -1 1, or the target's]", _RANGE),

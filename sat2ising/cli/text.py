@@ -51,6 +51,8 @@ def summary(model: "Model", in_spins: bool = False) -> list[str]:
             lines.append("certified gap {certified_gap:.4g} in each copy, over all states of its qubits")
         else:
             lines.append("certified gap {certified_gap:.4g}, over all states of the qubits")
+        if (model.options.encoding, model.options.gadget, model.options.optimize) == ("gadgets", "auto", "gap"):
+            lines.append("for an annealer, compile with --optimize success: the largest gap is not the best anneal")
     if not model.is_exact:
         lines.append("rounded: the model is inexact, and yields no proof")
     if model.decided_by_presolve:

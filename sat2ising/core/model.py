@@ -124,7 +124,7 @@ class Model:
     @property
     def first_free_node(self) -> int:
         """In `max2xor`, the first auxiliary that later stages may rearrange. A named gadget stays as published."""
-        is_free = self.options.gadget == "auto" and self.readers is None
+        is_free = self.options.gadget == "auto" and self.options.optimize != "success" and self.readers is None
         return 1 + (int((self.labels <= self.formula.num_variables).sum()) if is_free else len(self.labels))
 
     @property

@@ -17,6 +17,7 @@ import numpy as np
 from sat2ising.core.formula import Formula
 from sat2ising.core.max2xor import FALSE, Max2Xor, codes_of, union
 from sat2ising.core.ranges import Ranges
+from sat2ising.gadgets.tiebreak import TIE, tiebreak
 from sat2ising.gadgets.tree import regular, triangle, with_parents
 from sat2ising.support import jit
 from sat2ising.support.arrays import Array, derived_seed, find, number_keys, pair_keys
@@ -43,6 +44,7 @@ class Loads(NamedTuple):
     loads: Any  # by term
     reciprocals: Any  # 1 / the free load of a negative bias, a positive bias, a negative coupler, a positive one
     first_coupler: int
+    is_rooted: bool  # whether the constant must be in a cherry
 
 
 def cherries(state: Loads, start: int, k: int, option: int) -> tuple[int, int]:
@@ -84,7 +86,7 @@ def sweep(state: Loads, noise: float, random: int) -> float:
             first, second = cherries(state, start, k, state.options[clause])
             change += shift(state, first, -weight) + shift(state, second, -weight)
         best, least = 0, np.inf
-        for option in range(k if k == 3 else 2 * k):
+        for option in range(k if k == 3 or state.is_rooted else 2 * k):
             first, second = cherries(state, start, k, option)
             random = (random * 1103515245 + 12345) & 0x7FFFFFFF
             cost = price(state, first, weight) + price(state, second, weight) + noise * random / 2**31
@@ -113,8 +115,7 @@ def balanced_trees(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, m
         leaves = codes_of(formula.rows(chosen, k))
         weights = formula.weights[chosen]
         option = options[chosen]
-        # The regular gadget has the cherries (1, 2) and (k, constant).
-        turned = np.take_along_axis(leaves, (option[:, None] + np.arange(1, k + 1, dtype=np.int32)) % k, axis=1)
+        turned = _turned(leaves, option)
         rooted = option < k
         parts.append(regular(k).terms.instances(turned[rooted], parts[-1].nodes, weights[rooted]))
         if not rooted.all():
@@ -122,6 +123,31 @@ def balanced_trees(formula: Formula, base: Max2Xor, ranges: Ranges, seed: int, m
     whole = union(parts)
     del parts, leaves, turned
     return whole.merged()
+
+
+def balanced_tiebreaks(formula: Formula, base: Max2Xor, seed: int, monitor: Monitor) -> Max2Xor:
+    """The same with `tiebreak`, in which every literal has a bias: against it at a leaf, and for it at the root."""
+    if not len(formula):
+        return base
+    state = _initial_loads(formula, base, Ranges())
+    leaf = float(TIE)
+    weights = np.repeat(state.weights, formula.widths)
+    np.add.at(state.loads, np.abs(formula.literals), leaf * np.sign(formula.literals) * weights)
+    # Biases now count in units of what making a leaf the root changes.
+    state.loads[: state.first_coupler] /= 1 + leaf
+    state.reciprocals[:2] *= 1 + leaf
+    options = _search(state._replace(is_rooted=True), seed, monitor)
+    parts = [base]
+    for k, chosen in formula.by_width():
+        turned = _turned(codes_of(formula.rows(chosen, k)), options[chosen])
+        parts.append(tiebreak(k).terms.instances(turned, parts[-1].nodes, formula.weights[chosen]))
+    return union(parts).merged()
+
+
+def _turned(leaves: Array, options: Array) -> Array:
+    """For the regular shape, which has the cherries (1, 2) and (k, constant)."""
+    k = leaves.shape[1]
+    return np.take_along_axis(leaves, (options[:, None] + np.arange(1, k + 1, dtype=np.int32)) % k, axis=1)
 
 
 def _two_couplers(k: int) -> Max2Xor:
@@ -150,7 +176,7 @@ def _initial_loads(formula: Formula, base: Max2Xor, ranges: Ranges) -> Loads:
     loads[places[positions[shared]]] = given[shared]
     ends = np.abs([*ranges.h, *ranges.j])
     weights, options = formula.weights.astype(float) / lightest, np.full(len(formula), -1, np.int32)
-    return Loads(formula.offsets, weights, options, -literals, couplers, loads, ends.min() / ends, nodes)
+    return Loads(formula.offsets, weights, options, -literals, couplers, loads, ends.min() / ends, nodes, False)
 
 
 def _search(state: Loads, seed: int, monitor: Monitor) -> Array:
@@ -160,7 +186,7 @@ def _search(state: Loads, seed: int, monitor: Monitor) -> Array:
     ratios = state.loads[loaded] * state.reciprocals[2 * (loaded >= state.first_coupler) + (state.loads[loaded] > 0)]
     level = float(np.maximum(ratios**4 - _FREE, 0).sum())
     if literals < _COMPILE_FROM:
-        state = Loads(*(field.tolist() for field in state[:-1]), state.first_coupler)  # type: ignore[call-arg]
+        state = Loads._make(field.tolist() if isinstance(field, np.ndarray) else field for field in state)
         level += run(state, _TIGHT, derived_seed(seed, 0))
     else:
         with jit.compiling("the gadget choice", monitor):

@@ -13,6 +13,7 @@ from sat2ising.encode.balance import balanced_trees
 from sat2ising.encode.counts import apply_squares, with_counters
 from sat2ising.encode.gap import widest_gap
 from sat2ising.encode.size import fewest_spins
+from sat2ising.encode.success import likeliest
 from sat2ising.encode.triples import fold_triples
 from sat2ising.gadgets.catalogue import parse_choice
 from sat2ising.gadgets.gadget import Gadget
@@ -32,6 +33,8 @@ def encode(
     if formula.limits is not None:
         base = apply_squares(formula, base)
         formula = formula.select(~formula.is_count)
+    if options.optimize == "success":
+        return likeliest(formula, base, seed, monitor)
     if options.presolve or options.optimize == "size":
         formula, base = fold_triples(formula, base)
     if options.optimize == "size":

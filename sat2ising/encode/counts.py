@@ -11,7 +11,7 @@ _WIDEST_FOR_GAP = 16  # beyond this, a square's terms outgrow a counter's
 
 def with_counters(formula: Formula, optimize: str) -> Formula:
     """Every count that is left suits a square."""
-    widest = _WIDEST_FOR_GAP if optimize == "gap" else WIDEST_SQUARE
+    widest = WIDEST_SQUARE if optimize == "size" else _WIDEST_FOR_GAP
     return rewritten(formula, lambda count: counter(count) if count.width > widest else None)
 
 

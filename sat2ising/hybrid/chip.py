@@ -10,6 +10,7 @@ from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.embed.copies.floor import Floor, side_by_side
 from sat2ising.embed.embedders import embed_model
+from sat2ising.embed.native.recipes import recipe_for
 from sat2ising.hybrid.machine import Call, Compiler
 from sat2ising.hybrid.parts import PART_FADING, chooser_for
 from sat2ising.hybrid.walk import Walk
@@ -27,7 +28,6 @@ _WINDOW = 600  # qubits that the router sees
 _MOST_COPIES = 64
 _MOST_WEIGHT = 5  # the lightest clause keeps a fifth of the gap
 _MOST_SOFT_WEIGHT = 32
-_CHAIN_STRENGTH = 2.0  # times the heaviest clause's couplers. Chains that keep a weighted optimum would cost the gap.
 
 
 class _Hasty(Monitor):
@@ -85,8 +85,10 @@ class ChipMachine:
         options = self.options
         is_native = options.embedder in ("auto", "native") and not model.options.no_fields
         is_native = is_native and (options.embedder == "native" or suits_clauses(model.formula))
-        if is_native and (model.options.gadget, model.options.optimize) == ("auto", "gap"):
-            options = replace(options, embedder="native", chain_strength=options.chain_strength or _CHAIN_STRENGTH)
+        if is_native and model.options.gadget == "auto" and model.options.optimize != "size":
+            # Chains that keep a weighted optimum would cost the gap.
+            strength = options.chain_strength or recipe_for(model).chain
+            options = replace(options, embedder="native", chain_strength=strength)
         with self.compiler.monitor.stage("embed"):
             seed = derived_seed(self.compiler.seed, 3, self.tries)
             return embed_model(model, self.window, options, None, seed, self.monitor)

@@ -16,6 +16,7 @@ from sat2ising.encode.choose import encode
 from sat2ising.encode.machine import machine_terms
 from sat2ising.gadgets.catalogue import parse_choice
 from sat2ising.gadgets.gadget import Gadget
+from sat2ising.gadgets.tiebreak import tiebreak
 from sat2ising.gadgets.tree import tree
 from sat2ising.hybrid.choice import Chooser
 from sat2ising.hybrid.stamps import Stamps
@@ -58,7 +59,8 @@ class Compiler:
         self.monitor = monitor
         choice = parse_choice(options.gadget)
         # Balancing the trees of `auto` would take longer than the call.
-        self.gadget_for: Callable[[int], Gadget] = cache(lambda width: choice(width) or tree(width))
+        usual = tiebreak if options.optimize == "success" else tree
+        self.gadget_for: Callable[[int], Gadget] = cache(lambda width: choice(width) or usual(width))
         self.stamps = Stamps(self.gadget_for)
 
     @property

@@ -29,6 +29,7 @@ from sat2ising.embed.router import schedule
 pytestmark = pytest.mark.filterwarnings("ignore:the smallest weight")
 
 TARGETS = ["pegasus:3", "zephyr:2", "chimera:6"]
+SUCCESS = {"optimize": "success"}
 
 
 def verdicts(model, clauses, states):
@@ -48,13 +49,15 @@ def stretched(model, qubits):
     return chains
 
 
+@pytest.mark.parametrize("optimize", ["gap", "success"])
 @pytest.mark.parametrize("chains", ["equal", "one-way"])
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("seed", range(12))
-def test_the_certificate_holds_over_all_states(seed, weighted, chains):
+def test_the_certificate_holds_over_all_states(seed, weighted, chains, optimize):
     clauses = random_clauses(seed, 4, 5 if seed % 3 == 2 else 9, (1, 2, 2, 2, 3), weighted)
     # A narrow range of h makes chains long.
     options = {"target": TARGETS[seed % 3], "h_range": (-2, 2), "embedder": "native", "chains": chains}
+    options["optimize"] = optimize
     path = write_formula(clauses, 4, weighted)
     model = sat2ising.compile(path, embedding=stretched(sat2ising.compile(path, **options), 15), **options)
     count, gap, best = len(model.labels), model.certified_gap, optimum(clauses, 4)
@@ -68,7 +71,9 @@ def test_the_certificate_holds_over_all_states(seed, weighted, chains):
         assert (energies[(broken > 0) | (cost != best)] >= model.scale * (best or 0) + gap - 1e-9).all()
 
 
-@pytest.mark.parametrize("options", [{}, {"chains": "one-way"}, {"presolve": True}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"chains": "one-way"}, {"presolve": True}, SUCCESS, SUCCESS | {"chains": "one-way"}], ids=str
+)
 @pytest.mark.parametrize("kind", ["plain", "xors", "weighted"])
 @pytest.mark.parametrize("seed", range(6))
 def test_exact_ground_states_are_the_solutions(seed, kind, options):
@@ -80,7 +85,7 @@ def test_exact_ground_states_are_the_solutions(seed, kind, options):
         write_formula(clauses, 7, kind == "weighted"), target=target, embedder="native", **options
     )
     assert_valid(model, chip(target))
-    assert model.certified_gap >= {"one-way": 3}.get(options.get("chains"), 4) or (
+    assert model.certified_gap >= (2 if "optimize" in options else {"one-way": 3}.get(options.get("chains"), 4)) or (
         kind == "weighted" and model.certified_gap > 0
     )
     best = optimum(clauses, 7)

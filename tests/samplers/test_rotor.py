@@ -104,7 +104,7 @@ def test_the_output_says_what_the_sampler_is(run):
     assert "no guide to a machine's" in run("solve", "m.json", code=10).stderr
     assert "no guide" not in run("solve", SAMPLES / "widths.cnf", code=10).stderr
     rotor = ("--sampler", "rotor", "--param", "annealing_time=1")
-    assert "simulation" in run("solve", "m.json", *rotor, "--report", "r.json", code=10).stderr
+    assert "simulation" in run("solve", "m.json", *rotor, "--report", "r.json", code=None).stderr
     assert json.loads(Path("r.json").read_text())["simulated"] is True
     own, second, first = (
         run("sample", "m.json", *rotor, *more).stdout

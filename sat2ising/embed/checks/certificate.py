@@ -4,7 +4,8 @@ The checker takes a proposed split of h and J into terms, and proves three thing
 
 1. The terms add up to the model.
 2. A clause's terms read one qubit of each of its variables, and otherwise only qubits of their own. By
-   enumeration, their least energy is 0 if those qubits satisfy the clause, and else the clause's cost.
+   enumeration, their least energy is 0 if those qubits satisfy the clause, and else the clause's cost;
+   for a hard clause, that or more, which can only raise the states that are wrong.
 3. The other terms are the couplers of the variables' chains, which form trees, and cost 0 when their ends agree.
 
 So no state is below 0, and with whole chains the least energy is the falsified weight. It remains to bound what
@@ -116,7 +117,8 @@ def _check_clauses(
         for port, value in satisfying.items():
             served.setdefault(port, [0, 0])[value < 0] += weight
         for holds, energy in _outcomes(groups[number], satisfying) if literals else ():
-            if abs(energy - (0 if holds else unit * weight)) > tolerance:
+            excess = energy - (0 if holds else unit * weight)
+            if excess < -tolerance or (excess > tolerance and (holds or not clauses.hard[number])):
                 raise Refuted(f"the terms of clause {number + 1} do not cost what it does")
     return served
 

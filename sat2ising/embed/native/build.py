@@ -14,7 +14,7 @@ from sat2ising.embed.checks.certificate import Refuted, certified_gap
 from sat2ising.embed.checks.terms import Term
 from sat2ising.embed.native import links as chain_links
 from sat2ising.embed.native.clauses import Clauses
-from sat2ising.embed.native.gadgets import CLAUSE_COST, clause_terms
+from sat2ising.embed.native.gadgets import gadget_terms, with_auxiliaries_chains
 from sat2ising.embed.native.problem import limits_of
 from sat2ising.embed.native.wiring import Graph, Wire, wiring
 from sat2ising.encode.whole import RangeTooSmall
@@ -23,8 +23,6 @@ from sat2ising.options import EmbedOptions
 from sat2ising.support.arrays import Array
 from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
-
-_CHAIN_STRENGTH = 2.0  # times a gadget's couplers: a break then costs what its clause does
 
 
 def native_model(
@@ -37,9 +35,9 @@ def native_model(
     if wires is None:
         return None
     terms, votes = _terms(clauses, wires, chains, graph, device, options, model.options.integer)
-    formula = clauses.formula
+    formula, recipe = clauses.formula, clauses.recipe
     labels = np.array(sorted(graph), np.int64)
-    ising = _summed(terms, labels, CLAUSE_COST * sum(formula.weights[formula.widths == 0].tolist()))
+    ising = _summed(terms, labels, recipe.cost * sum(formula.weights[formula.widths == 0].tolist()))
     owners = {qubit: number for number, chain in enumerate(chains) for qubit in chain}
     chain_at = np.array([owners[qubit] for qubit in labels.tolist()], np.int64)
     in_chain = chain_at[ising.head] == chain_at[ising.tail]
@@ -52,10 +50,10 @@ def native_model(
         model,
         labels=labels,
         ising=ising,
-        scale=CLAUSE_COST * factor * 10**model.formula.decimals,
+        scale=recipe.cost * factor * 10**model.formula.decimals,
         undo=clauses.simplified.undo,
         bounds=clauses.simplified.bounds,
-        placement=replace(placement, votes=votes, chain_strength=strength or options.chain_strength or _CHAIN_STRENGTH),
+        placement=replace(placement, votes=votes, chain_strength=strength or options.chain_strength or recipe.chain),
     )
     if monitor.is_hasty:
         return embedded
@@ -111,13 +109,18 @@ def _terms(
     variables = clauses.formula.num_variables
     couplers_at = Counter(port.qubit for wire in wires for port in wire.inputs for _ in range(2 if wire.apex else 1))
     trees = [chain_links.spanning_tree(chain, graph, couplers_at) for chain in chains]
-    gadgets = list(clause_terms(wires, weights, trees, options.chain_strength or _CHAIN_STRENGTH))
+    recipe = clauses.recipe
+    # Where the range of h is narrow, the whole model shrinks rather than lose the biases of one gadget.
+    own = 2 * recipe.tie + recipe.root if recipe.tie else 0
+    low, high = (max(abs(end) / _widest_coupler(device), own) * clauses.heaviest for end in device.h_range)
+    gadgets = gadget_terms(wires, weights, recipe, clauses.formula.weighted, (-low, high))
+    gadgets = list(with_auxiliaries_chains(wires, gadgets, weights, trees, options.chain_strength or recipe.chain))
     served = chain_links.served_weights(wires, weights, variables)
     links = [link for tree in trees[:variables] for link in chain_links.links_of(tree, served)]
     chosen = options.chain_strength and options.chain_strength * clauses.heaviest
     step = math.gcd(*weights)
     stiffness = chain_links.Stiffness(
-        clauses.formula.weighted or is_whole, step, clauses.simplified.bounds.ceiling, chosen
+        recipe, clauses.formula.weighted or is_whole, step, clauses.simplified.bounds.ceiling, chosen
     )
     if options.chains != "one-way":
         return gadgets + [stiffness.equal(link).term() for link in links], None

@@ -7,6 +7,7 @@ import numpy as np
 
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
+from sat2ising.embed.native.recipes import Recipe, recipe_for
 from sat2ising.machines.device import Device
 from sat2ising.simplify.counts.spelling import without_counts
 from sat2ising.simplify.stage import Simplified, simplified_again
@@ -29,6 +30,7 @@ class Clauses:
     formula: Formula
     has_spares: bool
     first_label: int  # for the chains that are no variables of the source
+    recipe: Recipe
 
     @cached_property
     def aux_starts(self) -> Array:
@@ -58,7 +60,7 @@ def clauses_of(model: Model, device: Device) -> Clauses:
     formula = without_xors(without_counts(simplified.formula))
     if not model.formula.weighted:  # a clause that repeats would only take room, and half the gap
         formula = replace(formula, weights=np.ones(len(formula), np.int64))
-    return Clauses(simplified, formula, not _has_triangles(device), model.formula.num_variables + 1)
+    return Clauses(simplified, formula, not _has_triangles(device), model.formula.num_variables + 1, recipe_for(model))
 
 
 def _has_triangles(device: Device) -> bool:

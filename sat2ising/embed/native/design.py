@@ -47,14 +47,16 @@ class NativeDesign:
 
     def start(self, board: Board, qubits: Array) -> bool:
         unplaced = self.unplaced
-        self.problem = unplaced._replace(terminals=unplaced.terminals.copy(), gadgets=unplaced.gadgets.copy())
+        self.problem = unplaced._replace(
+            terminals=unplaced.terminals.copy(), gadgets=unplaced.gadgets.copy(), leans=unplaced.leans.copy()
+        )
         return moves.start(board, self.problem, qubits, 10.0 * len(board.visits))  # more than any path can cost
 
     def sweep(self, board: Board, order: Array) -> None:
         moves.sweep(board, self.problem, order)
 
     def tables(self) -> list[Array]:
-        return [self.problem.terminals, self.problem.gadgets]
+        return [self.problem.terminals, self.problem.gadgets, self.problem.leans]
 
     def in_order(self, chains: Chains) -> Chains:
         """The router's chains, with each auxiliary after those that it now reads, as `Clauses` numbers them."""

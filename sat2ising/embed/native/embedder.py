@@ -31,9 +31,9 @@ def embed_natively(
     model: Model, device: Device, blank: Placement, given: Embedding | None, options: EmbedOptions, monitor: Monitor
 ) -> Model:
     """`blank` is the placement, but for its chains."""
-    if model.options.gadget != "auto" or model.options.optimize != "gap" or model.readers is not None:
+    if model.options.gadget != "auto" or model.options.optimize == "size" or model.readers is not None:
         raise OtherGadgets(
-            "the native embedder lays out its own gadgets, not those of --gadget, --optimize or --encoding"
+            "the native embedder lays out its own gadgets, not those of --gadget, --optimize size or --encoding"
         )
     if model.options.no_fields:
         raise OtherGadgets("the native gadgets have biases, and --no-fields allows none")

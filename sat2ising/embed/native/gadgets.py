@@ -1,26 +1,33 @@
-"""The terms of the clauses. A clause of weight w costs 4w, so that its couplers are ±w."""
+"""The terms of the clauses, each at least 0."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sat2ising.embed.checks.terms import Term
+from sat2ising.embed.native.recipes import Recipe
 from sat2ising.embed.native.wiring import Wire
+from sat2ising.options import Range
 
-CLAUSE_COST = 4
+SLACK = 1 + 1e-9  # for rounding
 
 
-def gadget_term(wire: Wire, weight: int) -> Term:
-    """The paper's tree gadget, a node at a time: each is 0 or 4 before it is weighted."""
+def gadget_term(wire: Wire, recipe: Recipe) -> Term:
+    """A node of a clause's tree, before it is weighted. `recipe.root` is for this edge, whatever it reads."""
     if len(wire.inputs) == 1:
         (port,) = wire.inputs
-        return Term(wire.clause, 2, {port.qubit: -2 * port.sign}, {}).times(weight)
+        return Term(wire.clause, 2, {port.qubit: -2 * port.sign}, {}).times(recipe.root)
     left, right = wire.inputs
-    base = {(left.qubit, right.qubit): float(left.sign * right.sign)}
     if wire.apex is None:
-        return Term(wire.clause, 1, {left.qubit: -left.sign, right.qubit: -right.sign}, base).times(weight)
-    if wire.spare is not None:
-        base = {(left.qubit, wire.spare): left.sign, (right.qubit, wire.spare): -right.sign}
-    sides = {(port.qubit, wire.apex.qubit): float(-port.sign) for port in wire.inputs}
-    return Term(wire.clause, len(base), {}, base | sides).times(weight)
+        base = {(left.qubit, right.qubit): float(left.sign * right.sign)}
+        return Term(wire.clause, 1, {left.qubit: -left.sign, right.qubit: -right.sign}, base).times(recipe.root)
+    t, d, apex = recipe.triangle, recipe.tie, wire.apex.qubit
+    base = {(left.qubit, right.qubit): t * left.sign * right.sign}
+    if wire.spare is not None:  # it is held opposite to the left input
+        base = {(left.qubit, wire.spare): left.sign, (right.qubit, wire.spare): -t * right.sign}
+    sides = {(port.qubit, apex): -(t + d) * port.sign for port in wire.inputs}
+    biases = {left.qubit: d * left.sign, right.qubit: d * right.sign, apex: -2 * d} if d else {}
+    return Term(wire.clause, t + 2 * d + (wire.spare is not None), biases, base | sides)
 
 
 def link_term(clause: int | None, one: int, other: int, if_one: float, if_other: float) -> Term:
@@ -30,12 +37,52 @@ def link_term(clause: int | None, one: int, other: int, if_one: float, if_other:
     return Term(clause, coupler, {one: bias, other: -bias} if bias else {}, {(one, other): -coupler})
 
 
-def clause_terms(
-    wires: Sequence[Wire], weights: Sequence[int], trees: Sequence[list[tuple[int, int]]], strength: float
+def gadget_terms(
+    wires: Sequence[Wire], weights: Sequence[int], recipe: Recipe, is_weighted: bool, room: Range
+) -> list[Term]:
+    """By wire. The router leaves room for a plain tree's biases, so a gadget that passes it comes nearer to that."""
+    wide = {wire.clause for wire in wires if wire.apex}
+    recipes = [recipe if wire.clause in wide else replace(recipe, root=recipe.edge) for wire in wires]
+    while True:
+        terms = [gadget_term(wire, own).times(weights[wire.clause]) for wire, own in zip(wires, recipes)]
+        biases = summed_biases(terms)
+        before = list(recipes)
+        for number, (term, own) in enumerate(zip(terms, before)):
+            pushes = [overflows(biases[qubit], bias, room) for qubit, bias in term.biases.items()]
+            if any(pushes) and wires[number].apex:
+                recipes[number] = replace(own, tie=max(own.tie - recipe.triangle / 2, 0))
+        if recipes == before and not is_weighted:
+            full = {qubit for qubit, bias in biases.items() if overflows(bias, bias, room)}
+            recipes = [
+                replace(own, tie=0, root=1) if full & term.biases.keys() else own for term, own in zip(terms, recipes)
+            ]
+        if recipes == before:
+            return terms
+
+
+def summed_biases(terms: Sequence[Term]) -> defaultdict[int, float]:
+    biases: defaultdict[int, float] = defaultdict(float)
+    for term in terms:
+        for qubit, bias in term.biases.items():
+            biases[qubit] += bias
+    return biases
+
+
+def overflows(total: float, share: float, allowed: Range) -> bool:
+    """Whether this share of a qubit's bias pushes it past its range."""
+    return total > allowed[1] * SLACK if share > 0 else total < allowed[0] * SLACK
+
+
+def with_auxiliaries_chains(
+    wires: Sequence[Wire],
+    terms: Sequence[Term],
+    weights: Sequence[int],
+    trees: Sequence[list[tuple[int, int]]],
+    strength: float,
 ) -> Iterator[Term]:
-    """With the chains of the auxiliaries, whose couplers are `strength` times the gadgets'."""
-    for wire in wires:
-        weight = weights[wire.clause]
-        yield gadget_term(wire, weight)
+    """Their couplers are `strength` times the clause's weight."""
+    for wire, term in zip(wires, terms):
+        yield term
+        cost = 2 * strength * weights[wire.clause]
         for child, parent in trees[wire.apex.chain] if wire.apex else ():
-            yield link_term(wire.clause, child, parent, 2 * strength * weight, 2 * strength * weight)
+            yield link_term(wire.clause, child, parent, cost, cost)

@@ -4,23 +4,18 @@ A break can cheat only if a qubit that serves x is true while one that serves ¬
 side of a coupler could use that, one of its two ways to break is harmless, and may be cheap: the chain is one-way.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from sat2ising.core.model import Votes
 from sat2ising.embed.checks.terms import Term
-from sat2ising.embed.native.gadgets import CLAUSE_COST, link_term
+from sat2ising.embed.native.gadgets import link_term, overflows, summed_biases
+from sat2ising.embed.native.recipes import Recipe
 from sat2ising.embed.native.wiring import Graph, Wire
 from sat2ising.options import Range
 
 Tree = list[tuple[int, int]]  # (child, parent), each parent before its children
-
-# With one-way chains, what a break of a SAT model costs, where a clause costs 4. The second sets the certified gap.
-# Chosen by success: at 6 and 4 it was half as high on uf50.
-_ONE_WAY_COST = 5
-_TWO_WAY_COST = 3
-_SLACK = 1 + 1e-9  # for rounding
 
 
 def spanning_tree(chain: Sequence[int], graph: Graph, couplers_at: Counter[int]) -> Tree:
@@ -75,6 +70,7 @@ def links_of(tree: Tree, served: Votes) -> list[Link]:
 class Stiffness:
     """What breaks cost: the least that `certificate.py` needs, or what the user chose."""
 
+    recipe: Recipe
     pays_its_gain: bool  # as weighted input needs; it also keeps the terms whole
     step: int  # the least by which two costs differ, as a weight
     ceiling: int  # no optimum is above this
@@ -82,7 +78,7 @@ class Stiffness:
 
     def equal(self, link: Link) -> Link:
         """A majority may decode a broken chain wrongly, so a break must lose a step more than it can gain."""
-        cost = 2 * self.chosen if self.chosen else CLAUSE_COST * (min(max(link.gains), self.ceiling) + self.step)
+        cost = 2 * self.chosen if self.chosen else self._paying(min(max(link.gains), self.ceiling) + self.step)
         return replace(link, costs=(cost, cost))
 
     def one_way(self, link: Link) -> Link:
@@ -90,7 +86,8 @@ class Stiffness:
         if not any(link.gains):  # a variable of one sign: a weak tie keeps its qubits together
             cost = self._cost(self.step, True)
             return replace(link, costs=(cost, cost))
-        first, second = (self._cost(gain, all(link.gains)) if gain else 0 for gain in link.gains)
+        free = 0 if self.pays_its_gain else self.recipe.one_way[0]
+        first, second = (self._cost(gain, all(link.gains)) if gain else free for gain in link.gains)
         return replace(link, costs=(first, second))
 
     def two_way(self, link: Link) -> Link:
@@ -102,8 +99,11 @@ class Stiffness:
         if self.chosen:
             return self.chosen * (2 if is_two_way else 3)
         if self.pays_its_gain:
-            return CLAUSE_COST * min(gain, self.ceiling + self.step)
-        return _TWO_WAY_COST if is_two_way else _ONE_WAY_COST
+            return self._paying(min(gain, self.ceiling + self.step))
+        return self.recipe.one_way[2 if is_two_way else 1]
+
+    def _paying(self, weight: float) -> float:
+        return self.recipe.cost * weight
 
 
 def with_biases_within(
@@ -111,20 +111,13 @@ def with_biases_within(
 ) -> list[Link]:
     """A one-way coupler has biases. Where they pile up, make couplers two-way until they do not."""
     links = list(links)
-    biases: defaultdict[int, float] = defaultdict(float)
-    for term in (*gadgets, *(link.term() for link in links)):
-        for qubit, bias in term.biases.items():
-            biases[qubit] += bias
-
-    def overflows(qubit: int, bias: float) -> bool:
-        return biases[qubit] > allowed[1] * _SLACK if bias > 0 else biases[qubit] < allowed[0] * _SLACK
-
+    biases = summed_biases([*gadgets, *(link.term() for link in links)])
     changed = True
     while changed:
         changed = False
         for number, link in enumerate(links):
             own = link.term().biases
-            if any(overflows(qubit, bias) for qubit, bias in own.items()):
+            if any(overflows(biases[qubit], bias, allowed) for qubit, bias in own.items()):
                 for qubit, bias in own.items():
                     biases[qubit] -= bias
                 links[number] = stiffness.two_way(link)

@@ -43,6 +43,7 @@ def _conclude(board: Board, problem: Problem, fits: bool, limit: float) -> bool:
     conclude(board, keep)
     settle(problem.terminals, keep)
     settle(problem.gadgets, keep)
+    settle(problem.leans, keep)
     return keep
 
 
@@ -77,7 +78,9 @@ def _rotate(board: Board, problem: Problem, lower: int) -> None:
     rip(board, problem, lower)
     rip(board, problem, upper)
     _dislodge(board, problem.terminals[record.apex].chain)
-    swap_inputs(problem, record.first if uniform(board) < 0.5 else record.second, partner(problem, record.reader))
+    swap_inputs(
+        board, problem, record.first if uniform(board) < 0.5 else record.second, partner(problem, record.reader)
+    )
     fits = place(board, problem, upper, limit) and place(board, problem, lower, limit)
     _conclude(board, problem, fits, limit)
 

@@ -19,6 +19,7 @@ from sat2ising.support.arrays import Array, largest, offsets_of
 
 FULL_LOAD = 16  # a term of the heaviest clause; lighter ones are rounded up
 CHAIN_LOAD = 2 * FULL_LOAD
+LEAF_TO_ROOT = -3  # a true literal leans by 1 at a leaf, and by −2 at the root
 _FEWEST_COUPLERS = 10  # that a qubit's sum of J must have room for, however wide the range of one is
 
 _TERMINAL = {
@@ -55,8 +56,11 @@ class Problem(NamedTuple):
     starts: Array
     terminals: Array
     gadgets: Array
+    leans: Array  # journalled too, by chain: see `leans.py`
+    lean_price: float  # in qubits, for the square of a lean
     # Scratch for a move.
     inputs: Array  # by layer: the terminal whose chain it was flooded from
+    stems: Array  # by layer: what it would cost to make its terminal the root, over the cheapest
     apexes: Array  # qubits where a triangle might stand
     corners: Array  # (3, degree): by layer, the neighbours of the apex in hand that its chain can afford
     ripped: Array  # gadgets to place again
@@ -79,12 +83,22 @@ def problem_of(clauses: Clauses, device: Device) -> Problem:
         rows_of(gadgets)[name] = renumbered[values]
     rows_of(gadgets)["reader"] = np.where(apex == NONE, NONE, renumbered[apex] + 1)
     rows_of(gadgets)["spare"] = spare
+    leans = new_table({"lean": np.int64}, len(clauses.labels))
+    is_read = np.isin(np.arange(len(chains)), [first, second]) & (chains < clauses.formula.num_variables)
+    is_leaf = apex[gadget_of] != NONE
+    # A root edge reads an auxiliary, unless its clause has only two literals.
+    is_root = ~is_leaf & (np.maximum(chains[first], chains[second]) >= clauses.formula.num_variables)[gadget_of]
+    is_root &= second[gadget_of] != NONE
+    np.add.at(leans["lean"], chains, is_read * signs * (is_leaf + (1 + LEAF_TO_ROOT) * is_root))
     return Problem(
         variables=clauses.formula.num_variables,
         limits=limits_of(clauses.formula, device),
         starts=offsets_of(np.bincount(chains, minlength=len(clauses.labels))),
         terminals=terminals,
         gadgets=gadgets,
+        leans=leans,
+        lean_price=clauses.recipe.lean_price,
+        stems=np.zeros(3),
         inputs=np.zeros(3, np.int64),
         apexes=np.zeros(len(device.qubits), np.uint32),
         corners=new_records(_CORNER, (3, device.degree)),

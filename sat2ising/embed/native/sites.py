@@ -153,6 +153,7 @@ def find_site(board: Board, problem: Problem, is_top: bool, squares: bool, bound
             _list_corners(board, problem, 2, stamp, apex, room) if is_top else 0,
         )
         for stem in range(0 if is_top else 2, 3):
-            start = Site(_reach(board, stem, stamp, apex, 0.0), stem, apex, nowhere, nowhere, nowhere)
+            cost = _reach(board, stem, stamp, apex, 0.0) + problem.stems[stem]
+            start = Site(cost, stem, apex, nowhere, nowhere, nowhere)
             best = _best_base(board, problem, best, start, counts, squares)
     return best

@@ -1,6 +1,7 @@
 """Rip up and place gadgets of every kind, and grow chains back to their terminals."""
 
 from sat2ising.embed.native.edges import place_edge, place_unit
+from sat2ising.embed.native.leans import lean_cost, shift_lean
 from sat2ising.embed.native.pins import gadget_of, hold, partner, release
 from sat2ising.embed.native.problem import Problem
 from sat2ising.embed.native.sites import Site, find_site
@@ -45,9 +46,11 @@ def rip(board: Board, problem: Problem, gadget: int) -> None:
 
 
 @helper
-def swap_inputs(problem: Problem, one: int, other: int) -> None:
+def swap_inputs(board: Board, problem: Problem, one: int, other: int) -> None:
     """Two unpinned inputs of different gadgets change places."""
     one_gadget, other_gadget = problem.terminals[one].gadget, problem.terminals[other].gadget
+    shift_lean(board, problem, one, other_gadget)
+    shift_lean(board, problem, other, one_gadget)
     _replace_input(problem, one_gadget, one, other)
     _replace_input(problem, other_gadget, other, one)
 
@@ -103,6 +106,22 @@ def _list_inputs(board: Board, problem: Problem, gadget: int, is_top: bool) -> N
             problem.inputs[layer], problem.inputs[layer + 1] = problem.inputs[layer + 1], problem.inputs[layer]
 
 
+@inlined
+def _price_stems(problem: Problem, gadget: int, is_top: bool) -> float:
+    """Fill `problem.stems`, and return the cheapest's cost."""
+    reader = problem.gadgets[gadget].reader
+    root = partner(problem, reader)
+    for layer in range(3):
+        problem.stems[layer] = 0.0
+        if is_top and problem.inputs[layer] != root:
+            rising = lean_cost(problem, problem.inputs[layer], problem.terminals[reader].gadget)
+            problem.stems[layer] = rising + lean_cost(problem, root, gadget)
+    least = min(problem.stems[0], problem.stems[1], problem.stems[2])
+    for layer in range(3):
+        problem.stems[layer] -= least
+    return float(least)
+
+
 @helper
 def _start_chain(board: Board, chain: int, qubit: int) -> int:
     return add_piece(board, chain, qubit, NONE) if has_free_piece(board) else NONE
@@ -114,19 +133,20 @@ def _place_triangle(board: Board, problem: Problem, gadget: int, limit: float) -
     aux = problem.terminals[record.apex].chain
     is_top = board.chains[aux].length == 0
     _list_inputs(board, problem, gadget, is_top)
+    room = budget(board, limit) - _price_stems(problem, gadget, is_top)
     bound = 1.6
     while True:  # narrow floods are cheap, and mostly enough
-        bound = min(bound + max(1.0, bound / 2), budget(board, limit))
+        bound = min(bound + max(1.0, bound / 2), room)
         site = find_site(board, problem, is_top, record.spare != NONE, bound)
         if site.apex != NONE:
             break
-        if bound >= budget(board, limit):
+        if bound >= room:
             return False
     if record.spare != NONE and _start_chain(board, record.spare, site.spare) == NONE:
         return False
     if is_top:
         if problem.terminals[problem.inputs[site.stem]].gadget == gadget:
-            swap_inputs(problem, problem.inputs[site.stem], partner(problem, record.reader))
+            swap_inputs(board, problem, problem.inputs[site.stem], partner(problem, record.reader))
         if _start_chain(board, aux, site.apex) == NONE:
             return False
     return (

@@ -3,19 +3,20 @@
 The router's own places are not kept. Deriving them lets a saved embedding be plain chains, and give the same model.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 
 from sat2ising.embed.chains import Chains
 from sat2ising.embed.native.clauses import Clauses
-from sat2ising.embed.native.problem import Limits, loads_of
+from sat2ising.embed.native.problem import LEAF_TO_ROOT, Limits, loads_of
 from sat2ising.support.highs import binary_minimum, program
 
 Graph = dict[int, list[int]]  # the neighbours of each qubit in use, among those
+_PASSES = 3
 
 
 class Port(NamedTuple):
@@ -46,7 +47,8 @@ def wiring(clauses: Clauses, chains: Chains, graph: Graph, limits: Limits) -> li
     ]
     if not all(slots):
         return None
-    return _choose(slots, loads, limits) or _choose(slots, loads, None)  # given chains may lack room for the biases
+    wires = _choose(slots, loads, limits) or _choose(slots, loads, None)  # given chains may lack room for the biases
+    return _with_least_leans(wires, slots, clauses, limits) if wires and clauses.recipe.lean_price else wires
 
 
 def _slots(
@@ -117,3 +119,40 @@ def _uses(slot: int, wire: Wire, load: int, limits: Limits | None) -> Iterator[t
     if len(wire.inputs) == 2 and wire.spare is None:
         left, right = wire.inputs
         yield ("coupler", frozenset([left.qubit, right.qubit]), left.sign * right.sign), 1, (0, 1)
+
+
+def _with_least_leans(wires: list[Wire], slots: list[list[Wire]], clauses: Clauses, limits: Limits) -> list[Wire]:
+    """The chains often leave a choice of a clause's root. Take the best in turn, for as long as that gains."""
+    loads, variables = loads_of(clauses.formula), clauses.formula.num_variables
+    widths = clauses.formula.widths.tolist()
+    used: Counter[Hashable] = Counter()
+    leans: Counter[int] = Counter()
+
+    def count(slot: int, wire: Wire, times: int) -> bool:
+        """Returns whether all that it uses is within bounds."""
+        for port in wire.inputs:
+            if port.chain < variables and widths[wire.clause] > 2:
+                leans[port.chain] += times * port.sign * (1 if wire.apex else 1 + LEAF_TO_ROOT)
+        uses = list(_uses(slot, wire, loads[wire.clause], limits))
+        used.update({row: times * value for row, value, _ in uses})
+        return all(low <= used[row] <= high for row, _, (low, high) in uses)
+
+    def badness(slot: int, pair: tuple[Wire, ...]) -> float:
+        fits = [count(slot + step, wire, 1) for step, wire in enumerate(pair)]
+        squares = sum(leans[port.chain] ** 2 for wire in pair for port in wire.inputs)
+        for step, wire in enumerate(pair):
+            count(slot + step, wire, -1)
+        return squares if all(fits) else np.inf
+
+    for slot, wire in enumerate(wires):
+        count(slot, wire, 1)
+    tops = [slot for slot, wire in enumerate(wires) if wire.apex and not wires[slot + 1].apex]
+    for slot in tops * _PASSES:
+        pair = wires[slot], wires[slot + 1]
+        for step, wire in enumerate(pair):
+            count(slot + step, wire, -1)
+        pair = min([pair, *product(slots[slot], slots[slot + 1])], key=lambda pair: badness(slot, pair))
+        for step, wire in enumerate(pair):
+            count(slot + step, wire, 1)
+        wires[slot : slot + 2] = pair
+    return wires

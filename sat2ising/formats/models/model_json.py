@@ -17,7 +17,7 @@ from sat2ising.support.arrays import Array
 from sat2ising.support.errors import Sat2IsingError, cause
 from sat2ising.support.version import __version__
 
-FORMAT_VERSION = 2  # the newest
+FORMAT_VERSION = 3  # the newest
 
 _ALWAYS_RECORDED = ("gadget", "optimize", "presolve", "hard_weight", "h_range", "j_range")
 _LONG_LISTS = (
@@ -83,6 +83,8 @@ def write_model(model: Model) -> Chunks:
 
 def _format_version(model: Model) -> int:
     """The oldest that can hold the model: an earlier release opens what it can, and refuses what it would misread."""
+    if model.options.optimize == "success":
+        return 3
     is_one_way = model.placement is not None and model.placement.votes is not None
     has_new_way_back = is_one_way or model.copies > 1 or model.field_spin is not None
     has_new_formula = model.formula.decimals or model.formula.limits is not None
