@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from sat2ising.gadgets.bian import bian
+from sat2ising.gadgets.cell import Cell
 from sat2ising.gadgets.clique import clique
 from sat2ising.gadgets.compose import resized
 from sat2ising.gadgets.file import read_gadget
@@ -51,6 +52,8 @@ def family(name: str) -> Callable[[int], Gadget]:
     gadget, refutation = read_gadget(name)
     if refutation:
         raise Sat2IsingError(f"{name}: not a gadget: {refutation}")
+    if isinstance(gadget, Cell):
+        raise Sat2IsingError(f"{name}: this is a cell for a relation, and --gadget takes the gadget of a clause")
     # A gadget that is not strict overcharges its clause; scaled down, it is exact.
     gadget = Gadget(gadget.k, gadget.terms.times(Fraction(1) / gadget.penalty))
 

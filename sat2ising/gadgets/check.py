@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 
+from sat2ising.gadgets.cell import Cell
 from sat2ising.gadgets.gadget import Gadget, assignments, least_energies
 from sat2ising.support.errors import Sat2IsingError
 
@@ -27,6 +28,8 @@ def refute(gadget: Gadget, alpha: Fraction | None = None) -> Refutation | None:
     if gadget.k > WIDEST_CHECK:
         raise Sat2IsingError(f"k = {gadget.k} is too wide to check by enumeration; the limit is {WIDEST_CHECK}")
     rows = assignments(gadget.k)
+    if isinstance(gadget, Cell):
+        return _refute_cell(gadget)
     reached = [gadget.alpha - energy for energy in least_energies(gadget.terms, rows)]
     if alpha is None:
         alpha = Counter(reached[1:]).most_common(1)[0][0]
@@ -40,4 +43,14 @@ def refute(gadget: Gadget, alpha: Fraction | None = None) -> Refutation | None:
             return Refutation(
                 f"falsifies the clause, but reaches weight {reached[0]}, above α − 1 = {alpha - 1}", literals
             )
+    return None
+
+
+def _refute_cell(cell: Cell) -> Refutation | None:
+    for row, (spins, energy) in enumerate(zip(assignments(cell.k).tolist(), cell.energies)):
+        literals = [spin * variable for variable, spin in enumerate(spins, 1)]
+        if cell.relation.holds(row) and energy != 0:
+            return Refutation(f"satisfies the relation, but its least energy is {energy}, not 0", literals)
+        if not cell.relation.holds(row) and energy < 1:
+            return Refutation(f"breaks the relation, but its least energy is {energy}, below 1", literals)
     return None

@@ -5,8 +5,10 @@ from fractions import Fraction
 from typing import Any
 
 from sat2ising.core.max2xor import Constraint
+from sat2ising.gadgets.cell import Cell
 from sat2ising.gadgets.check import WIDEST_CHECK, Refutation, refute
 from sat2ising.gadgets.gadget import Gadget
+from sat2ising.gadgets.relations import relation_of
 from sat2ising.support.errors import Sat2IsingError, excerpt
 from sat2ising.support.files import display_name, read_json
 
@@ -14,7 +16,8 @@ _MOST_AUXILIARIES = 256
 
 
 def gadget_to_json(gadget: Gadget) -> dict[str, Any]:
-    return {
+    of_cell = {"name": gadget.relation.name, "table": hex(gadget.relation.table)} if isinstance(gadget, Cell) else {}
+    return of_cell | {
         "k": gadget.k,
         "aux": gadget.aux,
         "alpha": str(gadget.alpha),
@@ -39,6 +42,8 @@ def gadget_from_json(document: Any, name: str) -> tuple[Gadget, Refutation | Non
         constraints = [_constraint(row, number, k + aux) for number, row in enumerate(document["constraints"], 1)]
         claims = {key: _fraction(document[key], f"'{key}'") for key in ("alpha", "beta", "gap") if key in document}
         gadget = Gadget.from_constraints(k, aux, [constraint for constraint in constraints if constraint[0]])
+        if "table" in document:
+            gadget = Cell.of(relation_of(str(document["table"]), k), gadget.terms)
         refutation = refute(gadget, claims.get("alpha"))
     except (ValueError, Sat2IsingError) as error:
         raise Sat2IsingError(f"{name}: {error}") from None

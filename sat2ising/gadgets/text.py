@@ -1,7 +1,9 @@
 """A gadget in the paper's notation."""
 
 from sat2ising.core.quadratic import max2xor_to_ising
+from sat2ising.gadgets.cell import Cell
 from sat2ising.gadgets.gadget import Gadget
+from sat2ising.support.errors import counted
 
 
 def node_name(gadget: Gadget, node: int) -> str:
@@ -9,6 +11,11 @@ def node_name(gadget: Gadget, node: int) -> str:
 
 
 def headline(gadget: Gadget) -> str:
+    if isinstance(gadget, Cell):
+        relation = gadget.relation
+        meaning = f" ({relation.meaning})" if relation.meaning else ""
+        auxiliaries = counted(gadget.aux, "auxiliary", "auxiliaries")
+        return f"a cell for {relation.name}{meaning}, with {auxiliaries} and ΔE = {gadget.gap}"
     return (
         f"a {'strict' if gadget.strict else 'non-strict'} ({gadget.alpha}, {gadget.beta})-gadget for k = {gadget.k}, "
         f"with {gadget.aux} {'auxiliary' if gadget.aux == 1 else 'auxiliaries'} and ΔE = {gadget.gap}"
@@ -28,7 +35,7 @@ def describe(gadget: Gadget) -> str:
     )
     lines += [
         "",
-        "Hamiltonian, with +1 for true; a satisfied clause reaches 0:",
+        f"Hamiltonian, with +1 for true; a satisfied {'relation' if isinstance(gadget, Cell) else 'clause'} reaches 0:",
         f"  H = {ising.offset}{terms}",
     ]
     return "\n".join(lines) + "\n"

@@ -16,8 +16,10 @@ import numpy as np
 
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.gadgets.catalogue import CATALOGUE
+from sat2ising.gadgets.cell import BIAS_LIMIT, Cell
 from sat2ising.gadgets.check import refute
 from sat2ising.gadgets.gadget import Gadget, assignments
+from sat2ising.gadgets.relations import Relation
 from sat2ising.gadgets.search.layouts import Layout, Witnesses, first_witnesses
 from sat2ising.support import highs
 from sat2ising.support.arrays import Array
@@ -46,21 +48,23 @@ class Finding:
 class _Relaxation:
     """Columns: the positive and the negative part of each term, at most 1; the offset; and the gap ΔE.
 
-    Row x·2^aux + b is the energy of assignment x with auxiliaries b: at least 0, or for x = 0 at least ΔE.
+    Row x·2^aux + b is the energy of assignment x with auxiliaries b: at least 0, or if x fails at least ΔE.
     """
 
-    def __init__(self, k: int, aux: int, layout: Layout) -> None:
-        self.k, self.aux = k, aux
+    def __init__(self, k: int, aux: int, layout: Layout, relation: Relation | None) -> None:
+        self.k, self.aux, self.relation = k, aux, relation
+        self.satisfying = relation.rows if relation else np.arange(1, 2**k)
         self.u, self.v = np.array([(0, node) for node in range(1, k + aux + 1)] + sorted(layout.edges)).T
         states = assignments(k + aux)
         spins = np.column_stack([np.ones(len(states)), states[:, aux:], states[:, :aux]])
         products = spins[:, self.u] * spins[:, self.v]
-        falsified = np.arange(len(states)) < 2**aux
+        falsified = ~np.isin(np.arange(len(states)) >> aux, self.satisfying)
         self.matrix = np.column_stack([products, -products, np.ones(len(states)), -1.0 * falsified])
         terms = np.ones(2 * len(self.u))
         rows, columns = np.indices(self.matrix.shape).reshape(2, -1)
         row_bounds = np.zeros(len(states)), np.full(len(states), np.inf)
-        bounds = np.append(0 * terms, [-np.inf, 0]), np.append(terms, [np.inf, len(terms)])
+        limits = np.tile(np.where(self.u == 0, BIAS_LIMIT if relation else 1, 1), 2)
+        bounds = np.append(0 * terms, [-np.inf, 0]), np.append(limits, [np.inf, limits.sum()])
         self.solver = highs.program((rows, columns, self.matrix.ravel()), row_bounds, bounds)
         self.solver.setOptionValue("presolve", "off")
         # To minimise, in turn: −ΔE, α·ΔE and β·ΔE.
@@ -88,9 +92,8 @@ class _Relaxation:
             fractions = [Fraction(weight).limit_denominator(denominator) for weight in weights.tolist()]
             common = math.lcm(*(fraction.denominator for fraction in fractions))
             integers = np.array([int(fraction * common) for fraction in fractions], object)
-            gadget = Gadget.calibrated(
-                self.k, Max2Xor(self.k + self.aux + 1, self.u, self.v, integers, common).merged()
-            )
+            terms = Max2Xor(self.k + self.aux + 1, self.u, self.v, integers, common).merged()
+            gadget = Cell.of(self.relation, terms) if self.relation else Gadget.calibrated(self.k, terms)
             if np.allclose(np.array(fractions, float), weights, atol=1e-5) and not refute(gadget):
                 return gadget
         raise Sat2IsingError("the search found weights that do not round to a gadget in small fractions")
@@ -102,7 +105,10 @@ def _rank(gadget: Gadget) -> tuple[Fraction, Fraction, Fraction]:
 
 
 class _Search:
-    def __init__(self, k: int, aux: int, layouts: Sequence[Layout], monitor: Monitor) -> None:
+    def __init__(
+        self, k: int, aux: int, layouts: Sequence[Layout], relation: Relation | None, monitor: Monitor
+    ) -> None:
+        self.relation = relation
         self.k = k
         self.aux = aux
         self.layouts = layouts
@@ -137,9 +143,12 @@ class _Search:
     def run(self, stage: int) -> bool:
         """Returns whether every case was closed."""
         for layout in self.layouts:
-            relaxation = _Relaxation(self.k, self.aux, layout)
+            relaxation = _Relaxation(self.k, self.aux, layout, self.relation)
             relaxation.aim(stage, self.reached)
-            cases = first_witnesses(self.k, self.aux, layout)
+            # Negating an auxiliary is a symmetry of any relation, which fixes one witness.
+            cases = (
+                [((int(relaxation.satisfying[0]), 0),)] if self.relation else first_witnesses(self.k, self.aux, layout)
+            )
             for number, case in enumerate(cases, 1):
                 stack = [case]
                 while stack:
@@ -159,19 +168,22 @@ class _Search:
         if point is None or relaxation.objectives[stage] @ point > self.reached[stage] - _TOLERANCE:
             return []
         energies = (relaxation.matrix @ point).reshape(2**self.k, -1)
-        x = 1 + int(energies[1:].min(axis=1).argmax())
+        x = int(relaxation.satisfying[energies[relaxation.satisfying].min(axis=1).argmax()])
         if energies[x].min() < _TOLERANCE:
             self.offer(relaxation.gadget(point), layout)
             return []
         return [(*witnesses, (x, b)) for b in np.argsort(-energies[x], kind="stable").tolist()]
 
 
-def search(k: int, aux: int, layouts: Sequence[Layout] | None, monitor: Monitor) -> Finding:
-    """Over the given layouts of allowed couplers, or with every coupler allowed."""
+def search(
+    k: int, aux: int, layouts: Sequence[Layout] | None, monitor: Monitor, relation: Relation | None = None
+) -> Finding:
+    """Over the given layouts of allowed couplers, or with every coupler allowed. Without a `relation`, for a clause."""
     if layouts is None:
         layouts = [Layout(frozenset(combinations(range(1, k + aux + 1), 2)))]
-    state = _Search(k, aux, layouts, monitor)
-    state.start_from_catalogue()
+    state = _Search(k, aux, layouts, relation, monitor)
+    if relation is None:
+        state.start_from_catalogue()
     with monitor.polling():
         gap_proved = state.run(0)
         proved = gap_proved and (state.best is None or (state.run(1) and state.run(2)))

@@ -14,7 +14,8 @@ from sat2ising.support.files import display_name, read_text
 Witnesses = tuple[tuple[int, int], ...]
 
 _BIPARTITE = set(product(range(4), range(4, 8)))
-CELLS = {"chimera": _BIPARTITE, "pegasus": _BIPARTITE | {(0, 1), (2, 3), (4, 5), (6, 7)}}
+_PAIRED = _BIPARTITE | {(0, 1), (2, 3), (4, 5), (6, 7)}
+CELLS = {"chimera": _BIPARTITE, "pegasus": _PAIRED, "zephyr": _PAIRED}
 
 
 @dataclass(frozen=True)
@@ -23,10 +24,13 @@ class Layout:
     qubits: tuple[int, ...] | None = None  # where each variable sits in the cell, if the layout comes from one
 
 
-def parse_layouts(graph: str, k: int, aux: int) -> list[Layout]:
-    """The meaning of `--graph`: a cell's name, an edge list such as `1-4,2-4`, or a file that holds one."""
+def parse_layouts(graph: str, k: int, aux: int, classes: tuple[int, ...] | None = None) -> list[Layout]:
+    """The meaning of `--graph`: a cell's name, an edge list such as `1-4,2-4`, or a file that holds one.
+
+    Literals of one class may change places. By default all may.
+    """
     if graph.lower() in CELLS:
-        return _placements(CELLS[graph.lower()], k, aux)
+        return _placements(CELLS[graph.lower()], k, aux, classes or (0,) * k)
     is_file = os.path.exists(graph) or graph == "-"
     if not is_file and not re.fullmatch(r"[-0-9\s,;:()\[\]]+", graph):
         raise OptionError(
@@ -45,7 +49,7 @@ def parse_layouts(graph: str, k: int, aux: int) -> list[Layout]:
     return [Layout(frozenset((min(edge), max(edge)) for edge in zip(ends[::2], ends[1::2])))]
 
 
-def _placements(cell: set[tuple[int, int]], k: int, aux: int) -> list[Layout]:
+def _placements(cell: set[tuple[int, int]], k: int, aux: int, classes: tuple[int, ...]) -> list[Layout]:
     """Each way to put the literals and the auxiliaries on a cell's eight qubits, up to the cell's symmetries."""
     if k + aux > 8:
         raise OptionError(f"a cell has 8 qubits, too few for {k} literals and {aux} auxiliaries")
@@ -55,10 +59,14 @@ def _placements(cell: set[tuple[int, int]], k: int, aux: int) -> list[Layout]:
     orders = np.array(list(permutations(range(8))))
     symmetries = orders[(adjacent[orders[:, :, None], orders[:, None, :]] == adjacent).all(axis=(1, 2))]
     layouts: dict[int, Layout] = {}
-    for literals in combinations(range(8), k):
+    orders_by_class = {
+        tuple(classes[literal] for literal in order): order for order in reversed(list(permutations(range(k))))
+    }
+    for chosen, order in product(combinations(range(8), k), sorted(orders_by_class.values())):
+        literals = tuple(chosen[order.index(literal)] for literal in range(k))
         for auxiliaries in combinations([qubit for qubit in range(8) if qubit not in literals], aux):
             qubits = literals + auxiliaries
-            roles = int((3 ** symmetries[:, qubits] @ np.repeat([1, 2], [k, aux])).min())
+            roles = int((16 ** symmetries[:, qubits] @ np.append(np.add(classes, 2), [1] * aux)).min())
             edges = frozenset(
                 (u + 1, v + 1) for u, v in combinations(range(k + aux), 2) if adjacent[qubits[u], qubits[v]]
             )
