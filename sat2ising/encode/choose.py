@@ -34,7 +34,7 @@ def encode(
         base = apply_squares(formula, base)
         formula = formula.select(~formula.is_count)
     if options.optimize == "success":
-        return likeliest(formula, base, seed, monitor)
+        return likeliest(formula, base, ranges, seed, monitor)
     if options.presolve or options.optimize == "size":
         formula, base = fold_triples(formula, base)
     if options.optimize == "size":

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from sat2ising.cells.stage import simplified
 from sat2ising.core.formula import Formula
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.core.model import Model
@@ -14,14 +15,14 @@ from sat2ising.encode.scale import scaled, warn_if_unresolved
 from sat2ising.options import UNIT_RANGE, CompileOptions
 from sat2ising.simplify.counts.spelling import without_counts
 from sat2ising.simplify.presolve.gates import merge_gates
-from sat2ising.simplify.stage import Simplified, simplify
+from sat2ising.simplify.stage import Simplified
 from sat2ising.simplify.xors import without_xors
 from sat2ising.support.arrays import Array
 from sat2ising.support.monitor import Monitor
 
 
 def compile_formula(source: Formula, options: CompileOptions, seed: int, monitor: Monitor) -> Model:
-    simple = simplify(source, options.presolve, options.hard_weight, monitor)
+    simple = simplified(source, options, monitor)
     ranges = Ranges(options.h_range or UNIT_RANGE, options.j_range or UNIT_RANGE)
     if options.no_fields:  # the biases will be couplers
         ranges = Ranges(ranges.j, ranges.j)
@@ -31,7 +32,8 @@ def compile_formula(source: Formula, options: CompileOptions, seed: int, monitor
         terms, readers = _by_baseline(simple, options.encoding)
         variables = variables[:0]
     else:
-        formula, offset = merge_gates(simple.formula) if options.presolve else (simple.formula, 0)
+        merges = options.presolve and options.optimize != "success"
+        formula, offset = merge_gates(simple.formula) if merges else (simple.formula, 0)
         terms = encode(formula, offset, options, ranges, seed, monitor)
     if source.decimals:
         terms = terms.times(Fraction(1, 10**source.decimals))

@@ -1,9 +1,11 @@
 """The simplifications in order, with their way back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from sat2ising.core.cuts import Rewriting
 from sat2ising.core.formula import Formula
-from sat2ising.core.model import Bounds, Model
+from sat2ising.core.model import Bounds
 from sat2ising.simplify.counts.spelling import pairs_as_clauses
 from sat2ising.simplify.hard_weights import weigh_hard_clauses
 from sat2ising.simplify.normalize import normalize
@@ -21,9 +23,14 @@ class Simplified:
     undo: Formula
     bounds: Bounds
     keeps_optimum: bool  # false if the user's penalty is too light to be sure of that
+    rewriting: Rewriting | None = None  # by cuts, which came first
 
 
-def simplify(source: Formula, presolves: bool, hard_weight: int | None, monitor: Monitor) -> Simplified:
+Shrink = Callable[[Formula], tuple[Formula, Formula]]  # from a normalized formula to a smaller one, and its undo stack
+
+
+def simplify(source: Formula, presolves: bool | Shrink, hard_weight: int | None, monitor: Monitor) -> Simplified:
+    """It `presolves` by the usual rules, or in the caller's way."""
     formula = normalize(source)
     undo = Formula.from_clauses([])
     refuted = None
@@ -31,7 +38,7 @@ def simplify(source: Formula, presolves: bool, hard_weight: int | None, monitor:
         is_plain = source.limits is None or _has_empty_hard_clause(source.select(~source.is_count))
         refuted = "an empty clause" if is_plain else "bounds that no count can meet"
     if presolves:
-        formula, undo = presolve(pairs_as_clauses(formula), monitor)
+        formula, undo = presolve(pairs_as_clauses(formula), monitor) if presolves is True else presolves(formula)
         if formula.limits is not None:  # some may now be on the same literals
             formula = normalize(formula)
         if not refuted and _has_empty_hard_clause(formula):
@@ -45,16 +52,6 @@ def simplify(source: Formula, presolves: bool, hard_weight: int | None, monitor:
     elif hard_weight:
         monitor.warn("--hard-weight has no effect: the formula is not weighted")
     return Simplified(formula, variables, undo, replace(bounds, refuted=refuted), is_safe)
-
-
-class _Silent(Monitor):
-    def show_warning(self, message: str) -> None:
-        """Compiling has given its warnings already."""
-
-
-def simplified_again(model: Model) -> Simplified:
-    """For the stages that encode a model's clauses in their own way."""
-    return simplify(model.formula, model.options.presolve, model.options.hard_weight, _Silent())
 
 
 def _has_empty_hard_clause(formula: Formula) -> bool:

@@ -148,3 +148,10 @@ class Monitor:
             yield
         finally:
             self.polled = before
+
+
+class Silent(Monitor):
+    """For work that is only tried, or done again."""
+
+    def show_warning(self, message: str) -> None:
+        pass

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
+from sat2ising.cells.stage import simplified_again
 from sat2ising.core.model import Embedding, Model, Placement
 from sat2ising.embed.checks.checker import fault
 from sat2ising.embed.native.build import check_whole, native_model
-from sat2ising.embed.native.clauses import Clauses, clauses_of
+from sat2ising.embed.native.clauses import Clauses, clauses_of, has_cells
 from sat2ising.machines.device import Device
 from sat2ising.options import EmbedOptions
 from sat2ising.simplify.counts.spelling import suits_clauses
-from sat2ising.simplify.stage import simplified_again
 from sat2ising.support.arrays import derived_seed
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -40,7 +40,8 @@ def embed_natively(
     if len(model.labels) > 2 * len(device.qubits) and not model.options.integer:  # relays at most double the spins
         raise NotNative(f"the native gadgets cannot fit on {device}: the model has {len(model.labels)} spins")
     is_asked_for = options.embedder == "native" or options.chains == "one-way" or given is not None
-    if not is_asked_for and model.formula.limits is not None and not suits_clauses(simplified_again(model).formula):
+    spells_counts = model.formula.limits is not None and not has_cells(model, device)
+    if not is_asked_for and spells_counts and not suits_clauses(simplified_again(model).formula):
         raise NotNative("the native gadgets would spell these counting constraints out as many clauses")
     clauses = clauses_of(model, device)
     if model.options.integer and given is None and options.embedder == "auto":

@@ -17,7 +17,7 @@ from sat2ising.formats.samples.fit import fits_clearly_better
 from sat2ising.formats.samples.sampleset import IDLE, fit_samples, label_number
 from sat2ising.options import BIT_ORDERS, DecodeOptions
 from sat2ising.support.errors import Sat2IsingError, brief, excerpt
-from sat2ising.support.monitor import Monitor
+from sat2ising.support.monitor import Monitor, Silent
 
 _BITS = re.compile(r"[01]+(?: +[01]+)*")
 _PREFIXED = re.compile(r"0x[0-9a-f]+|0b[01]+", re.I)
@@ -83,20 +83,13 @@ def from_counts(counts: Mapping[Any, Any], model: Model, name: str, how: DecodeO
     samples = read(bits, order, monitor)
     monitor.show_note(f"read the keys as {kind}, {order}: qubit 0 is {_WHOSE[order]}")
     (other,) = set(BIT_ORDERS) - {order}
-    if fits_clearly_better(read(bits, other, _Deaf()), samples, model):
+    if fits_clearly_better(read(bits, other, Silent()), samples, model):
         monitor.warn(f"{name}: the keys fit the model clearly better the other way round: try --bit-order {other}")
     if kind == "bits" and _may_be_numbers(keys, model):
-        as_numbers = read(_padded(keys, 10, model), order, _Deaf())
+        as_numbers = read(_padded(keys, 10, model), order, Silent())
         if fits_clearly_better(as_numbers, samples, model):
             monitor.warn(f"{name}: the keys fit the model clearly better as numbers: {_unmistakable(model)}")
     return samples
-
-
-class _Deaf(Monitor):
-    """For a reading that is only tried."""
-
-    def show_warning(self, message: str) -> None:
-        pass
 
 
 def _as_bits(keys: list[str], are_numbers: bool, are_whole: bool, model: Model, name: str) -> tuple[list[str], str]:

@@ -16,14 +16,17 @@ from sat2ising.simplify.counts.templates import Piece, template_of
 _GROUP = 7  # literals of which at most one holds, under one new variable
 
 
-def counter(count: Count) -> Formula:
-    """A template with about two new variables for each literal, or a sixth of one for at most one."""
+def counter(count: Count, of_cells: bool = False) -> Formula:
+    """A template with about two new variables for each literal, or a sixth of one for at most one.
+
+    One that is made `of_cells` has exact adders, and groups of three.
+    """
     width, least, most = count
     literals = list(range(1, width + 1))
     if width - least < most:  # the false literals make the smaller number
         literals = [-literal for literal in literals]
         least, most = width - most, width - least
-    adders = _Adders(width, is_exact=least > 0)
+    adders = _Adders(width, is_exact=least > 0 or of_cells, group=3 if of_cells else _GROUP)
     bits = adders.sum_of(literals, most.bit_length())
     clauses = []
     places = list(adders.places)  # of each adder, and then of each clause
@@ -39,7 +42,8 @@ def counter(count: Count) -> Formula:
 
 
 class _Adders:
-    def __init__(self, variables: int, is_exact: bool) -> None:
+    def __init__(self, variables: int, is_exact: bool, group: int) -> None:
+        self.group = group
         self.variables = variables
         self.is_exact = is_exact
         self.pieces: list[Piece] = []
@@ -67,7 +71,7 @@ class _Adders:
             bits.append(column[0])
             column = carries
         while len(column) > 1:
-            inputs = [column.popleft() for _ in range(min(_GROUP, len(column)))]
+            inputs = [column.popleft() for _ in range(min(self.group, len(column)))]
             bit = self._new_variable()
             self.pieces.append(([*inputs, -bit], 1 if self.is_exact else 0, 1))
             self.places.append(places - 1)

@@ -11,14 +11,16 @@ from sat2ising.simplify.normalize import normalize
 
 _WIDEST_SPELT = 16
 _MOST_CLAUSES = 128
+_WIDEST_CELL = 4
 
 
-def without_counts(formula: Formula) -> Formula:
+def without_counts(formula: Formula, as_cells: bool = False) -> Formula:
     """Of a normalized formula. It has the same solutions, over new variables that follow `num_variables`."""
     if formula.limits is None:
         return formula
     counts = formula.select(formula.is_count)
-    small = rewritten(counts, lambda count: None if _is_small(count) else counter(count))
+    is_spelt = (lambda count: count.width <= _WIDEST_CELL) if as_cells else _is_small
+    small = rewritten(counts, lambda count: None if is_spelt(count) else counter(count, as_cells))
     spelt = normalize(as_clauses(small))
     return replace(formula.select(~formula.is_count).joined(spelt), num_variables=small.num_variables)
 

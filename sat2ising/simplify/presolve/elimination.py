@@ -9,7 +9,10 @@ _MOST_PAIRS = 100
 _EXTRA_CLAUSES = 4  # a spin saved is worth this many more clauses, and so couplers
 
 
-def eliminate_variables(clauses: Clauses) -> None:
+def eliminate_variables(
+    clauses: Clauses, pays: Callable[[int, list[Clause], list[Clause]], bool] | None = None
+) -> None:
+    """`pays` judges a variable by its clauses and their resolvents. By default, it must leave fewer spins."""
     in_hard = clauses.in_hard
     candidates, clauses.touched = clauses.touched - clauses.frozen, set()
     for variable in sorted(
@@ -21,7 +24,12 @@ def eliminate_variables(clauses: Clauses) -> None:
         if not 0 < len(positive) * len(negative) <= _MOST_PAIRS:
             continue
         resolvents = _resolvents(clauses, variable, len(positive) + len(negative) + _EXTRA_CLAUSES)
-        if resolvents is None or not _shrinks([*positive, *negative], resolvents, clauses.hard.__contains__):
+        before = [*positive, *negative]
+        if resolvents is None:
+            continue
+        if not (
+            pays(variable, before, resolvents) if pays else _shrinks(before, resolvents, clauses.hard.__contains__)
+        ):
             continue
         # Undone in reverse: the variable starts false, and turns true if a clause needs it.
         for clause, _ in clauses.take(variable):

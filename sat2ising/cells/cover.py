@@ -1,0 +1,66 @@
+"""Choose the groups of clauses that become cells. The other clauses keep their gadgets."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from sat2ising.cells.groups import Group, find_groups
+from sat2ising.core.formula import Formula
+from sat2ising.gadgets.cell import Cell
+from sat2ising.support.arrays import Array
+
+_QUBITS_PER_LITERAL = 0.35  # what a chain grows by to reach one more gadget, as measured on Pegasus
+
+
+class Instance(NamedTuple):
+    """A cell on some literals. Times its weight, it costs at least what its clauses do."""
+
+    cell: Cell
+    literals: tuple[int, ...]
+    clauses: tuple[int, ...]
+    weight: int
+
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    instances: list[Instance]
+    is_covered: Array  # by clause
+
+
+def clause_qubits(width: int) -> float:
+    """An estimate, beside one for each variable."""
+    return max(width - 2, 0) + _QUBITS_PER_LITERAL * (width - 1)
+
+
+def cover(formula: Formula, cells: Mapping[str, Cell]) -> Cover:
+    """Of a normalized formula. The widest groups go first. A clause may serve several, but each must save something."""
+    is_covered = np.zeros(len(formula), bool)
+    groups = [group for group in find_groups(formula) if group.relation.name in cells] if cells else []
+    widths = formula.widths.tolist() if groups else []
+    instances = []
+    for group in sorted(groups, key=lambda group: (-group.relation.size, -len(group.clauses))):
+        cell = cells[group.relation.name]
+        saved = sum(clause_qubits(widths[clause]) for clause in group.clauses if not is_covered[clause])
+        if saved > cell.aux + _QUBITS_PER_LITERAL * cell.k:
+            is_covered[list(group.clauses)] = True
+            weight = _weight(group, cell, formula) if formula.weighted else 1
+            instances.append(Instance(cell, group.literals, group.clauses, weight))
+    return Cover(instances, is_covered)
+
+
+def _weight(group: Group, cell: Cell, formula: Formula) -> int:
+    """The least at which no row costs less than the penalties of the clauses that it breaks."""
+    clauses = [
+        (formula.literals[formula.offsets[clause] : formula.offsets[clause + 1]].tolist(), int(formula.weights[clause]))
+        for clause in group.clauses
+    ]
+    needed = Fraction(0)
+    for row, energy in enumerate(cell.energies):
+        true = {literal if row >> place & 1 else -literal for place, literal in enumerate(group.literals)}
+        if energy:
+            needed = max(needed, sum(weight for literals, weight in clauses if true.isdisjoint(literals)) / energy)
+    return math.ceil(needed)

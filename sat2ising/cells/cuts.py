@@ -1,0 +1,201 @@
+"""Find adders and other relations that a circuit spells as several gates, and give each its own clauses instead.
+
+A cut is two or three variables, its leaves. Gates whose inputs are known give truth tables to further variables. One
+or two of those, the roots, may make a known relation with the leaves. The variables between go,
+if nothing else reads them.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from sat2ising.cells.groups import Group, Variables, find_groups, recognised
+from sat2ising.cells.library import library
+from sat2ising.core.cuts import Clause, Cut, Rewriting
+from sat2ising.core.formula import Formula
+from sat2ising.gadgets.relations import RELATIONS, Relation
+
+_MOST_SIGNALS = 16  # that are followed from one cut
+_MOST_SOURCES = 3  # pairs that one variable is known to follow from
+_LEAF_TABLES = {2: (0b1010, 0b1100), 3: (0b10101010, 0b11001100, 0b11110000)}
+# Which of a relation's literals the others determine.
+_OUTPUTS = {"and": (2,), "xor-3": (0, 1, 2), "xor-4": (0, 1, 2, 3), "majority": (3,), "multiplexer": (3,)}
+
+
+class Gate(NamedTuple):
+    group: Group
+    output: int  # a place in the group's literals
+
+
+class Signal(NamedTuple):
+    table: int  # over the rows of the leaves
+    gate: Gate | None  # None for a leaf
+
+
+class Candidate(NamedTuple):
+    relation: Relation
+    literals: tuple[int, ...]
+    roots: list[Group]
+    inner: list[tuple[int, Group]]  # each variable with its gate, before those that it reads
+
+
+def rewritten_by_cuts(formula: Formula) -> Rewriting:
+    """Of a normalized formula. Its solutions are those of the result, once the cuts are undone."""
+    gates = _gates_by_inputs(formula)
+    candidates = [candidate for leaves in _all_leaves(gates) for candidate in _candidates(leaves, gates)]
+    if not candidates:
+        return Rewriting(formula, [], formula)
+    circuit = _Circuit(formula)
+    ranked = sorted(candidates, key=lambda candidate: -circuit.outcome(candidate)[0])
+    cuts = [cut for candidate in ranked if (cut := circuit.apply(candidate))]
+    added = Formula.from_clauses(clause for cut in cuts for clause in cut.added)
+    return Rewriting(formula, cuts, formula.select(np.array(circuit.stays)).joined(added))
+
+
+def _gates_by_inputs(formula: Formula) -> dict[Variables, list[Gate]]:
+    gates = defaultdict(list)
+    taken: set[int] = set()
+    for group in sorted(find_groups(formula), key=lambda group: group.relation.size):
+        if group.relation.name in _OUTPUTS and taken.isdisjoint(group.clauses):
+            taken.update(group.clauses)
+            for place in _OUTPUTS[group.relation.name]:
+                inputs = sorted(abs(literal) for own, literal in enumerate(group.literals) if own != place)
+                gates[tuple(inputs)].append(Gate(group, place))
+    return dict(gates)
+
+
+def _all_leaves(gates: dict[Variables, list[Gate]]) -> dict[Variables, None]:
+    """Each gate's inputs; and those of a gate of two, with either put back to a pair that it follows from."""
+    pairs = [inputs for inputs in gates if len(inputs) == 2]
+    sources: defaultdict[int, list[Variables]] = defaultdict(list)
+    for pair in pairs:
+        for variable, signal in _signals(pair, gates).items():
+            if signal.gate and len(sources[variable]) < _MOST_SOURCES:
+                sources[variable].append(pair)
+    leaves = dict.fromkeys(gates)
+    for one, other in pairs:
+        for left, right in product([(one,), *sources[one]], [(other,), *sources[other]]):
+            if len(united := {*left, *right}) == 3:
+                leaves[tuple(sorted(united))] = None
+    return leaves
+
+
+def _signals(leaves: Variables, gates: dict[Variables, list[Gate]]) -> dict[int, Signal]:
+    """The variables that follow from the leaves, each after those that it reads."""
+    signals = {leaf: Signal(table, None) for leaf, table in zip(leaves, _LEAF_TABLES[len(leaves)])}
+    everywhere = (1 << 2 ** len(leaves)) - 1
+    waiting = [*combinations(leaves, 2), *([leaves] if len(leaves) == 3 else [])]
+    for inputs in waiting:
+        for gate in gates.get(inputs, ()):
+            literals = gate.group.literals
+            output = abs(literals[gate.output])
+            if output not in signals and len(signals) < _MOST_SIGNALS:
+                tables = [
+                    0 if abs(x) == output else signals[abs(x)].table ^ (everywhere if x < 0 else 0) for x in literals
+                ]
+                table = _output_table(gate.group.relation.name, gate.output, tuple(tables), everywhere)
+                waiting += [(known, output) if known < output else (output, known) for known in signals]
+                signals[output] = Signal(table ^ (everywhere if literals[gate.output] < 0 else 0), gate)
+    return signals
+
+
+@lru_cache(2**16)
+def _output_table(name: str, output: int, tables: tuple[int, ...], everywhere: int) -> int:
+    """Where the relation holds with its output true."""
+    rows = (
+        sum((table >> row & 1) << place for place, table in enumerate(tables)) | 1 << output
+        for row in range(everywhere.bit_length())
+    )
+    return sum(RELATIONS[name].holds(own) << row for row, own in enumerate(rows))
+
+
+def _candidates(leaves: Variables, gates: dict[Variables, list[Gate]]) -> Iterator[Candidate]:
+    signals = _signals(leaves, gates)
+    outputs = [variable for variable, signal in signals.items() if signal.gate and _is_known(len(leaves), signal.table)]
+    for roots in [*combinations(outputs, 1), *combinations(outputs, 2)]:
+        table = _table_with(len(leaves), *(signals[root].table for root in roots))
+        match = recognised((*leaves, *roots), table)
+        needed = set(roots)
+        cone = []
+        for variable, (_, gate) in reversed(signals.items()) if match else ():
+            if gate and variable in needed:
+                needed.update(map(abs, gate.group.literals))
+                cone.append((variable, gate.group))
+        if match and len(cone) > len(roots):
+            inner = [(variable, group) for variable, group in cone if variable not in roots]
+            yield Candidate(*match, [group for variable, group in cone if variable in roots], inner)
+
+
+@cache
+def _table_with(leaves: int, *roots: int) -> int:
+    """The relation of the leaves and of roots that have these tables."""
+    rows = (
+        row + sum((table >> row & 1) << (leaves + place) for place, table in enumerate(roots))
+        for row in range(2**leaves)
+    )
+    return sum(1 << row for row in rows)
+
+
+@cache
+def _is_known(leaves: int, root: int) -> bool:
+    return recognised(tuple(range(1, leaves + 2)), _table_with(leaves, root)) is not None
+
+
+def _qubits(relation: Relation) -> int:
+    """Beyond one for each variable: its auxiliaries, and about one to reach it from each literal but two."""
+    return library("pegasus")[relation.name].aux + relation.size - 2
+
+
+class _Circuit:
+    def __init__(self, formula: Formula) -> None:
+        self.clauses: list[Clause] = list(map(tuple, formula.clauses()))
+        self.stays = [True] * len(formula)
+        self.uses: list[int] = np.bincount(np.abs(formula.literals)).tolist()
+
+    def outcome(self, candidate: Candidate) -> tuple[int, list[tuple[int, Group]]]:
+        """The qubits that it would save now, and the inner variables that would go."""
+        groups = [*candidate.roots, *(group for _, group in candidate.inner)]
+        if not all(self.stays[clause] for group in groups for clause in group.clauses):
+            return 0, []
+        dropped = [abs(literal) for group in candidate.roots for literal in self._literals(group)]
+        gone = []
+        for variable, group in candidate.inner:
+            own = list(map(abs, self._literals(group)))
+            if dropped.count(variable) + own.count(variable) == self.uses[variable]:
+                dropped += own
+                gone.append((variable, group))
+        removed = [*candidate.roots, *(group for _, group in gone)]
+        return len(gone) + sum(_qubits(group.relation) for group in removed) - _qubits(candidate.relation), gone
+
+    def _literals(self, group: Group) -> list[int]:
+        return [literal for clause in group.clauses for literal in self.clauses[clause]]
+
+    def apply(self, candidate: Candidate) -> Cut | None:
+        saved, gone = self.outcome(candidate)
+        if saved <= 0 or not gone:
+            return None
+        numbers = [clause for group in (*candidate.roots, *(group for _, group in gone)) for clause in group.clauses]
+        literals = candidate.literals
+        added = [
+            tuple(literals[own - 1] if own > 0 else -literals[-own - 1] for own in clause)
+            for clause in candidate.relation.clauses
+        ]
+        for number in numbers:
+            self.stays[number] = False
+        removed = [self.clauses[number] for number in numbers]
+        for clauses, change in ((removed, -1), (added, 1)):
+            for literal in (literal for clause in clauses for literal in clause):
+                self.uses[abs(literal)] += change
+        beside = [
+            self.clauses[clause] for _, group in candidate.inner for clause in group.clauses if self.stays[clause]
+        ]
+        undo = [
+            tuple(sorted(self.clauses[clause], key=lambda literal: abs(literal) != variable))
+            for variable, group in gone
+            for clause in group.clauses
+        ]
+        return Cut(removed, added, beside, undo)
