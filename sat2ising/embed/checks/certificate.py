@@ -6,6 +6,7 @@ The checker takes a proposed split of h and J into terms, and proves three thing
 2. A clause's terms read one qubit of each of its variables, and otherwise only qubits of their own. By
    enumeration, their least energy is 0 if those qubits satisfy the clause, and else the clause's cost;
    for a hard clause, that or more, which can only raise the states that are wrong.
+   A cell is one term that stands for several hard clauses: 0 if they all hold, and else at least their cost.
 3. The other terms are the couplers of the variables' chains, which form trees, and cost 0 when their ends agree.
 
 So no state is below 0, and with whole chains the least energy is the falsified weight. It remains to bound what
@@ -21,6 +22,8 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
+
+import numpy as np
 
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
@@ -101,11 +104,21 @@ def _check_clauses(
     groups = defaultdict(list)
     for term in terms:
         groups[term.clause].append(term)
-    if groups.keys() - {None} != set((clauses.widths > 0).nonzero()[0].tolist()):
+    cells = [term for term in terms if isinstance(term.clause, tuple)]
+    alone = {number for number in groups if isinstance(number, int)}
+    in_cells = {number for numbers in groups if isinstance(numbers, tuple) for number in numbers}
+    if alone | in_cells != set((clauses.widths > 0).nonzero()[0].tolist()):
         raise Refuted("the terms are not for these clauses")
     served: dict[int, list[int]] = {}
     owners: dict[int, int] = {}
+    for number, cell in enumerate(cells, len(clauses)):
+        if any(owners.setdefault(qubit, number) != number for qubit in _qubits_of(cell) if qubit not in variable_at):
+            raise Refuted("a cell shares an auxiliary qubit")
+        for qubit, is_negated, weight in _check_cell(cell, clauses, variable_at, unit, tolerance):
+            served.setdefault(qubit, [0, 0])[is_negated] += weight
     for number, (literals, weight) in enumerate(zip(clauses.clauses(), clauses.weights.tolist())):
+        if number not in alone:
+            continue
         qubits = [qubit for term in groups[number] for qubit in _qubits_of(term)]
         ports = [qubit for qubit in qubits if qubit in variable_at]
         if sorted(map(variable_at.__getitem__, ports)) != sorted(map(abs, literals)):
@@ -121,6 +134,38 @@ def _check_clauses(
             if excess < -tolerance or (excess > tolerance and (holds or not clauses.hard[number])):
                 raise Refuted(f"the terms of clause {number + 1} do not cost what it does")
     return served
+
+
+def _check_cell(
+    cell: Term, clauses: Formula, variable_at: dict[int, int], unit: float, tolerance: float
+) -> list[tuple[int, bool, int]]:
+    """For each literal of its clauses: the qubit, whether it is negated, and the clause's weight.
+
+    In SAT any one failure is enough. With weights, the bound on what a break gains needs the cost of them all.
+    """
+    assert isinstance(cell.clause, tuple)
+    qubits = _qubits_of(cell)
+    ports = [place for place, qubit in enumerate(qubits) if qubit in variable_at]
+    place_of = {variable_at[qubits[place]]: place for place in ports}
+    rows = [clauses.literals[clauses.offsets[one] : clauses.offsets[one + 1]].tolist() for one in cell.clause]
+    name = f"the cell of clause {min(cell.clause, default=0) + 1}"
+    if len(place_of) < len(ports) or place_of.keys() != {abs(literal) for row in rows for literal in row}:
+        raise Refuted(f"{name} does not read each of its variables once")
+    if not clauses.hard[list(cell.clause)].all():
+        raise Refuted(f"{name} stands for a soft clause")
+    weights = clauses.weights[list(cell.clause)].tolist()
+    states = np.array(list(product((-1, 1), repeat=len(qubits))))
+    spin = dict(zip(qubits, states.T))
+    energies = cell.offset + sum(bias * spin[qubit] for qubit, bias in cell.biases.items())
+    energies += sum(value * spin[u] * spin[v] for (u, v), value in cell.couplers.items())
+    fails = np.array([np.all([states[:, place_of[abs(x)]] * x < 0 for x in row], axis=0) for row in rows])
+    costs = unit * (np.array(weights, float) @ fails if clauses.weighted else fails.any(axis=0))
+    solutions = {tuple(state) for state in states[costs == 0][:, ports].tolist()}
+    if (energies < costs - tolerance).any() or solutions - set(
+        map(tuple, states[energies <= tolerance][:, ports].tolist())
+    ):
+        raise Refuted(f"{name} does not cost what its clauses do")
+    return [(qubits[place_of[abs(x)]], x < 0, weight) for row, weight in zip(rows, weights) for x in row]
 
 
 class _Factor(NamedTuple):

@@ -6,7 +6,8 @@ from typing import NamedTuple
 class Term(NamedTuple):
     """offset + Σ bias·s[qubit] + Σ coupler·s[one]·s[other], over qubits by linear index."""
 
-    clause: int | None  # that it is a part of; None for a coupler of a variable's chain
+    # The clause that it is a part of, or all those that it stands for as a cell. None in a variable's chain.
+    clause: int | tuple[int, ...] | None
     offset: float
     biases: dict[int, float]
     couplers: dict[tuple[int, int], float]

@@ -11,12 +11,13 @@ from sat2ising.core.model import Certificate, Model, Placement, Votes
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.embed.chains import Chains, Contacts, fitted
 from sat2ising.embed.checks.certificate import Refuted, certified_gap
+from sat2ising.embed.checks.cuts import check_cuts
 from sat2ising.embed.checks.terms import Term
 from sat2ising.embed.native import links as chain_links
 from sat2ising.embed.native.clauses import Clauses
-from sat2ising.embed.native.gadgets import gadget_terms, with_auxiliaries_chains
+from sat2ising.embed.native.gadgets import cell_term, gadget_terms, with_auxiliaries_chains
 from sat2ising.embed.native.problem import limits_of
-from sat2ising.embed.native.wiring import Graph, Wire, wiring
+from sat2ising.embed.native.wiring import Graph, Site, Wire, wiring
 from sat2ising.encode.whole import RangeTooSmall
 from sat2ising.machines.device import Device
 from sat2ising.options import EmbedOptions
@@ -31,10 +32,10 @@ def native_model(
     """None if the placement's chains have no places for the gadgets."""
     chains = [placement.embedding[label] for label in clauses.labels.tolist()]
     graph = _graph_of(chains, device)
-    wires = wiring(clauses, chains, graph, limits_of(clauses.formula, device))
-    if wires is None:
+    places = wiring(clauses, chains, graph, limits_of(clauses.formula, device))
+    if places is None:
         return None
-    terms, votes = _terms(clauses, wires, chains, graph, device, options, model.options.integer)
+    terms, votes = _terms(clauses, *places, chains, graph, device, options, model.options.integer)
     formula, recipe = clauses.formula, clauses.recipe
     labels = np.array(sorted(graph), np.int64)
     ising = _summed(terms, labels, recipe.cost * sum(formula.weights[formula.widths == 0].tolist()))
@@ -43,7 +44,9 @@ def native_model(
     in_chain = chain_at[ising.head] == chain_at[ising.tail]
     strength = float(np.abs(ising.couplers[in_chain]).max(initial=0)) / clauses.heaviest
     # Terms that cancel are no reason to scale further: a lone gadget's couplers stay within the range.
-    ising, factor = fitted(labels, ising, in_chain, device, _widest_coupler(device) / clauses.heaviest)
+    # Weights leave so little gap that a weighted model takes all that it can.
+    most = _widest_coupler(device) / clauses.heaviest / (recipe.triangle if formula.weighted else 1)
+    ising, factor = fitted(labels, ising, in_chain, device, most)
     if model.options.integer:
         ising, factor = _whole(ising, factor)
     embedded = replace(
@@ -62,7 +65,7 @@ def native_model(
 
 def check_whole(clauses: Clauses, device: Device) -> None:
     """Before the work of routing: a chain is at least twice as strong as the heaviest clause's couplers."""
-    heaviest = clauses.heaviest // (math.gcd(*clauses.formula.weights[clauses.formula.widths > 0].tolist()) or 1)
+    heaviest = clauses.heaviest // (math.gcd(*clauses.whole.weights[clauses.whole.widths > 0].tolist()) or 1)
     if heaviest > _widest_coupler(device) or 2 * heaviest > -device.extended_j_range[0]:
         raise RangeTooSmall(2 * heaviest)
 
@@ -98,6 +101,7 @@ def _graph_of(chains: Chains, device: Device) -> Graph:
 def _terms(
     clauses: Clauses,
     wires: Sequence[Wire],
+    sites: Sequence[Site],
     chains: Chains,
     graph: Graph,
     device: Device,
@@ -108,17 +112,21 @@ def _terms(
     weights = clauses.formula.weights.tolist()
     variables = clauses.formula.num_variables
     couplers_at = Counter(port.qubit for wire in wires for port in wire.inputs for _ in range(2 if wire.apex else 1))
+    cells = [cell_term(site, clauses) for site in sites]
+    couplers_at.update(qubit for term in cells for pair in term.couplers for qubit in pair)
     trees = [chain_links.spanning_tree(chain, graph, couplers_at) for chain in chains]
     recipe = clauses.recipe
     # Where the range of h is narrow, the whole model shrinks rather than lose the biases of one gadget.
     own = 2 * recipe.tie + recipe.root if recipe.tie else 0
     low, high = (max(abs(end) / _widest_coupler(device), own) * clauses.heaviest for end in device.h_range)
-    gadgets = gadget_terms(wires, weights, recipe, clauses.formula.weighted, (-low, high))
+    gadgets = gadget_terms(wires, weights, recipe, clauses.formula.weighted, (-low, high), cells)
     gadgets = list(with_auxiliaries_chains(wires, gadgets, weights, trees, options.chain_strength or recipe.chain))
-    served = chain_links.served_weights(wires, weights, variables)
+    gadgets += cells
+    owners = {qubit: number for number, chain in enumerate(chains) for qubit in chain}
+    served = chain_links.served_weights(wires, sites, clauses, owners)
     links = [link for tree in trees[:variables] for link in chain_links.links_of(tree, served)]
     chosen = options.chain_strength and options.chain_strength * clauses.heaviest
-    step = math.gcd(*weights)
+    step = math.gcd(*clauses.whole.weights.tolist())
     stiffness = chain_links.Stiffness(
         recipe, clauses.formula.weighted or is_whole, step, clauses.simplified.bounds.ceiling, chosen
     )
@@ -150,8 +158,10 @@ def _certified(model: Model, clauses: Clauses, terms: Sequence[Term], monitor: M
     try:
         if not clauses.simplified.keeps_optimum:
             raise Refuted("--hard-weight is below the least that is proved safe")
+        if clauses.simplified.rewriting:
+            check_cuts(clauses.simplified.rewriting, model.undo)
         variables = clauses.labels[: clauses.formula.num_variables].tolist()
-        gap = certified_gap(model, clauses.formula, variables, terms)
+        gap = certified_gap(model, clauses.whole, variables, terms)
     except Refuted as reason:
         monitor.show_note(f"the checker gives no certificate: {reason}")
         return model

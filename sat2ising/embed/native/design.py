@@ -3,14 +3,18 @@
 import numpy as np
 
 from sat2ising.embed.chains import Chains
-from sat2ising.embed.native import moves
+from sat2ising.embed.native import cell_moves, moves
+from sat2ising.embed.native.cell_sites import new_search
 from sat2ising.embed.native.clauses import Clauses
 from sat2ising.embed.native.problem import problem_of
+from sat2ising.embed.native.shapes import shape_of
 from sat2ising.embed.router.board import NONE, Board
 from sat2ising.embed.router.journal import rows_of
 from sat2ising.embed.router.schedule import Schedule
 from sat2ising.machines.device import Device
 from sat2ising.support.arrays import Array
+
+_CELL_ROUNDS = 200
 
 
 class NativeDesign:
@@ -31,29 +35,53 @@ class NativeDesign:
         self.clauses = clauses
         self.unplaced = problem_of(clauses, device)
         self.problem = self.unplaced
+        self.search = new_search(self.problem, device)
+        # A cell's move takes several times as long as a triangle's, and a cell settles in fewer of them.
+        in_cells = sum(instance.cell.k for instance in clauses.cells) / max(len(rows_of(self.problem.terminals)), 1)
+        rounds = round(np.interp(in_cells, [0, 1], [self.schedule.most_rounds, _CELL_ROUNDS]))
+        self.schedule = self.schedule._replace(most_rounds=rounds)
         self.size = len(clauses.labels)
         chains = np.append(rows_of(self.problem.terminals)["chain"], NONE)  # NONE indexes the last entry
-        gadgets = rows_of(self.problem.gadgets)
+        gadgets = rows_of(self.problem.gadgets)[: len(rows_of(self.problem.gadgets)) - len(clauses.cells)]
         first, second, apex = (chains[gadgets[name]] for name in ("first", "second", "apex"))
         heads = np.concatenate([first, first, second, apex])
         tails = np.concatenate([second, apex, apex, gadgets["spare"]])
+        heads, tails = np.append(np.array([heads, tails]), self._cell_pairs(), axis=1)
         self.heads: Array = heads[(heads != NONE) & (tails != NONE)]
         self.tails: Array = tails[(heads != NONE) & (tails != NONE)]
+
+    def _cell_pairs(self) -> Array:
+        """(2, pairs): the chains that a cell couples."""
+        pairs = [np.zeros((2, 0), np.int64)]
+        for instance, first_aux in zip(self.clauses.cells, self.clauses.cell_starts.tolist()):
+            ising = shape_of(instance.cell).ising
+            chains = np.append(np.abs(instance.literals) - 1, first_aux + np.arange(instance.cell.aux))
+            pairs.append(chains[[ising.head, ising.tail]])
+        return np.concatenate(pairs, axis=1)
 
     def load_kernels(self, board: Board) -> None:
         nothing = np.zeros(0, np.int64)
         moves.start(board, self.problem, nothing, 0.0)
         moves.sweep(board, self.problem, nothing)
+        if self.clauses.cells:
+            cell_moves.start(board, self.problem, self.search, 0, 0.0)
+            cell_moves.sweep(board, self.problem, self.search, 0)
 
     def start(self, board: Board, qubits: Array) -> bool:
         unplaced = self.unplaced
         self.problem = unplaced._replace(
             terminals=unplaced.terminals.copy(), gadgets=unplaced.gadgets.copy(), leans=unplaced.leans.copy()
         )
-        return moves.start(board, self.problem, qubits, 10.0 * len(board.visits))  # more than any path can cost
+        limit = 10.0 * len(board.visits)  # more than any path can cost
+        if not moves.start(board, self.problem, qubits, limit):
+            return False
+        cells = len(self.clauses.cells)
+        return not cells or cell_moves.start(board, self.problem, self.search, cells, limit)
 
     def sweep(self, board: Board, order: Array) -> None:
         moves.sweep(board, self.problem, order)
+        if self.clauses.cells:
+            cell_moves.sweep(board, self.problem, self.search, len(self.clauses.cells))
 
     def tables(self) -> list[Array]:
         return [self.problem.terminals, self.problem.gadgets, self.problem.leans]
@@ -75,4 +103,4 @@ class NativeDesign:
             order += reversed(downwards)
         if self.clauses.has_spares:
             order += [aux + self.clauses.aux_count for aux in order[self.problem.variables :]]
-        return [chains[chain] for chain in order]
+        return [chains[chain] for chain in order] + chains[len(order) :]

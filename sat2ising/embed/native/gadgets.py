@@ -1,12 +1,14 @@
-"""The terms of the clauses, each at least 0."""
+"""The terms of the clauses and the cells, each at least 0."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sat2ising.embed.checks.terms import Term
+from sat2ising.embed.native.clauses import Clauses
 from sat2ising.embed.native.recipes import Recipe
-from sat2ising.embed.native.wiring import Wire
+from sat2ising.embed.native.shapes import shape_of
+from sat2ising.embed.native.wiring import Site, Wire
 from sat2ising.options import Range
 
 SLACK = 1 + 1e-9  # for rounding
@@ -30,6 +32,15 @@ def gadget_term(wire: Wire, recipe: Recipe) -> Term:
     return Term(wire.clause, t + 2 * d + (wire.spare is not None), biases, base | sides)
 
 
+def cell_term(site: Site, clauses: Clauses) -> Term:
+    instance = clauses.cells[site.cell]
+    ising, qubits, signs = shape_of(instance.cell).ising, site.qubits, site.signs
+    biases = {qubit: sign * bias for qubit, sign, bias in zip(qubits, signs, ising.linear.tolist()) if bias}
+    pairs = zip(ising.head.tolist(), ising.tail.tolist(), ising.couplers.tolist())
+    couplers = {(qubits[u], qubits[v]): signs[u] * signs[v] * coupler for u, v, coupler in pairs}
+    return Term(instance.clauses, ising.offset, biases, couplers).times(clauses.recipe.cost * instance.weight)
+
+
 def link_term(clause: int | None, one: int, other: int, if_one: float, if_other: float) -> Term:
     """A chain's coupler, which costs `if_one` when only that qubit is true, and `if_other` when only the other is."""
     coupler = (if_one + if_other) / 4
@@ -38,14 +49,14 @@ def link_term(clause: int | None, one: int, other: int, if_one: float, if_other:
 
 
 def gadget_terms(
-    wires: Sequence[Wire], weights: Sequence[int], recipe: Recipe, is_weighted: bool, room: Range
+    wires: Sequence[Wire], weights: Sequence[int], recipe: Recipe, is_weighted: bool, room: Range, cells: list[Term]
 ) -> list[Term]:
     """By wire. The router leaves room for a plain tree's biases, so a gadget that passes it comes nearer to that."""
     wide = {wire.clause for wire in wires if wire.apex}
-    recipes = [recipe if wire.clause in wide else replace(recipe, root=recipe.edge) for wire in wires]
+    recipes = [recipe if wire.clause in wide else replace(recipe, root=recipe.triangle) for wire in wires]
     while True:
         terms = [gadget_term(wire, own).times(weights[wire.clause]) for wire, own in zip(wires, recipes)]
-        biases = summed_biases(terms)
+        biases = summed_biases(terms + cells)
         before = list(recipes)
         for number, (term, own) in enumerate(zip(terms, before)):
             pushes = [overflows(biases[qubit], bias, room) for qubit, bias in term.biases.items()]

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 
 from sat2ising.core.model import Votes
 from sat2ising.embed.checks.terms import Term
+from sat2ising.embed.native.clauses import Clauses
 from sat2ising.embed.native.gadgets import link_term, overflows, summed_biases
 from sat2ising.embed.native.recipes import Recipe
-from sat2ising.embed.native.wiring import Graph, Wire
+from sat2ising.embed.native.wiring import Graph, Site, Wire
 from sat2ising.options import Range
 
 Tree = list[tuple[int, int]]  # (child, parent), each parent before its children
@@ -33,12 +34,19 @@ def spanning_tree(chain: Sequence[int], graph: Graph, couplers_at: Counter[int])
     return tree
 
 
-def served_weights(wires: Iterable[Wire], weights: Sequence[int], variables: int) -> Votes:
+def served_weights(wires: Iterable[Wire], sites: Iterable[Site], clauses: Clauses, owners: dict[int, int]) -> Votes:
+    """A cell serves its clauses."""
+    whole, weights = clauses.whole, clauses.whole.weights.tolist()
     served: dict[int, list[int]] = {}
     for wire in wires:
         for port in wire.inputs:
-            if port.chain < variables:
+            if port.chain < whole.num_variables:
                 served.setdefault(port.qubit, [0, 0])[port.sign < 0] += weights[wire.clause]
+    for site in sites:
+        qubit_of = {owners[qubit] + 1: qubit for qubit in site.qubits}
+        for clause in clauses.cells[site.cell].clauses:
+            for literal in whole.literals[whole.offsets[clause] : whole.offsets[clause + 1]].tolist():
+                served.setdefault(qubit_of[abs(literal)], [0, 0])[literal < 0] += weights[clause]
     return {qubit: (float(true), float(false)) for qubit, (true, false) in sorted(served.items())}
 
 

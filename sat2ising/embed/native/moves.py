@@ -3,7 +3,7 @@
 import numpy as np
 
 from sat2ising.embed.native.pins import charge_strain, gadget_of, partner
-from sat2ising.embed.native.problem import Problem
+from sat2ising.embed.native.problem import CELL, Problem
 from sat2ising.embed.native.regrowth import loosen, regrow
 from sat2ising.embed.native.triangles import place, rip, swap_inputs
 from sat2ising.embed.router.board import (
@@ -35,7 +35,7 @@ _REACH = 4.0
 
 
 @helper
-def _conclude(board: Board, problem: Problem, fits: bool, limit: float) -> bool:
+def conclude_move(board: Board, problem: Problem, fits: bool, limit: float) -> bool:
     """Keep a move that was completed within its limit, and undo any other."""
     if fits:
         charge_strain(board, problem)
@@ -66,7 +66,7 @@ def _dislodge(board: Board, chain: int) -> None:
 def _move_triangle(board: Board, problem: Problem, gadget: int) -> None:
     limit = draw_limit(board)
     rip(board, problem, gadget)
-    _conclude(board, problem, place(board, problem, gadget, limit), limit)
+    conclude_move(board, problem, place(board, problem, gadget, limit), limit)
 
 
 @spliced
@@ -82,7 +82,7 @@ def _rotate(board: Board, problem: Problem, lower: int) -> None:
         board, problem, record.first if uniform(board) < 0.5 else record.second, partner(problem, record.reader)
     )
     fits = place(board, problem, upper, limit) and place(board, problem, lower, limit)
-    _conclude(board, problem, fits, limit)
+    conclude_move(board, problem, fits, limit)
 
 
 @inlined
@@ -103,7 +103,7 @@ def _move_gadgets(board: Board, problem: Problem, chain: int, depth: int) -> Non
     stamp = mark_branch(board, chain, depth)
     waiting = 0
     for terminal in range(problem.starts[chain], problem.starts[chain + 1]):
-        if is_marked(board, problem.terminals[terminal].piece, stamp):
+        if is_marked(board, problem.terminals[terminal].piece, stamp) and gadget_of(problem, terminal).apex != CELL:
             problem.ripped[waiting] = _gadget_to_move(problem, terminal)
             rip(board, problem, problem.ripped[waiting])
             waiting += 1
@@ -121,7 +121,7 @@ def _move_gadgets(board: Board, problem: Problem, chain: int, depth: int) -> Non
         # Wide searches seldom pay, and would take most of the time.
         reach = board.knobs[0].change + _REACH * (1.0 + board.knobs[0].pressure / 2)
         fits = place(board, problem, gadget, min(limit - owed, reach))
-    _conclude(board, problem, fits, limit)
+    conclude_move(board, problem, fits, limit)
 
 
 @spliced
@@ -132,7 +132,7 @@ def _move_branch(board: Board, problem: Problem, chain: int, depth: int) -> None
     for terminal in range(problem.starts[chain], problem.starts[chain + 1]):
         if is_marked(board, problem.terminals[terminal].piece, stamp):
             loosen(board, problem, terminal)
-    _conclude(board, problem, regrow(board, problem, chain, limit), limit)
+    conclude_move(board, problem, regrow(board, problem, chain, limit), limit)
 
 
 @spliced
@@ -146,7 +146,7 @@ def _move_chain(board: Board, problem: Problem, chain: int) -> None:
     root = add_piece(board, chain, qubit, NONE)
     fits = regrow(board, problem, chain, limit + 1.0)  # the root may yet be pruned
     prune(board, root)
-    _conclude(board, problem, fits, limit)
+    conclude_move(board, problem, fits, limit)
 
 
 @spliced
@@ -171,15 +171,15 @@ def _improve_variable(board: Board, problem: Problem, chain: int) -> None:
 
 @kernel
 def start(board: Board, problem: Problem, qubits: Array, limit: float) -> bool:
-    """Put each chain on its qubit, and place every gadget. Fails if one costs more than `limit`."""
+    """Put each chain on its qubit, and place every gadget but the cells. Fails if one costs more than `limit`."""
     for chain in range(len(qubits)):
         if chain < problem.variables or problem.starts[chain] < problem.starts[chain + 1]:  # a spare has no terminal
             add_piece(board, chain, qubits[chain], NONE)
-            _conclude(board, problem, True, np.inf)
-    for gadget in range(len(problem.gadgets) // 2 if len(qubits) else 0):
+            conclude_move(board, problem, True, np.inf)
+    for gadget in range(len(problem.gadgets) // 2 - len(problem.cells) if len(qubits) else 0):
         if problem.terminals[problem.gadgets[gadget].first].piece == NONE:
             rip(board, problem, gadget)
-            if not _conclude(board, problem, place(board, problem, gadget, limit), np.inf):
+            if not conclude_move(board, problem, place(board, problem, gadget, limit), np.inf):
                 return False
     return True
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sat2ising.embed.native.problem import CHAIN_LOAD, Limits, Problem
+from sat2ising.embed.native.problem import CELL, CHAIN_LOAD, Limits, Problem
 from sat2ising.embed.router.board import NONE, Board, pin, unpin
 from sat2ising.embed.router.journal import END, before_move, edit, first_edited
 from sat2ising.support.jit import helper, inlined
@@ -39,7 +39,7 @@ def partner(problem: Problem, terminal: int) -> int:
 def _bias(problem: Problem, terminal: int) -> int:
     gadget = gadget_of(problem, terminal)
     if gadget.apex != NONE:
-        return 0
+        return int(problem.terminals[terminal].bias)
     pull = problem.terminals[terminal].sign * problem.terminals[terminal].load
     return int(-2 * pull if gadget.second == NONE else -pull)
 
@@ -83,6 +83,22 @@ def release(board: Board, problem: Problem, terminal: int, keeps_qubit: bool) ->
         record.qubit = NONE
 
 
+@inlined
+def cell_of(problem: Problem, gadget: int) -> int:
+    return int(gadget - problem.cells[0].gadget)
+
+
+@inlined
+def cell_holds(problem: Problem, gadget: int, chain: int, qubit: int) -> bool:
+    """Whether a cell has this chain pinned on this qubit."""
+    cell = cell_of(problem, gadget)
+    found = False
+    for member in range(problem.cells[cell].members):
+        terminal = problem.terminals[problem.members[cell, member].terminal]
+        found |= terminal.chain == chain and terminal.qubit == qubit
+    return bool(found)
+
+
 @helper
 def is_taken(problem: Problem, one: int, other: int, qubit: int, other_qubit: int) -> bool:
     """Whether two terminals would double the coupler between these qubits. Gadgets may share one only to cancel."""
@@ -93,6 +109,10 @@ def is_taken(problem: Problem, one: int, other: int, qubit: int, other_qubit: in
         return False
     for rival in range(problem.starts[chain], problem.starts[chain + 1]):
         if terminals[rival].qubit != qubit or gadget_of(problem, rival).spare != NONE:
+            continue
+        if gadget_of(problem, rival).apex == CELL:
+            if cell_holds(problem, terminals[rival].gadget, terminals[other].chain, other_qubit):
+                return True
             continue
         beside = partner(problem, rival)
         if beside == NONE or terminals[beside].chain != terminals[other].chain:

@@ -14,26 +14,24 @@ from sat2ising.core.model import Model
 class Recipe:
     triangle: float  # t
     tie: float  # d
-    root: float  # r, from t up
-    edge: float  # r for a clause of two literals, and half the bias of one
+    root: float  # r, from t up; a clause without a triangle has t in its place
     chain: float  # the coupling within a chain
     one_way: tuple[float, float, float]  # in SAT, what a break costs: a harmless one, its harmful opposite, any other
     lean_price: float = 0.0  # see `leans.py`
 
     @property
     def cost(self) -> float:
-        """The least of a falsified clause."""
+        """Of a falsified clause, and the least of a broken cell."""
         return 4 * self.triangle
 
 
 # A harmful break at 6 and any other at 4 had half the success on uf50.
-GAP = Recipe(triangle=1, tie=0, root=1, edge=1, chain=2, one_way=(0, 5, 3))
+GAP = Recipe(triangle=1, tie=0, root=1, chain=2, one_way=(0, 5, 3))
 # Fitted under the rotors, on generated 3-SAT of 20 and 40 variables. Success is flat around these values.
-SUCCESS = Recipe(triangle=0.5, tie=0.45, root=0.9, edge=0.9, chain=1, one_way=(1.25, 2.25, 2), lean_price=0.05)
+SUCCESS = Recipe(triangle=0.5, tie=0.45, root=0.9, chain=1, one_way=(1.25, 2.25, 2), lean_price=0.05)
 
 
 def recipe_for(model: Model) -> Recipe:
     if model.options.optimize != "success":
         return GAP
-    recipe = replace(SUCCESS, tie=0.5, root=1, edge=1) if model.options.integer else SUCCESS
-    return replace(recipe, edge=recipe.triangle) if model.formula.weighted else recipe  # soft clauses cost exactly
+    return replace(SUCCESS, tie=0.5, root=1) if model.options.integer else SUCCESS

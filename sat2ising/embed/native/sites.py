@@ -27,7 +27,7 @@ class Site(NamedTuple):
 
 
 @inlined
-def _reach(board: Board, layer: int, stamp: int, qubit: int, extra: float) -> float:
+def reach_cost(board: Board, layer: int, stamp: int, qubit: int, extra: float) -> float:
     """The cost of growing the layer's chain onto this qubit."""
     record = board.distances[layer, qubit]
     if record.stamp != stamp:
@@ -68,7 +68,7 @@ def _list_corners(board: Board, problem: Problem, layer: int, stamp: int, apex: 
     extra = surcharge(board, problem.terminals[problem.inputs[layer]].chain)
     count = 0
     for entry in range(board.starts[apex], board.starts[apex + 1]):
-        cost = _reach(board, layer, stamp, board.neighbours[entry], extra)
+        cost = reach_cost(board, layer, stamp, board.neighbours[entry], extra)
         if cost <= bound:
             problem.corners[layer, count].qubit = board.neighbours[entry]
             problem.corners[layer, count].cost = cost
@@ -143,7 +143,7 @@ def find_site(board: Board, problem: Problem, is_top: bool, squares: bool, bound
     best = Site(bound, nowhere, nowhere, nowhere, nowhere, nowhere)
     for number in range(count):
         apex = wide(problem.apexes[number])
-        own = _reach(board, 2, stamp, apex, 0.0)
+        own = reach_cost(board, 2, stamp, apex, 0.0)
         if own + distance(board, 0, stamp, apex) + distance(board, 1, stamp, apex) > best.cost:
             continue
         room = best.cost - (price(board, apex) if is_top else own)
@@ -153,7 +153,7 @@ def find_site(board: Board, problem: Problem, is_top: bool, squares: bool, bound
             _list_corners(board, problem, 2, stamp, apex, room) if is_top else 0,
         )
         for stem in range(0 if is_top else 2, 3):
-            cost = _reach(board, stem, stamp, apex, 0.0) + problem.stems[stem]
+            cost = reach_cost(board, stem, stamp, apex, 0.0) + problem.stems[stem]
             start = Site(cost, stem, apex, nowhere, nowhere, nowhere)
             best = _best_base(board, problem, best, start, counts, squares)
     return best

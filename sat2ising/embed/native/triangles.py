@@ -4,7 +4,7 @@ from sat2ising.embed.native.edges import place_edge, place_unit
 from sat2ising.embed.native.leans import lean_cost, shift_lean
 from sat2ising.embed.native.pins import gadget_of, hold, partner, release
 from sat2ising.embed.native.problem import Problem
-from sat2ising.embed.native.sites import Site, find_site
+from sat2ising.embed.native.sites import find_site
 from sat2ising.embed.router.board import (
     NONE,
     Board,
@@ -15,6 +15,7 @@ from sat2ising.embed.router.board import (
     prune,
     remove_chain,
     surcharge,
+    wide,
 )
 from sat2ising.embed.router.journal import edit
 from sat2ising.embed.router.search import (
@@ -66,15 +67,17 @@ def _replace_input(problem: Problem, gadget: int, old: int, new: int) -> None:
 
 
 @helper
-def _attach(board: Board, problem: Problem, terminal: int, qubit: int, site: Site, limit: float) -> bool:
-    """Grow a terminal's chain onto one qubit of a site, around the others, and pin it there."""
+def attach(board: Board, problem: Problem, terminal: int, qubit: int, limit: float) -> bool:
+    """Grow a terminal's chain onto one qubit of `problem.site`, around the others, and pin it there."""
     chain = problem.terminals[terminal].chain
     stamp = new_stamp(board)
     mark_chain(board, chain, stamp)
     if board.visits[qubit].marked == stamp:
         hold(board, problem, terminal, board.visits[qubit].goal)
         return True
-    for taken in (site.apex, site.left, site.right):
+    for taken in problem.site:
+        if taken == NONE:
+            break
         board.visits[taken].reached = stamp
     board.visits[qubit].source = NONE
     top = push(board, 0, 0.0, qubit, 0.0)
@@ -123,7 +126,7 @@ def _price_stems(problem: Problem, gadget: int, is_top: bool) -> float:
 
 
 @helper
-def _start_chain(board: Board, chain: int, qubit: int) -> int:
+def start_chain(board: Board, chain: int, qubit: int) -> int:
     return add_piece(board, chain, qubit, NONE) if has_free_piece(board) else NONE
 
 
@@ -142,17 +145,19 @@ def _place_triangle(board: Board, problem: Problem, gadget: int, limit: float) -
             break
         if bound >= room:
             return False
-    if record.spare != NONE and _start_chain(board, record.spare, site.spare) == NONE:
+    if record.spare != NONE and start_chain(board, record.spare, site.spare) == NONE:
         return False
     if is_top:
         if problem.terminals[problem.inputs[site.stem]].gadget == gadget:
             swap_inputs(board, problem, problem.inputs[site.stem], partner(problem, record.reader))
-        if _start_chain(board, aux, site.apex) == NONE:
+        if start_chain(board, aux, site.apex) == NONE:
             return False
+    for place, qubit in enumerate((site.apex, site.left, site.right, wide(NONE))):
+        problem.site[place] = qubit
     return (
-        _attach(board, problem, record.apex, site.apex, site, limit)
-        and _attach(board, problem, problem.inputs[(site.stem + 1) % 3], site.left, site, limit)
-        and _attach(board, problem, problem.inputs[(site.stem + 2) % 3], site.right, site, limit)
+        attach(board, problem, record.apex, site.apex, limit)
+        and attach(board, problem, problem.inputs[(site.stem + 1) % 3], site.left, limit)
+        and attach(board, problem, problem.inputs[(site.stem + 2) % 3], site.right, limit)
         and (not is_top or place_edge(board, problem, problem.terminals[record.reader].gadget, limit))
     )
 

@@ -4,7 +4,8 @@ The router's own places are not kept. Deriving them lets a saved embedding be pl
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -12,7 +13,9 @@ import numpy as np
 
 from sat2ising.embed.chains import Chains
 from sat2ising.embed.native.clauses import Clauses
-from sat2ising.embed.native.problem import LEAF_TO_ROOT, Limits, loads_of
+from sat2ising.embed.native.problem import LEAF_TO_ROOT, Limits, cell_load, loads_of
+from sat2ising.embed.native.shapes import shape_of
+from sat2ising.gadgets.relations import Relation
 from sat2ising.support.highs import binary_minimum, program
 
 Graph = dict[int, list[int]]  # the neighbours of each qubit in use, among those
@@ -36,19 +39,39 @@ class Wire(NamedTuple):
     spare: int | None = None  # the qubit in a triangle's base
 
 
-def wiring(clauses: Clauses, chains: Chains, graph: Graph, limits: Limits) -> list[Wire] | None:
-    """One place for each gadget, by clause and each after those that it reads; None if the chains have none."""
+class Site(NamedTuple):
+    """A cell on the chip."""
+
+    cell: int
+    qubits: tuple[int, ...]  # by spin of its shape
+    signs: tuple[int, ...]  # by spin: −1 where the qubit stands for its negation
+
+
+Place = Wire | Site
+Use = tuple[Hashable, float, tuple[int, int]]  # a row of the program, a coefficient, and the row's bounds
+
+
+def wiring(clauses: Clauses, chains: Chains, graph: Graph, limits: Limits) -> tuple[list[Wire], list[Site]] | None:
+    """One place for each cell, and for each gadget, by clause and after those that it reads. None if there are none."""
     owners = {qubit: chain for chain, qubits in enumerate(chains) for qubit in qubits}
-    loads = loads_of(clauses.formula)
-    slots = [
+    slots: list[Sequence[Place]] = [
         options
         for clause, literals in enumerate(clauses.formula.clauses())
         for options in _slots(clauses, clause, literals, chains, graph, owners)
     ]
+    slots += [_sites(clauses, cell, chains, graph, owners) for cell in range(len(clauses.cells))]
     if not all(slots):
         return None
-    wires = _choose(slots, loads, limits) or _choose(slots, loads, None)  # given chains may lack room for the biases
-    return _with_least_leans(wires, slots, clauses, limits) if wires and clauses.recipe.lean_price else wires
+    uses = _Uses(clauses, limits)
+    places = _choose(slots, uses)
+    if places is None:  # given chains may lack room for the biases
+        uses = _Uses(clauses, None)
+        places = _choose(slots, uses)
+    if places is None:
+        return None
+    if clauses.recipe.lean_price:
+        _lessen_leans(places, slots, clauses, uses)
+    return [one for one in places if isinstance(one, Wire)], [one for one in places if isinstance(one, Site)]
 
 
 def _slots(
@@ -86,73 +109,119 @@ def _slots(
             ]
 
 
-def _choose(slots: list[list[Wire]], loads: list[int], limits: Limits | None) -> list[Wire] | None:
-    """A binary for each place. Each input is read once, and no coupler is doubled nor bias out of range."""
-    wires = [wire for options in slots for wire in options]
-    rows: defaultdict[Hashable, list[tuple[int, int]]] = defaultdict(list)
+def _sites(clauses: Clauses, cell: int, chains: Chains, graph: Graph, owners: dict[int, int]) -> list[Site]:
+    """The possible places of a cell, grown a spin at a time."""
+    instance = clauses.cells[cell]
+    shape, k = shape_of(instance.cell), instance.cell.k
+    own = [abs(literal) - 1 for literal in instance.literals] + list(range(*clauses.cell_starts[cell : cell + 2]))
+    if any(len(chains[aux]) > 1 for aux in own[k:]):
+        return []
+    partial: list[dict[int, int]] = [{}]  # spin → qubit
+    for spin in shape.order:
+        allowed = [own[other] for other in shape.class_of(spin)] if spin < k else [own[spin]]
+        grown = []
+        for placed in partial:
+            needed = [placed[other] for other in shape.beside[spin] if other in placed]
+            left = set(allowed) - {owners[qubit] for qubit in placed.values()}
+            for qubit in graph[needed[0]] if needed else [qubit for chain in allowed for qubit in chains[chain]]:
+                if owners[qubit] in left and all(other in graph[qubit] for other in needed):
+                    grown.append(placed | {spin: qubit})
+        partial = grown
+    sites: dict[frozenset[frozenset[int]], Site] = {}
+    for placed in partial:
+        qubits = tuple(placed[spin] for spin in range(len(own)))
+        order = _symmetry(instance.cell.relation, tuple(own.index(owners[qubit]) + 1 for qubit in qubits[:k]))
+        signs = [1 if (place > 0) == (instance.literals[abs(place) - 1] > 0) else -1 for place in order]
+        couplers = frozenset(frozenset((qubits[u], qubits[v])) for u in range(len(own)) for v in shape.beside[u])
+        sites.setdefault(couplers, Site(cell, qubits, (*signs, *[1] * instance.cell.aux)))
+    return list(sites.values())
+
+
+@cache
+def _symmetry(relation: Relation, order: tuple[int, ...]) -> tuple[int, ...]:
+    signed = relation.signs_for(order)
+    assert signed is not None
+    return signed
+
+
+class _Uses:
+    """Each input is read once, and no coupler is doubled nor bias out of its `limits`."""
+
+    def __init__(self, clauses: Clauses, limits: Limits | None) -> None:
+        self.clauses = clauses
+        self.loads = loads_of(clauses)
+        self.biases = limits and (limits.least_bias, limits.most_bias)
+
+    def __call__(self, slot: int, place: Place) -> Iterator[Use]:
+        yield ("slot", slot), 1, (1, 1)
+        yield from self._of_wire(place) if isinstance(place, Wire) else self._of_site(place)
+
+    def _of_wire(self, wire: Wire) -> Iterator[Use]:
+        for port in wire.inputs:
+            # As many inputs are read as there are, so at most once is exactly once.
+            yield ("input", wire.clause, port.chain), 1, (0, 1)
+            if self.biases and wire.apex is None:
+                bias = -port.sign * self.loads[wire.clause] * (2 if len(wire.inputs) == 1 else 1)
+                yield ("bias", port.qubit), bias, self.biases
+        if len(wire.inputs) == 2 and wire.spare is None:
+            left, right = wire.inputs
+            yield ("coupler", frozenset([left.qubit, right.qubit]), left.sign * right.sign), 1, (0, 1)
+
+    def _of_site(self, site: Site) -> Iterator[Use]:
+        instance = self.clauses.cells[site.cell]
+        ising, load = shape_of(instance.cell).ising, cell_load(self.clauses, instance)
+        for qubit, sign, bias in zip(site.qubits, site.signs, ising.linear.tolist()):
+            if self.biases and bias:
+                yield ("bias", qubit), round(sign * bias * load), self.biases
+        for u, v, coupler in zip(ising.head.tolist(), ising.tail.tolist(), ising.couplers.tolist()):
+            sign = site.signs[u] * site.signs[v] * (1 if coupler > 0 else -1)
+            yield ("coupler", frozenset([site.qubits[u], site.qubits[v]]), sign), 1, (0, 1)
+
+
+def _choose(slots: list[Sequence[Place]], uses: _Uses) -> list[Place] | None:
+    """A binary for each place."""
+    places = [(slot, place) for slot, options in enumerate(slots) for place in options]
+    rows: defaultdict[Hashable, list[tuple[int, float]]] = defaultdict(list)
     bounds: dict[Hashable, tuple[int, int]] = {}
-    column = 0
-    for slot, options in enumerate(slots):
-        for wire in options:
-            for row, value, allowed in _uses(slot, wire, loads[wire.clause], limits):
-                rows[row].append((column, value))
-                bounds[row] = allowed
-            column += 1
-    if not wires:
+    for column, (slot, place) in enumerate(places):
+        for row, value, allowed in uses(slot, place):
+            rows[row].append((column, value))
+            bounds[row] = allowed
+    if not places:
         return []
     entries = np.array([(number, *entry) for number, row in enumerate(rows.values()) for entry in row]).T
     low, high = np.array(list(bounds.values()), float).T
-    solver = program((entries[0], entries[1], entries[2]), (low, high), (np.zeros(len(wires)), np.ones(len(wires))))
-    solution = binary_minimum(solver, np.zeros(len(wires)))
-    return None if solution is None else [wire for wire, taken in zip(wires, solution) if taken > 0.5]
+    solver = program((entries[0], entries[1], entries[2]), (low, high), (np.zeros(len(places)), np.ones(len(places))))
+    solution = binary_minimum(solver, np.zeros(len(places)))
+    return None if solution is None else [place for (_, place), taken in zip(places, solution) if taken > 0.5]
 
 
-def _uses(slot: int, wire: Wire, load: int, limits: Limits | None) -> Iterator[tuple[Hashable, int, tuple[int, int]]]:
-    """(row, coefficient, the row's bounds)"""
-    yield ("slot", slot), 1, (1, 1)
-    for port in wire.inputs:
-        # As many inputs are read as there are, so at most once is exactly once.
-        yield ("input", wire.clause, port.chain), 1, (0, 1)
-        if limits and wire.apex is None:
-            bias = -port.sign * load * (2 if len(wire.inputs) == 1 else 1)
-            yield ("bias", port.qubit), bias, (limits.least_bias, limits.most_bias)
-    if len(wire.inputs) == 2 and wire.spare is None:
-        left, right = wire.inputs
-        yield ("coupler", frozenset([left.qubit, right.qubit]), left.sign * right.sign), 1, (0, 1)
-
-
-def _with_least_leans(wires: list[Wire], slots: list[list[Wire]], clauses: Clauses, limits: Limits) -> list[Wire]:
-    """The chains often leave a choice of a clause's root. Take the best in turn, for as long as that gains."""
-    loads, variables = loads_of(clauses.formula), clauses.formula.num_variables
+def _lessen_leans(places: list[Place], slots: list[Sequence[Place]], clauses: Clauses, uses: _Uses) -> None:
+    """The chains often leave a choice of a clause's root. Take the best for each clause in turn, in place."""
     widths = clauses.formula.widths.tolist()
-    used: Counter[Hashable] = Counter()
+    used: defaultdict[Hashable, float] = defaultdict(float)
     leans: Counter[int] = Counter()
 
-    def count(slot: int, wire: Wire, times: int) -> bool:
-        """Returns whether all that it uses is within bounds."""
-        for port in wire.inputs:
-            if port.chain < variables and widths[wire.clause] > 2:
-                leans[port.chain] += times * port.sign * (1 if wire.apex else 1 + LEAF_TO_ROOT)
-        uses = list(_uses(slot, wire, loads[wire.clause], limits))
-        used.update({row: times * value for row, value, _ in uses})
-        return all(low <= used[row] <= high for row, _, (low, high) in uses)
+    def count(first_slot: int, some: Sequence[Place], times: int) -> float:
+        """Returns the squared leans of their variables, or infinity if they pass a bound."""
+        wires = [wire for wire in some if isinstance(wire, Wire) and widths[wire.clause] > 2]
+        ports = [(wire, port) for wire in wires for port in wire.inputs if port.chain < clauses.formula.num_variables]
+        for wire, port in ports:
+            leans[port.chain] += times * port.sign * (1 if wire.apex else 1 + LEAF_TO_ROOT)
+        own = [use for slot, place in enumerate(some, first_slot) for use in uses(slot, place)]
+        for row, value, _ in own:
+            used[row] += times * value
+        fits = all(low <= used[row] <= high for row, _, (low, high) in own)
+        return sum(leans[port.chain] ** 2 for _, port in ports) if fits else np.inf
 
-    def badness(slot: int, pair: tuple[Wire, ...]) -> float:
-        fits = [count(slot + step, wire, 1) for step, wire in enumerate(pair)]
-        squares = sum(leans[port.chain] ** 2 for wire in pair for port in wire.inputs)
-        for step, wire in enumerate(pair):
-            count(slot + step, wire, -1)
-        return squares if all(fits) else np.inf
-
-    for slot, wire in enumerate(wires):
-        count(slot, wire, 1)
-    tops = [slot for slot, wire in enumerate(wires) if wire.apex and not wires[slot + 1].apex]
-    for slot in tops * _PASSES:
-        pair = wires[slot], wires[slot + 1]
-        for step, wire in enumerate(pair):
-            count(slot + step, wire, -1)
-        pair = min([pair, *product(slots[slot], slots[slot + 1])], key=lambda pair: badness(slot, pair))
-        for step, wire in enumerate(pair):
-            count(slot + step, wire, 1)
-        wires[slot : slot + 2] = pair
-    return wires
+    count(0, places, 1)
+    has_apex = [isinstance(place, Wire) and place.apex is not None for place in places]
+    for top in [slot for slot in range(len(places)) if has_apex[slot] and not has_apex[slot + 1]] * _PASSES:
+        pairs = [tuple(places[top : top + 2]), *product(slots[top], slots[top + 1])]
+        count(top, pairs[0], -1)
+        squares = []
+        for pair in pairs:
+            squares.append(count(top, pair, 1))
+            count(top, pair, -1)
+        places[top : top + 2] = pairs[int(np.argmin(squares))]
+        count(top, places[top : top + 2], 1)

@@ -17,7 +17,6 @@ from sat2ising.support.monitor import Monitor
 
 _MOST_PRESSURE = 30.0
 _FEWEST_ROUNDS = 300
-_MOST_ROUNDS = 700
 _CHAIN_ROUNDS = 100_000  # chains times rounds: small models can afford more rounds
 _STALL = 200  # rounds without gain
 _POLISH_STALL = 12
@@ -44,6 +43,7 @@ class Schedule(NamedTuple):
     stretch: float
     history_growth: float = 0.4
     effort: float = 1.0  # a factor on the number of rounds
+    most_rounds: int = 700
     reheating: float = 0.0  # for each round without gain past the end: the last overlaps are knots that need slack
     overrun: float = 1.0  # how many times as fast the pressure rises past the end
     full: float = 0.95  # the share of the chip that grown chains may want while a tenth of it is contested
@@ -182,7 +182,7 @@ class _Router:
 
     def negotiate(self, start: float, allowed: float, deadline: float) -> None:
         """Raise the price of overlaps along the schedule, and past its end for as long as that clears some."""
-        rounds = min(max(_CHAIN_ROUNDS // self.design.size, _FEWEST_ROUNDS), _MOST_ROUNDS)
+        rounds = min(max(_CHAIN_ROUNDS // self.design.size, _FEWEST_ROUNDS), self.design.schedule.most_rounds)
         if self.monitor.is_hasty:
             rounds = _HASTY_ROUNDS
         progress = 0.0
