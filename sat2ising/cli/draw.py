@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from sat2ising.cli.gadget import WIDTH, named_gadget
+from sat2ising.cli.gadget import CHIP, WIDTH, named_gadget
 from sat2ising.cli.options import PATH, ROWS, with_options
 from sat2ising.cli.rows import groups_in, reject_row_options
 from sat2ising.cli.running import input_path, running
@@ -20,12 +20,14 @@ if TYPE_CHECKING:
 @click.argument("samples", type=PATH, required=False)
 @click.option("-k", type=WIDTH, help="Literals in the gadget's clause.  [default: 3]")
 @click.option("--format", type=click.Choice(["svg", "png", "pdf"]), help="[default: by the extension of -o, else svg]")
+@CHIP
 @with_options("output", "shape", "target", "bit_order", *ROWS, "over")
 def command(what: str | None, samples: str | None, k: int | None, shape: str | None, **given: Any) -> None:
     """Draw a gadget, an embedding, the energies of samples, or the rows of bench.
 
-    WHAT is a gadget's name or file, an embedded model, a SampleSet, or rows. A model followed by SAMPLES, in any
-    form that `decode` takes, draws their energies. --target shows a real chip's missing qubits.
+    WHAT is the name or file of a gadget or a cell, an embedded model, a SampleSet, or rows. A model followed by
+    SAMPLES, in any form that `decode` takes, draws their energies.
+    --target shows a real chip's missing qubits.
 
     \b
     Examples:
@@ -41,14 +43,15 @@ def command(what: str | None, samples: str | None, k: int | None, shape: str | N
         raise click.UsageError("Missing option '-o': name a .svg, .png or .pdf file.")
     with running([path, *([samples] if samples else [])], given) as (_, terminal):
         from sat2ising.gadgets.catalogue import CATALOGUE
+        from sat2ising.gadgets.relations import RELATIONS
         from sat2ising.pictures.canvas import picture, picture_format
         from sat2ising.pictures.gadget import draw_gadget
 
-        is_name = path in CATALOGUE or (path.isalpha() and not os.path.exists(path))
+        is_name = path in CATALOGUE or path in RELATIONS or (path.isalpha() and not os.path.exists(path))
         with picture(output, picture_format(output, given["format"])) as figure:
             if not samples and (is_name or k or shape):
                 reject_row_options(given)
-                draw_gadget(figure, named_gadget(path, k, shape))
+                draw_gadget(figure, named_gadget(path, k, shape, given["chip"]))
             else:
                 _draw_file(figure, path, samples, given, terminal)
 

@@ -1,3 +1,4 @@
+import os
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -13,11 +14,14 @@ if TYPE_CHECKING:
 
 WIDEST_SHOWN = 256
 WIDTH = click.IntRange(1, WIDEST_SHOWN)
+CHIP = click.option(
+    "--chip", type=click.Choice(["pegasus", "zephyr", "complete"]), help="Whose cells.  [default: pegasus]"
+)
 
 
 @click.group("gadget")
 def command() -> None:
-    """Look up, check and search for gadgets.
+    """Look up, check and search for the gadgets of clauses, and the cells of gates and counts.
 
     \b
     Example:
@@ -25,15 +29,26 @@ def command() -> None:
     """
 
 
-def named_gadget(name: str, k: int | None, shape: str | None) -> "Gadget":
-    """A gadget from the catalogue or a file. Its width defaults to the shape's or the file's, else to 3."""
+def named_gadget(name: str, k: int | None, shape: str | None, chip: str | None) -> "Gadget":
+    """From the catalogue, the library or a file. Its width defaults to the shape's or the file's, else to 3."""
+    from sat2ising.cells.library import library
     from sat2ising.gadgets.catalogue import CATALOGUE, family
     from sat2ising.gadgets.file import read_gadget
     from sat2ising.gadgets.tree import parse_shape, tree_of
 
+    if cell := library(chip or "pegasus").get(name):
+        if shape or k not in (None, cell.k):
+            raise OptionError(f"{name} is a cell of {cell.k} literals, so it takes no other -k, and no --shape")
+        return cell
+    if chip:
+        raise OptionError("--chip is for the cells of `gadget list --cells`")
     if shape is None:
-        sized = family(name)
-        return sized(k or 3) if k or name in CATALOGUE else read_gadget(name)[0]
+        if k or name in CATALOGUE or not os.path.exists(name):
+            return family(name)(k or 3)
+        gadget, refutation = read_gadget(name)
+        if refutation:
+            raise Sat2IsingError(f"{name}: not a gadget: {refutation}")
+        return gadget
     if name != "tree":
         raise OptionError("--shape applies only to the tree gadget")
     gadget = tree_of(parse_shape(shape))
@@ -49,54 +64,69 @@ def _print(document: object, text: str, given: dict[str, Any], terminal: Termina
 
 
 @command.command("list")
-@click.option("-k", type=WIDTH, default=3, show_default=True, help="Literals in the clause.")
+@click.option("-k", type=WIDTH, help="Literals in the clause.  [default: 3]")
+@click.option("--cells", is_flag=True, help="Only the cells. Without -k and --json, they follow the gadgets anyway.")
+@CHIP
 @with_options("output", "as_json")
-def list_gadgets(k: int, **given: Any) -> None:
-    """Compare the catalogue's gadgets for one width.
+def list_gadgets(k: int | None, cells: bool, chip: str | None, **given: Any) -> None:
+    """Compare the catalogue's gadgets for one width, and the library's cells.
 
     \b
-    Example:
+    Examples:
       sat2ising gadget list -k 5
+      sat2ising gadget list --cells --chip complete
     """
     with running([], given) as (_, terminal):
+        from sat2ising.cells.library import library
         from sat2ising.gadgets.catalogue import CATALOGUE
-        from sat2ising.gadgets.file import gadget_to_json
 
+        of_cells = [
+            _entry(name, cell, meaning=cell.relation.meaning)
+            for name, cell in library(chip or "pegasus").items()
+            if k in (None, cell.k)
+        ]
+        cells_text = _table(of_cells, "name", "k", "aux", "couplers", "gap", "meaning")
+        if cells or chip:
+            return _print(of_cells, cells_text, given, terminal)
         entries = []
         for name, family in CATALOGUE.items():
             try:
-                gadget = family(k)
+                entries.append(_entry(name, family(k or 3), source=family.source))
             except Sat2IsingError as refusal:
                 terminal.show_note(str(refusal))
-                continue
-            couplers = int((gadget.terms.merged().u > 0).sum())
-            entries.append({"name": name, **gadget_to_json(gadget), "couplers": couplers, "source": family.source})
-        columns = ("name", "aux", "couplers", "alpha", "beta", "gap", "strict", "source")
-        _print(
-            entries,
-            table([columns, *([entry[column] for column in columns] for entry in entries)]),
-            given,
-            terminal,
-        )
+        text = _table(entries, "name", "aux", "couplers", "alpha", "beta", "gap", "strict", "source")
+        return _print(entries, text if k else f"{text}\nCells, on Pegasus:\n{cells_text}", given, terminal)
+
+
+def _entry(name: str, gadget: "Gadget", **more: str) -> dict[str, Any]:
+    from sat2ising.gadgets.file import gadget_to_json
+
+    return {"name": name, **gadget_to_json(gadget), "couplers": int((gadget.terms.merged().u > 0).sum()), **more}
+
+
+def _table(entries: list[dict[str, Any]], *columns: str) -> str:
+    return table([columns, *([entry[column] for column in columns] for entry in entries)])
 
 
 @command.command()
 @click.argument("name")
 @click.option("-k", type=WIDTH, help="Literals in the clause.  [default: 3]")
+@CHIP
 @with_options("shape", "output", "as_json")
-def show(name: str, k: int | None, shape: str | None, **given: Any) -> None:
-    """Print a gadget's constraints and its Hamiltonian.
+def show(name: str, k: int | None, chip: str | None, shape: str | None, **given: Any) -> None:
+    """Print the constraints and the Hamiltonian of a gadget or a cell.
 
     \b
     Examples:
       sat2ising gadget show clique -k 5
+      sat2ising gadget show full-adder
       sat2ising gadget show tree --shape '((1 2) (3 (4 5)))' --json
     """
     with running([], given | {"gadget": name}) as (_, terminal):
         from sat2ising.gadgets.file import gadget_to_json
         from sat2ising.gadgets.text import describe
 
-        gadget = named_gadget(name, k, shape)
+        gadget = named_gadget(name, k, shape, chip)
         _print(gadget_to_json(gadget), describe(gadget), given, terminal)
 
 
@@ -125,15 +155,20 @@ def check(file: str | None, **given: Any) -> None:
 
 
 @command.command()
-@click.option("-k", type=click.IntRange(min=1), required=True, help="Literals in the clause.")
+@click.option("-k", type=click.IntRange(min=1), help="Literals in the clause, or in the table.")
+@click.option(
+    "--relation",
+    metavar="NAME|TABLE",
+    help="Find a cell for this relation of `gadget list --cells`, or truth table such as 0x96, in place of a clause.",
+)
 @click.option("--aux", type=click.IntRange(min=0), required=True, help="Auxiliary variables.")
 @click.option(
     "--graph",
     metavar="GRAPH",
-    help="Allowed couplers: chimera or pegasus (one cell), edges as in 1-4,2-4,3-4, or a file of them.",
+    help="Allowed couplers: chimera, pegasus or zephyr (one tile), edges as in 1-4,2-4,3-4, or a file of them.",
 )
 @with_options("output", "as_json", "timeout", "quiet")
-def search(k: int, aux: int, graph: str | None, **given: Any) -> None:
+def search(k: int | None, relation: str | None, aux: int, graph: str | None, **given: Any) -> None:
     """Search for the gadget with the largest gap, then the least alpha, then the least beta.
 
     It says whether the result is proved optimal, the best found in time, or proved impossible.
@@ -143,23 +178,31 @@ def search(k: int, aux: int, graph: str | None, **given: Any) -> None:
     Examples:
       sat2ising gadget search -k 4 --aux 2 -o mine.json
       sat2ising gadget search -k 3 --aux 3 --graph chimera --timeout 60
+      sat2ising gadget search --relation full-adder --aux 1 --graph pegasus
     """
     with running([graph] if graph else [], given) as (_, terminal):
         from sat2ising.gadgets.file import gadget_to_json
+        from sat2ising.gadgets.relations import relation_of
         from sat2ising.gadgets.search.branching import BEST_FOUND, NONE_FOUND, check_size, search
         from sat2ising.gadgets.search.layouts import parse_layouts
         from sat2ising.gadgets.text import describe
         from sat2ising.support.files import json_bytes, write
 
+        wanted = relation_of(relation, k) if relation else None
+        k = wanted.size if wanted else k
+        if k is None:
+            raise click.UsageError("Missing option '-k'.")
         check_size(k, aux)
-        found = search(k, aux, parse_layouts(graph, k, aux) if graph else None, terminal)
+        layouts = parse_layouts(graph, k, aux, wanted.classes if wanted else None) if graph else None
+        found = search(k, aux, layouts, terminal, wanted)
         document: dict[str, Any] = {"status": found.status, "k": k, "aux": aux}
         text = found.status
         if found.status in (BEST_FOUND, NONE_FOUND):
             text += " in the time given"
         if found.gadget is None:
             where = " on this graph" if graph else ""
-            text += f": no gadget for k = {k} with {aux} auxiliaries{where}\n"
+            what = f"cell for {wanted.name}" if wanted else f"gadget for k = {k}"
+            text += f": no {what} with {aux} auxiliaries{where}\n"
         else:
             document |= {"gap_proved": found.gap_proved, **gadget_to_json(found.gadget)}
             if found.status == BEST_FOUND and found.gap_proved:
@@ -167,7 +210,7 @@ def search(k: int, aux: int, graph: str | None, **given: Any) -> None:
             text += f": {describe(found.gadget)}"
             if found.layout and found.layout.qubits:
                 document["qubits"] = list(found.layout.qubits)
-                text += f"\nQubits of the cell, in the order of the variables: {document['qubits']}\n"
+                text += f"\nQubits of the tile, in the order of the variables: {document['qubits']}\n"
         if given["output"] == "-":
             given["as_json"] = True
         elif given["output"] and found.gadget:
