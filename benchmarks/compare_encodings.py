@@ -2,16 +2,18 @@
 
 import sys
 from pathlib import Path
-from statistics import fmean, geometric_mean
+from statistics import geometric_mean
 
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 from peers import by_make_quadratic, by_satqubolib
-from support import QUICK, files, header, number, row, satisfiable, success
+from support import QUICK, files, header, in_threads, number, row, sampled_success, satisfiable, success
 
 import sat2ising
+from sat2ising.formats.samples.sampleset import from_sampleset
 from sat2ising.gadgets.catalogue import CATALOGUE
 from sat2ising.gadgets.clique import WIDEST_CLIQUE
+from sat2ising.samplers.neal import betas_for
 
 OURS = {"auto": {}, "size": {"optimize": "size"}, "presolve": {"presolve": True}, "tree": {"gadget": "tree"}}
 BASELINES = {name: {"encoding": name} for name in ("choi", "nusslein-2nm")}
@@ -81,27 +83,37 @@ def best_named_gap(clauses):
     return max(sat2ising.compile(clauses, gadget=name).scale for name in names)
 
 
-def anneal(bqm, cold, model, clauses):
+def anneal(bqm, betas, model, clauses):
     if not bqm.num_variables:
         return 1.0
-    settings = {"beta_schedule_type": "linear", "proposal_acceptance_criteria": "Gibbs", "seed": 1}
-    sampleset = SimulatedAnnealingSampler().sample(bqm, (cold / 4, cold), 4 if QUICK else 50, 1000, **settings)
-    if model and model.options.presolve:
-        return fmean(sat2ising.decode(model, [dict(read)]).status == "SATISFIABLE" for read in sampleset.samples())
+    settings = {"beta_schedule_type": "custom", "proposal_acceptance_criteria": "Gibbs", "seed": 1}
+    sampleset = SimulatedAnnealingSampler().sample(bqm, num_reads=4 if QUICK else 32, beta_schedule=betas, **settings)
+    if model:
+        return sampled_success(model, from_sampleset(sampleset, model, "samples").states)
     return success(sampleset, clauses)
 
 
+def tuned_and_fixed(case):
+    (bqm, gap, model), clauses = case
+    couplers = np.array([bias for bias in bqm.quadratic.values() if bias])
+    schedules = betas_for(couplers, couplers, gap, False, 1000), np.linspace(0.75, 3, 1000)
+    return [anneal(bqm, betas, model, clauses) for betas in schedules]
+
+
 def successes(data):
-    header("Family", *OURS, *PEERS)
+    names = (*OURS, *BASELINES, *PEERS)
+    header("Family", *names)
     for family, formulas in families(data):
-        formulas = [clauses for clauses in formulas[:6] if len(clauses) <= 600 and satisfiable(clauses)]
-        rates = {name: [] for name in (*OURS, *PEERS)}
+        formulas = [clauses for clauses in formulas[:4] if len(clauses) <= 600 and satisfiable(clauses)]
+        cases = {name: [] for name in names}
         for clauses in formulas:
-            for name, (bqm, gap, model) in encodings(clauses):
-                rates[name].append([anneal(bqm, cold, model, clauses) for cold in (12 / gap, 3)])
+            for name, encoded in encodings(clauses, OURS | BASELINES):
+                cases[name].append((encoded, clauses))
         if formulas:
-            whole = (found if len(found) == len(formulas) else None for found in rates.values())
-            row(family, *("{:.2f} / {:.2f}".format(*np.mean(found, axis=0)) if found else "" for found in whole))
+            rates = [
+                in_threads(tuned_and_fixed, found) if len(found) == len(formulas) else [] for found in cases.values()
+            ]
+            row(family, *("{:.2f} / {:.2f}".format(*np.mean(found, axis=0)) if found else "" for found in rates))
 
 
 {"sizes": sizes, "success": successes}[sys.argv[1]](sys.argv[2])

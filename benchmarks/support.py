@@ -4,11 +4,16 @@ import csv
 import os
 import subprocess
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 from pysat.formula import CNF
 from pysat.solvers import Solver
+
+from sat2ising.answers.decode import assignments_of, vote
+from sat2ising.core.evaluate import score
+from sat2ising.support.monitor import cores
 
 QUICK = bool(os.environ.get("QUICK"))
 
@@ -60,6 +65,18 @@ def success(sampleset, clauses):
     for clause in clauses:
         good &= np.any([true.get(abs(literal), absent) == (literal > 0) for literal in clause], axis=0)
     return np.average(good, weights=sampleset.record.num_occurrences)
+
+
+def sampled_success(model, states, optimum=0):
+    """The same of a model's states, before any mending."""
+    broken, costs = score(model.formula, assignments_of(model, vote(model, states)[0]))
+    return np.mean((broken == 0) & (costs <= optimum))
+
+
+def in_threads(work, items):
+    """For work that is not timed."""
+    with ThreadPoolExecutor(cores()) as pool:
+        return list(pool.map(work, items))
 
 
 def number(value):

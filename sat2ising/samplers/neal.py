@@ -19,26 +19,26 @@ _OWN_SCHEDULE = {"beta_range", "beta_schedule_type", "num_sweeps_per_beta"}
 
 
 def beta_schedule(model: Model, sweeps: int) -> Array:
-    """Linear from hot to cold for the lightest clause, after a geometric ramp that melts the heaviest coupler."""
-    unit = model.lightest_energy
-    stiffness = _stiffness(model)
-    hot, cold = HOT / unit / stiffness, COLD / unit / stiffness**0.75
-    # A lone clause's couplers are a quarter of its cost, and chains or a few clauses may double that.
-    first = min(hot, HOT / max(unit, 2 * float(np.abs(model.ising.couplers).max(initial=0))))
-    span = math.log(hot / first)
-    ramp = int(sweeps * span / (span + (1.5 if model.formula.weighted else 8)))
-    return np.concatenate([np.geomspace(first, hot, ramp, endpoint=False), np.linspace(cold, hot, sweeps - ramp)[::-1]])
+    couplers = model.ising.couplers
+    logical = model.ising.contracted(model.owners).couplers if model.placement else couplers
+    return betas_for(logical, couplers, model.lightest_energy, model.formula.weighted, sweeps)
 
 
-def _stiffness(model: Model) -> float:
-    """The median coupler, over a quarter of a clause's cost. An encoding with stiffer couplers freezes when hotter.
+def betas_for(logical: Array, couplers: Array, unit: float, is_weighted: bool, sweeps: int) -> Array:
+    """Linear from hot to cold for a clause that costs `unit`, after a geometric ramp that melts the heaviest coupler.
 
-    Where the couplers differ by the clauses' weights, the ramp sees to them.
+    An encoding with stiffer couplers than a tree's, a quarter of the cost, freezes when hotter. Where the couplers
+    differ by the clauses' weights, the ramp sees to that. The `logical` ones are without chains.
     """
-    ising = model.ising.contracted(model.owners) if model.placement else model.ising
-    if model.formula.weighted or not len(ising.couplers):
-        return 1.0
-    return max(1.0, round(4 * float(np.median(np.abs(ising.couplers))) / model.lightest_energy, 9))
+    stiffness = 1.0
+    if len(logical) and not is_weighted:
+        stiffness = max(1.0, round(4 * float(np.median(np.abs(logical))) / unit, 9))
+    hot, cold = HOT / unit / stiffness, COLD / unit / stiffness**0.75
+    # Chains or a few clauses may double a tree's couplers.
+    first = min(hot, HOT / max(unit, 2 * float(np.abs(couplers).max(initial=0))))
+    span = math.log(hot / first)
+    ramp = int(sweeps * span / (span + (1.5 if is_weighted else 8)))
+    return np.concatenate([np.geomspace(first, hot, ramp, endpoint=False), np.linspace(cold, hot, sweeps - ramp)[::-1]])
 
 
 def schedule_for(request: Request, sweeps: int) -> Array:

@@ -1,0 +1,174 @@
+"""`compare_success.py anneals|circuits|families|cover DATA WORK`"""
+
+import random
+import sys
+import time
+from itertools import combinations, product
+from pathlib import Path
+from statistics import fmean, median
+
+import numpy as np
+import single_flips
+from dwave.samplers import PathIntegralAnnealingSampler
+from support import QUICK, files, generate, generated, header, in_threads, number, row, sampled_success, write_large
+
+import sat2ising
+from sat2ising.cells.cover import cover as cover_of
+from sat2ising.cells.library import library
+from sat2ising.cells.stage import simplified
+from sat2ising.core.quadratic import to_bqm
+from sat2ising.formats.source import read_source
+from sat2ising.machines.schedules import SCHEDULES, THERMAL_ENERGY
+from sat2ising.options import CompileOptions, ReadOptions
+from sat2ising.samplers.rotor.annealer import Run, anneal
+from sat2ising.samplers.run import with_noise
+from sat2ising.support.monitor import Monitor
+
+DATA, WORK = Path(sys.argv[2]), Path(sys.argv[3])
+CHIP = "pegasus:16"
+AIMS = ("gap", "success")
+
+
+def rotors(model, error=0.015, reads=256, threads=None):
+    run = Run(32 if QUICK else reads, 0.1 if QUICK else 20, seed=1, control_error=error, num_threads=threads)
+    return anneal(model.ising, run)[0]
+
+
+def path_integral(model, error):
+    s = np.linspace(0.1, 0.7, 10 if QUICK else 1000)
+    transverse, problem = (field / 2 / THERMAL_ENERGY for field in SCHEDULES["advantage"].at(s))
+    settings = {"beta_schedule_type": "custom", "Hd_field": transverse, "Hp_field": problem, "num_sweeps": len(s)}
+    bqms = [to_bqm(with_noise(model.ising, error, seed), range(len(model.labels))) for seed in range(4)]
+    found = [
+        PathIntegralAnnealingSampler().sample(bqm, num_reads=8, seed=seed, **settings) for seed, bqm in enumerate(bqms)
+    ]
+    return np.concatenate([one.record.sample for one in found])
+
+
+def flips(model, error):
+    betas = np.linspace(0.6, 5, 30 if QUICK else 10_000)
+    return np.concatenate(
+        [single_flips.anneal(with_noise(model.ising, error, seed), betas, 32, seed) for seed in range(8)]
+    )
+
+
+def anneals():
+    ways = {
+        "`gap`": {},
+        "`success`": {"optimize": "success"},
+        "and one-way": {"optimize": "success", "chains": "one-way"},
+    }
+    header("Formulas", "Stand-in", "Errors", *ways)
+    stand_ins = {
+        "rotors": lambda model, error: rotors(model, error, threads=1),
+        "path integral": path_integral,
+        "single flips": flips,
+    }
+    for family in ("uf20-91", "uf50-218"):
+        paths = files(DATA, family)
+        columns = []
+        for options in ways.values():
+            chains = columns[-1] if "chains" in options else [None] * len(paths)
+            columns.append(
+                in_threads(
+                    lambda pair, options=options: sat2ising.compile(pair[0], target=CHIP, embedding=pair[1], **options),
+                    zip(paths, chains),
+                )
+            )
+        for (name, draw), error in product(stand_ins.items() if paths else (), (0.015, 0.03)):
+            if family == "uf20-91" or draw is not path_integral:
+                rates = [
+                    in_threads(lambda model, draw=draw, error=error: sampled_success(model, draw(model, error)), models)
+                    for models in columns
+                ]
+                row(
+                    family.split("-")[0],
+                    name,
+                    error,
+                    *(f"{number(fmean(own))} / {number(median(own))}" for own in rates),
+                )
+
+
+def two_in_four(variables, seed):
+    """Planted, with each variable in three constraints."""
+    rng = random.Random(seed)
+    rows = []
+    for _ in range(3):
+        true, false = (rng.sample(range(first, variables + 1, 2), variables // 2) for first in (1, 2))
+        for at in range(0, variables // 2, 2):
+            triples = combinations(true[at : at + 2] + false[at : at + 2], 3)
+            rows += [[sign * variable for variable in triple] for triple in triples for sign in (1, -1)]
+    return rows
+
+
+def on_chip(source, reads, **options):
+    """Qubits / seconds / success."""
+    start = time.perf_counter()
+    try:
+        model = sat2ising.compile(source, target=CHIP, embedder="native", **options)
+    except sat2ising.Sat2IsingError:
+        return "does not fit"
+    figures = f"{len(model.labels)} / {number(time.perf_counter() - start)}"
+    assert model.certified_gap >= 2
+    return f"{figures} / {number(sampled_success(model, rotors(model, reads=reads)))}" if reads else figures
+
+
+def circuits():
+    header("Formula", "`gap`, presolved", "`success`", "By hand")
+    cases = [("XORSAT, 24 variables", generated("xorsat", "-n", 24, "--seed", 1, "--cnf"), 512, "")]
+    if not QUICK:
+        cases += [
+            ("2-in-4, 80 variables", two_in_four(80, 1), 256, ""),
+            *((path.stem, path, 512, "") for path in DATA.glob("satlib/parity/par8-1-c.cnf")),
+            ("6 × 6 bits", generated("factoring", "-n", 12, "--seed", 1), 512, ""),
+            ("8 × 8 bits", generated("factoring", "-n", 16, "--seed", 1), 256, ""),
+            ("15 × 8 bits, 32749 × 251", generated("factoring", "--factors", 32749, 251), 0, 966),
+            ("15 × 8 bits, 21407 × 173", generated("factoring", "--factors", 21407, 173), 0, 966),
+            ("21 × 12 bits, 1370477 × 2741", generated("factoring", "--factors", 1370477, 2741), 0, "fits"),
+            *((f"{path.stem}, presolved", path, 0, "") for path in DATA.glob("format/*/factor2708413pos.cnf")),
+        ]
+    for name, source, reads, by_hand in cases:
+        ours = on_chip(source, reads, optimize="success", presolve=name.endswith("presolved"))
+        row(name, on_chip(source, reads // 4, presolve=True), ours, by_hand)
+
+
+def families():
+    header("Formulas", *(f"`{aim}`{where}" for where in (" on the chip", ", no chip") for aim in AIMS))
+    patterns = ["uf20-91/*", "flat30-60/*", "flat50-115/*", "aim/aim-50-*yes*", "ais/ais6*", "beijing/*"]
+    patterns += ["blocksworld/anomaly*", "ii/ii8a1*", "parity/par8-1-c*"]
+    for pattern in patterns[: 1 if QUICK else None]:
+        paths = sorted((DATA / "satlib").glob(pattern))[:3]
+
+        def figures(case):
+            model = sat2ising.compile(case[0], target=case[1], optimize=case[2])
+            return len(model.labels), sampled_success(model, rotors(model, reads=128, threads=1))
+
+        if paths:
+            found = in_threads(figures, product(paths, (CHIP, None), AIMS))
+            means = np.reshape(found, (len(paths), 4, 2)).mean(axis=0)
+            row(
+                pattern.split("/")[0] if paths[1:] else paths[0].stem,
+                *(" / ".join(map(number, mean)) for mean in means),
+            )
+
+
+def cover():
+    header("Formula", "Clauses", "Cells", "Seconds")
+    path = WORK / "large.cnf"
+    for clauses, bits in [(1000, 16)] if QUICK else [(10**5, 154), (10**6, 486)]:
+        for name in ("Random 3-SAT", "A multiplier"):
+            if name == "A multiplier":
+                generate("factoring", "-n", bits, "-o", path)
+            else:
+                write_large(path, clauses)
+            formula = read_source(str(path), ReadOptions(), Monitor())
+            start = time.perf_counter()
+            found = cover_of(
+                simplified(formula, CompileOptions(optimize="success"), Monitor()).formula, library("pegasus")
+            )
+            row(name, len(formula), len(found.instances), number(time.perf_counter() - start))
+
+
+if sys.argv[1] != "cover":  # numba's compile is not the embedder's time
+    rotors(sat2ising.compile([[1, 2, 3], [-1, -2, -3]], target="pegasus:2", optimize="success"), reads=1)
+{"anneals": anneals, "circuits": circuits, "families": families, "cover": cover}[sys.argv[1]]()
