@@ -56,6 +56,6 @@ def run_locally(tasks: Sequence[Task], jobs: int, monitor: Monitor) -> Generator
         monitor.on_stop.remove(stop_workers)
         stop_workers()
         for worker in _paid_only(workers):  # a row could not be written: the answers are still saved
-            while worker.finished() is None:
+            while worker.owes_row and worker.finished() is None:
                 worker.pipe.poll(0.2)
             worker.end()

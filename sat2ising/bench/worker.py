@@ -111,6 +111,7 @@ class Worker:
 
     def begin(self, task: Task, copies: Mapping[str, str] | None = None, grace: float | None = None) -> None:
         self.task = task
+        self.owes_row = True
         self.grace = GRACE_SECONDS if grace is None else grace
         self.deadline = math.inf  # until it has warmed up
         self.pipe.send((task, copies))
@@ -139,10 +140,12 @@ class Worker:
             return None
         reply: tuple[Row, bool] = message
         row, self.fit = reply
+        self.owes_row = False
         return row
 
     def _failed(self, problem: str) -> Row:
         self.fit = False
+        self.owes_row = False
         # A signal to the whole group kills workers too, which is no fault of their tasks.
         return row_for(self.task, {"error": STOPPED if self.leash.closed else problem})
 

@@ -126,8 +126,17 @@ def _without_banner(printed: bytes) -> bytes:
     lines = printed.splitlines(keepends=True)
     for number, line in enumerate(lines):
         if line.strip() and (_SAMPLES.match(line) or not _WORD.search(line)):
+            if number and _is_header(lines[number - 1], line):
+                number -= 1
             return b"\n" * number + b"".join(lines[number:])
     return b""
+
+
+def _is_header(line: bytes, row: bytes) -> bool:
+    """Without its header, a table would be read by position."""
+    return (
+        any(line.count(mark) == row.count(mark) > 0 for mark in (b",", b";", b"\t")) and row.lstrip()[:1] not in b"[{"
+    )
 
 
 def _end_of(errors: IO[bytes]) -> str:

@@ -36,6 +36,12 @@ def test_a_program_is_a_sampler(run, name, arguments, more):
     run("verify", FORMULA, stdin=answer.stdout)
 
 
+def test_an_unknown_header_is_no_banner(run):
+    Path("f.cnf").write_text("p cnf 4 3\n1 2 0\n3 4 0\n-2 -4 0\n")
+    run("solve", "f.cnf", *command("print('spin4,spin3,spin2,spin1'); print('1,0,1,0')"), code=1)
+    run("solve", "f.cnf", *command("print('Solver 1.0'); print('x4,x3,x2,x1'); print('0,1,0,1')"), code=10)
+
+
 def test_there_is_no_shell(run):
     run(
         "solve",

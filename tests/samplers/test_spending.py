@@ -154,6 +154,24 @@ def test_a_failed_resume_loses_no_saved_read(run, fates, monkeypatch):
     assert saved("samples").read_bytes() == before
 
 
+def test_resume_keeps_reads_that_a_composite_had_changed(run):
+    run("solve", FORMULA, *QPU, "--reads", 20, code=10)
+    samples = dimod.SampleSet.from_serializable(json.loads(saved("samples").read_text()))
+    samples.record.sample *= -1
+    saved("samples").write_text(before := json.dumps(samples.to_serializable()))
+    assert "the saved ones" in run("sample", "--resume", saved("problems")).stderr
+    assert saved("samples").read_text() == before
+
+
+def test_bench_ends_when_a_paid_row_cannot_be_written(run, monkeypatch):
+    def refuse(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("sat2ising.bench.rows.RowFile.add", refuse)
+    assert "No space" in run("bench", FORMULA, "--sampler", "cloud:Qpu", "--yes", "-o", "rows.csv", code=1).stderr
+    assert saved("samples").exists()
+
+
 def test_the_receipts_of_the_second_release_resume(run):
     for kind in ("ising", "problems"):
         shutil.copy(ROOT / "tests" / "released" / f"v2-qpu.{kind}.json", ".")

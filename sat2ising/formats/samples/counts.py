@@ -24,6 +24,7 @@ _PREFIXED = re.compile(r"0x[0-9a-f]+|0b[01]+", re.I)
 _DECIMAL = re.compile(r"0|[1-9][0-9]{0,999}")
 _WRAPPED = re.compile(r"\b(?:np\.\w+|array|tensor)\(([^(),]*)(?:,[^()]*)?\)")
 _PRINTED = re.compile(r"\s*(?:\w+\()?(\{.*\})\)?\s*", re.S)
+_MOST_NEGATIVE = 0.2  # error mitigation leaves small negative probabilities
 _WHOSE = {"right-to-left": "last, as Qiskit writes it", "left-to-right": "first, as PennyLane and Braket write it"}
 
 
@@ -44,8 +45,8 @@ def is_counts(samples: Any, model: Model) -> bool:
     keys = [str(key).strip() for key in samples]
     if not all(_BITS.fullmatch(key) or _PREFIXED.fullmatch(key) or _DECIMAL.fullmatch(key) for key in keys):
         return False
-    values = [np.asarray(value).tolist() for value in samples.values()]
-    if any(isinstance(value, Mapping | list) for value in values):
+    values = [value.tolist() if isinstance(value, np.ndarray | np.generic) else value for value in samples.values()]
+    if any(isinstance(value, Mapping | list | tuple) for value in values):
         return False
     if not all(map(_DECIMAL.fullmatch, keys)):
         return True
@@ -67,9 +68,9 @@ def from_counts(counts: Mapping[Any, Any], model: Model, name: str, how: DecodeO
     weights = np.array([float(value) for value in counts.values()])
     are_whole = all(isinstance(np.asarray(value).tolist(), Integral) for value in counts.values())
     are_probabilities = not are_whole and math.isclose(weights.sum(), 1, rel_tol=1e-3)
-    if not (weights > 0).any() or (are_whole and weights.min() < 0):
+    if not (weights > 0).any() or weights.min() < (-_MOST_NEGATIVE if are_probabilities else 0):
         raise Sat2IsingError(f"{name}: counts must be numbers from 0 up, and not all 0")
-    seen = weights > 0  # error mitigation leaves small negative probabilities
+    seen = weights > 0
     order = how.bit_order or BIT_ORDERS[0]
 
     def read(bits: list[str], order: str, listener: Monitor) -> Samples:
@@ -79,7 +80,7 @@ def from_counts(counts: Mapping[Any, Any], model: Model, name: str, how: DecodeO
         return in_own_spins(samples, model, name, how.export, listener)
 
     are_numbers = all(isinstance(key, Integral) for key in counts)
-    bits, kind = _as_bits(keys, are_numbers, are_whole, model, name)
+    bits, kind = _as_bits(keys, are_numbers, are_whole, are_probabilities, model, name)
     samples = read(bits, order, monitor)
     monitor.show_note(f"read the keys as {kind}, {order}: qubit 0 is {_WHOSE[order]}")
     (other,) = set(BIT_ORDERS) - {order}
@@ -92,7 +93,9 @@ def from_counts(counts: Mapping[Any, Any], model: Model, name: str, how: DecodeO
     return samples
 
 
-def _as_bits(keys: list[str], are_numbers: bool, are_whole: bool, model: Model, name: str) -> tuple[list[str], str]:
+def _as_bits(
+    keys: list[str], are_numbers: bool, are_whole: bool, are_probabilities: bool, model: Model, name: str
+) -> tuple[list[str], str]:
     """Strings of one length, and what the keys were taken for."""
     if all(map(_PREFIXED.fullmatch, keys)):
         return _padded(keys, 0, model), "numbers"
@@ -113,7 +116,8 @@ def _as_bits(keys: list[str], are_numbers: bool, are_whole: bool, model: Model, 
     if not all(map(_DECIMAL.fullmatch, keys)):
         raise Sat2IsingError(f"{name}: the keys mix bits, decimal numbers and numbers in 0x or 0b")
     size = len(model.labels)
-    if are_whole and sorted(map(int, keys)) in (model.labels.tolist(), list(range(size)), list(range(1, size + 1))):
+    spellings = (model.labels.tolist(), list(range(size)), list(range(1, size + 1)))
+    if not are_probabilities and sorted(map(int, keys)) in spellings:
         raise Sat2IsingError(
             f"{name}: the keys could be outcomes or spins, but a spin's values must be ±1, or 0 and 1; "
             f"if they are outcomes, {_unmistakable(model)}"
@@ -153,6 +157,6 @@ def _one_register(keys: list[str], model: Model, name: str) -> list[str]:
     if len(measured) != 1:
         raise Sat2IsingError(
             f"{name}: the keys hold {len(widths)} registers, of {brief(widths)} bits, and {len(measured) or 'none'} of "
-            f"them could be the model's {len(model.labels)} spins: keep one, as Qiskit's marginal_counts does"
+            f"them could be the model's {len(model.labels)} spins: keep one, or take out the spaces to join them"
         )
     return list(measured.pop())

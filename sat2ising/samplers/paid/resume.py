@@ -1,21 +1,23 @@
 """`sample --resume`: collect the answers to problems that were submitted before, and submit nothing."""
 
 import os
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from sat2ising.core.model import Model
 from sat2ising.core.samples import Samples
+from sat2ising.formats.samples.table import read_samples
 from sat2ising.formats.source import read_model_file
-from sat2ising.options import SampleOptions
+from sat2ising.options import DecodeOptions, SampleOptions
 from sat2ising.samplers.paid.driver import PaidDriver
 from sat2ising.samplers.paid.job import CANCELLED, FAILED, client_of, ending_of, fetching
 from sat2ising.samplers.paid.ledger import Receipt
 from sat2ising.samplers.run import open_driver
 from sat2ising.support.errors import OptionError, Sat2IsingError, brief, counted
 from sat2ising.support.files import display_name, read_json
-from sat2ising.support.monitor import Monitor
+from sat2ising.support.monitor import Monitor, Silent
 
 _ENDING = ".problems.json"
 
@@ -43,6 +45,13 @@ def resumed(path: str, model_path: str, options: SampleOptions, monitor: Monitor
         reason = failures[0] if failures else "each of its problems was cancelled, refused or never accepted"
         raise Sat2IsingError(f"{display_name(path)}: no answer: {reason}")
     monitor.hold_answer()
+    saved = _saved_beside(path, model)
+    if not failures and saved and not _states_of(saved) <= _states_of(ledger.samples):
+        monitor.warn(
+            f"the fetched reads differ from those in {ledger.stem}.samples.json, as when a composite changed them: "
+            "going on with the saved ones"
+        )
+        return model, saved
     if not failures and path.endswith(_ENDING):
         try:
             ledger.save_samples()
@@ -52,6 +61,16 @@ def resumed(path: str, model_path: str, options: SampleOptions, monitor: Monitor
     for failure in failures:
         monitor.warn(f"{failure}; going on with the {counted(ledger.reads, 'read')} in hand")
     return model, ledger.samples
+
+
+def _saved_beside(path: str, model: Model) -> Samples | None:
+    with suppress(Sat2IsingError):
+        return read_samples(path.removesuffix(_ENDING) + ".samples.json", model, Silent(), DecodeOptions())
+    return None
+
+
+def _states_of(samples: Samples) -> set[bytes]:
+    return {row.tobytes() for row in samples.states > 0}
 
 
 def _collect(driver: PaidDriver, receipt: Receipt, monitor: Monitor) -> str | None:

@@ -40,10 +40,11 @@ class Run:
 
     def __post_init__(self) -> None:
         points_of(self.annealing_time, self.anneal_schedule)
-        for name in ("num_reads", "num_threads"):
+        for name, least in (("num_reads", 1), ("num_threads", 1), ("seed", 0)):
             value = getattr(self, name)
-            if (value is not None or name == "num_reads") and not (isinstance(value, Integral) and int(value) > 0):
-                raise OptionError(f"{name} must be a whole number from 1 up, not {brief(value)}")
+            is_valid = isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
+            if not is_valid and (value is not None or name == "num_reads"):
+                raise OptionError(f"{name} must be a whole number from {least} up, not {brief(value)}")
         if not (isinstance(self.control_error, Real) and 0 <= self.control_error < math.inf):
             raise OptionError(f"control_error must be a number from 0 up, not {brief(self.control_error)}")
         if self.machine not in list(SCHEDULES):

@@ -31,15 +31,14 @@ class RotorSampler(dimod.Sampler):  # type: ignore[misc]
         seed: int | None = None,
         control_error: float = CONTROL_ERROR,
         machine: str = "advantage",
-        interrupt_function: Callable[[], bool] = lambda: False,
+        interrupt_function: Callable[[], bool] | None = None,
         num_threads: int | None = None,
         **unknown: Any,
     ) -> Any:
         """Times are in microseconds, 20 by default. Each block of 32 reads has its own errors on h and J."""
         self.remove_unknown_kwargs(**unknown)
-        run = Run(
-            num_reads, annealing_time, anneal_schedule, seed, control_error, machine, interrupt_function, num_threads
-        )
+        interrupt = interrupt_function or (lambda: False)
+        run = Run(num_reads, annealing_time, anneal_schedule, seed, control_error, machine, interrupt, num_threads)
         labels = list(bqm.variables)
         states, are_whole = np.zeros((num_reads, 0), np.int8), True
         if labels:
