@@ -15,6 +15,8 @@ from sat2ising.support.limits import LARGEST_VARIABLE, MOST_BYTES
 Range = tuple[float, float]
 
 UNIT_RANGE: Range = (-1.0, 1.0)
+POOLINGS = ("size", "clauses", "folder", "file", "all")
+PANELS = ("spins", "gap", "qubits", "certified-gap", "cost", "success", "time")
 BIT_ORDERS = ("right-to-left", "left-to-right")
 CHOICES = {
     "input_format": ("cnf", "wcnf"),
@@ -64,9 +66,27 @@ class CompileOptions:
 MACHINE_OPTIONS = ("h_range", "j_range", "integer", "round", "no_fields", "degree")
 
 
+# What a user tells `plan`. It chooses the rest.
+PLAN_OPTIONS = (
+    "target",
+    "h_range",
+    "j_range",
+    "integer",
+    "no_fields",
+    "seed",
+    "timeout",
+    "strict",
+    *names_of(ReadOptions),
+)
+
+
+class Chip:
+    """A target that is loaded already. `machines/` has the class itself."""
+
+
 @dataclass(frozen=True)
 class EmbedOptions:
-    target: str | None = None
+    target: str | Chip | None = None
     embedder: str = "auto"
     chains: str = "equal"
     embedding: str | Mapping[Any, Any] | tuple[Mapping[Any, Any], ...] | None = None
@@ -102,6 +122,41 @@ class DecodeOptions:
             raise OptionError(f"--bit-order must be one of {', '.join(BIT_ORDERS)}, not {brief(self.bit_order)}")
 
 
+@dataclass(frozen=True)
+class RowOptions:
+    """How the rows of `bench` are scored, pooled and drawn."""
+
+    optima: str | None = None
+    by: str | None = None
+    over: str | None = None
+    panel: tuple[str, ...] = ()
+    log: bool = False
+    plain: bool = False
+
+    @classmethod
+    def among(cls, given: Mapping[str, Any]) -> "RowOptions":
+        values = {name: given[name] for name in names_of(cls) if given.get(name)}
+        if isinstance(values.get("panel"), str):
+            values["panel"] = (values["panel"],)
+        return cls(**values)
+
+    def __post_init__(self) -> None:
+        for name, values, choices in (("by", [self.by or "size"], POOLINGS), ("panel", self.panel, PANELS)):
+            for value in values:
+                if value not in choices:
+                    raise OptionError(f"{flag(name)} must be one of {', '.join(choices)}, not {brief(value)}")
+
+    @property
+    def pooling(self) -> str:
+        return self.by or ("clauses" if self.over == "clauses" else "size")
+
+    def reject(self) -> None:
+        """Where the input is no rows."""
+        for name, value in vars(self).items():
+            if value:
+                raise OptionError(f"{flag(name)} is for the rows that bench writes")
+
+
 Group = TypeVar("Group", ReadOptions, CompileOptions, EmbedOptions, SampleOptions)
 
 _LEAST_INTEGER = {
@@ -131,7 +186,7 @@ _TYPES: dict[str, tuple[Any, str]] = {
     "gadget": (str, "a gadget's name or a path"),
     "h_range": (tuple | list | None, "two numbers"),
     "j_range": (tuple | list | None, "two numbers"),
-    "target": (str | None, "a chip's name, such as 'pegasus:16', or a path"),
+    "target": (str | Chip | None, "a chip's name, such as 'pegasus:16', or a path"),
     "embedding": (str | Mapping | tuple | None, "a path, an embedded model, or a dict of spin to qubits"),
     "chain_strength": (Real | None, "a number"),
     "timeout": (Real | None, "a number"),

@@ -1,25 +1,30 @@
-"""The statistics that the table and the plot share, with their bootstrap intervals."""
+"""The statistics that the table and the plot share, with their intervals."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sat2ising.answers.figures import time_to_solution, wilson_interval
 from sat2ising.bench.scoring import Problem, Run
+
+Interval = tuple[float, float]
 
 _RESAMPLES = 1000
 
 
 class Estimate(NamedTuple):
     value: float
-    low: float
-    high: float
+    low: float | None  # None where nothing tells how far off the value may be
+    high: float | None
 
 
 class Measure(NamedTuple):
     name: str  # it says which statistic
     of: Callable[[Run], float | None]
     statistic: Callable[..., Any] = np.median
+    within_runs: Callable[[Sequence[Run]], Interval | None] = lambda _: None  # from the rows' own intervals
 
     def values(self, runs: Sequence[Run]) -> list[float]:
         return [value for value in map(self.of, runs) if value is not None]
@@ -28,21 +33,72 @@ class Measure(NamedTuple):
         values = self.values(runs)
         return float(self.statistic(values)) if values else None
 
+    def has_interval(self, runs: Sequence[Run]) -> bool:
+        return len(runs) > 1 or self.within_runs(runs) is not None
+
     def estimate(self, runs: Sequence[Run]) -> Estimate | None:
-        """The runs of one file are not independent, so they are drawn together."""
+        """On one file a few runs say little of the error, so the interval is at least that of their reads."""
         value = self.value(runs)
         if value is None:
             return None
-        by_file: dict[tuple[str, Problem], list[float]] = {}
-        for run in runs:
-            by_file.setdefault((run.row["file"], run.problem), []).extend(self.values([run]))
-        units = [np.sort(values) for _, values in sorted(by_file.items()) if values]
+        if not self.has_interval(runs):
+            return Estimate(value, None, None)
+        own = self.within_runs(runs) if len(files_of(runs)) == 1 else None
+        ends = [value, *self._bootstrapped(runs), *(own or ())]
+        return Estimate(value, min(ends), max(ends))
+
+    def _bootstrapped(self, runs: Sequence[Run]) -> Interval:
+        """The runs of one file are not independent, so they are drawn together."""
+        by_file = (self.values(own) for _, own in sorted(files_of(runs).items()))
+        units = [np.sort(values) for values in by_file if values]
         if len(units) == 1:
             units = list(units[0][:, None])
         draws = np.random.default_rng(0).integers(len(units), size=(_RESAMPLES, len(units)))
         results = sorted(float(self.statistic(np.concatenate([units[unit] for unit in draw]))) for draw in draws)
         tail = _RESAMPLES // 40
-        return Estimate(value, min(results[tail], value), max(results[-1 - tail], value))
+        return results[tail], results[-1 - tail]
+
+
+def files_of(runs: Sequence[Run]) -> dict[tuple[str, Problem], list[Run]]:
+    by_file: dict[tuple[str, Problem], list[Run]] = {}
+    for run in runs:
+        by_file.setdefault((run.row["file"], run.problem), []).append(run)
+    return by_file
+
+
+def _own_interval(run: Run) -> Interval | None:
+    """A row's interval is for its own cost, which may not be the target."""
+    row = run.row
+    if row["success_low"] is None or row["success_high"] is None or not row["reads"]:
+        return None
+    return (
+        (row["success_low"], row["success_high"]) if run.success == row["success"] else wilson_interval(0, row["reads"])
+    )
+
+
+def _success_within(runs: Sequence[Run]) -> Interval | None:
+    """The runs' errors on each side add in quadrature."""
+    intervals = list(map(_own_interval, runs))
+    if None in intervals:
+        return None
+    rates = np.array([run.success for run in runs])
+    below, above = np.linalg.norm(np.array(intervals).T - rates, axis=1) / len(runs)
+    return max(float(rates.mean() - below), 0.0), min(float(rates.mean() + above), 1.0)
+
+
+def _time_within(runs: Sequence[Run]) -> Interval | None:
+    """The medians of the times that the ends of each run's interval would give."""
+    ends = []
+    for run in runs:
+        interval = _own_interval(run)
+        if interval is None or (run.time < math.inf and not run.success):  # the latter is a proof
+            return None
+        per_read = (run.row["seconds_sample"] or 0) / run.row["reads"]
+        if run.success:
+            per_read = run.time / (time_to_solution(run.success, 1) or 1)
+        ends.append([time_to_solution(rate, per_read) if rate else math.inf for rate in interval])
+    longest, shortest = np.median(np.array(ends, float), axis=0).tolist()
+    return shortest, longest
 
 
 def _certified_gap(run: Run) -> float | None:
@@ -56,5 +112,5 @@ CERTIFIED = Measure("median certified gap", _certified_gap)
 QUBITS = Measure("median qubits", lambda run: run.row["qubits"])
 COST = Measure("median cost", lambda run: run.cost)
 EXCESS = Measure("median cost above target", lambda run: run.excess)
-SUCCESS = Measure("mean success", lambda run: run.success, np.mean)
-TIME = Measure("median time to solution", lambda run: run.time)
+SUCCESS = Measure("mean success", lambda run: run.success, np.mean, _success_within)
+TIME = Measure("median time to solution", lambda run: run.time, np.median, _time_within)

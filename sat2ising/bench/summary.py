@@ -8,11 +8,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from sat2ising.answers.result import UNKNOWN
-from sat2ising.bench.scoring import Run
-from sat2ising.bench.statistics import CERTIFIED, COST, EXCESS, GAP, QUBITS, SPINS, SUCCESS, TIME
+from sat2ising.bench.optima import Optima
+from sat2ising.bench.reading import parse_rows
+from sat2ising.bench.scoring import Run, scored
+from sat2ising.bench.statistics import CERTIFIED, COST, EXCESS, GAP, QUBITS, SPINS, SUCCESS, TIME, files_of
 from sat2ising.bench.task import ERROR, SETTINGS, Row
-from sat2ising.options import Options
+from sat2ising.options import Options, RowOptions
 from sat2ising.support.errors import printable
+from sat2ising.support.monitor import Monitor
 
 VARIABLES = "variables"
 
@@ -29,9 +32,25 @@ class Group:
     def label(self, without: str | None = None) -> str:
         return " ".join(f"{name}={value}" for name, value in self.traits.items() if name != without) or "all"
 
+    def plain_label(self, without: str | None = None) -> str:
+        """For a paper: a name stands alone, and a number or a switch keeps its option."""
+        words = []
+        for name, value in self.traits.items():
+            option = name.removeprefix("param:").replace("_", " ")
+            if name != without:
+                special = {"yes": option, "no": f"no {option}", "none": f"no {option}"}
+                words.append(special.get(value, value if number_in(value) is None else f"{option} {value}"))
+        return ", ".join(words) or "all"
+
     @property
     def failures(self) -> int:
         return sum(run.time == math.inf for run in self.runs)
+
+
+def groups_in(text: bytes, name: str, options: RowOptions, monitor: Monitor) -> list[Group]:
+    """Of a file of rows."""
+    runs = scored(parse_rows(text, name, monitor), Optima(options.optima) if options.optima else None, monitor)
+    return groups_of(runs, options.pooling)
 
 
 def groups_of(runs: Sequence[Run], by: str) -> list[Group]:
@@ -99,15 +118,28 @@ def figures_of(group: Group) -> dict[str, Any]:
     }
     figures |= {measure.name: measure.value(group.runs) for measure in (SPINS, GAP, QUBITS, CERTIFIED, COST, EXCESS)}
     for measure in (SUCCESS, TIME):
-        has_interval = len(group.runs) > 1
-        figures[measure.name] = (
-            measure.estimate(group.runs) if has_interval else (measure.value(group.runs), None, None)
-        )
+        figures[measure.name] = measure.estimate(group.runs)
     return figures
+
+
+def summary_json(groups: Sequence[Group]) -> list[dict[str, Any]]:
+    """An estimate is [value, low, high]. JSON has no infinity, so that is the text "inf"."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return list(map(plain, value))
+        return "inf" if value == math.inf else value
+
+    return [{name.replace(" ", "_"): plain(value) for name, value in figures_of(group).items()} for group in groups]
 
 
 def method_of(groups: Sequence[Group]) -> str:
     """The line under a table or a plot."""
-    line = "A failure or an error counts as an infinite time. Intervals are 95%, by bootstrap."
+    sources = {
+        "by bootstrap" if len(files_of(group.runs)) > 1 else "from the reads and runs of one file" for group in groups
+    }
+    line = "A failure or an error counts as an infinite time."
+    if any(measure.has_interval(group.runs) for group in groups for measure in (SUCCESS, TIME)):
+        line += f" Intervals are 95%, {' or '.join(sorted(sources))}."
     judges = sorted({run.judge for group in groups for run in group.runs if run.judge})
     return printable(f"{line} Target costs are from {' or '.join(judges)}.") if judges else line

@@ -1,7 +1,7 @@
 """One task, run to one row."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
@@ -9,11 +9,13 @@ from typing import Any
 
 from sat2ising.answers.figures import formula_figures, run_figures, tally_figures
 from sat2ising.answers.result import UNKNOWN
+from sat2ising.answers.tally import Tally
 from sat2ising.bench.grid import Task
 from sat2ising.core.model import Model
 from sat2ising.formats.source import read_source
 from sat2ising.hybrid import solve
 from sat2ising.options import Options, ReadOptions
+from sat2ising.pipeline import Source
 from sat2ising.support.errors import Sat2IsingError, Uncollected, cause
 from sat2ising.support.monitor import Monitor
 from sat2ising.support.named_files import with_files_moved
@@ -73,6 +75,13 @@ def row_for(task: Task, figures: Row) -> Row:
     return {column: row.get(column) for column in COLUMNS}
 
 
+def measured(
+    source: Source, options: Options, monitor: Monitor, improved: Callable[[Tally], None] = lambda _: None
+) -> Row:
+    """The figures of one run."""
+    return tally_figures(solve(source, options, monitor, improved), monitor)
+
+
 def run_task(task: Task, monitor: Recorder, copies: Mapping[str, str] | None = None) -> Row:
     """Never raises. `copies` maps the task's paths to where those files are on this machine."""
     options = task.options
@@ -84,7 +93,7 @@ def run_task(task: Task, monitor: Recorder, copies: Mapping[str, str] | None = N
     try:
         source = read_source(path, options.only(ReadOptions), monitor, task.path)
         figures = formula_figures(source.formula if isinstance(source, Model) else source)  # a failure has a size too
-        figures = tally_figures(solve(source, options, monitor), monitor)
+        figures = measured(source, options, monitor)
         if monitor.stopped:
             figures["error"] = "stopped by a signal, with the reads so far" if figures["reads"] else STOPPED
         elif figures["status"] == UNKNOWN and monitor.expired():

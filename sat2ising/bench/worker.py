@@ -80,7 +80,7 @@ def _serve(pipe: Any, leash: Any, threads: int) -> None:
                 if_free = signal.SIG_IGN if number == signal.SIGINT else signal.SIG_DFL  # the parent ends such a task
                 signal.signal(number, watch.stop if task.is_paid else if_free)
             options = task.options
-            has_chip = bool(options.target) and not options.target.startswith("complete:")
+            has_chip = bool(options.target) and not str(options.target).startswith("complete:")
             sampler = "collapsed" if options.sampler == "collapsed" else "steepest"
             _warm_up(options.embedder if has_chip else None, sampler, options.hybrid)
             pipe.send(_BEGUN)

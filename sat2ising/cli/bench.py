@@ -13,6 +13,7 @@ from sat2ising.cli.options import (
     EMBED,
     HYBRID,
     PATH,
+    PLOT,
     READ,
     ROWS,
     SAMPLE,
@@ -20,10 +21,10 @@ from sat2ising.cli.options import (
     parameter,
     with_options,
 )
-from sat2ising.cli.rows import pooling, summary_text
+from sat2ising.cli.rows import summary_text
 from sat2ising.cli.running import check_paths
 from sat2ising.cli.terminal import Terminal
-from sat2ising.options import Options
+from sat2ising.options import Options, RowOptions, flag
 from sat2ising.support.errors import OptionError, counted
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ _BAR = 24
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw the comparison, as .svg, .png or .pdf.")
 @click.option("--yes", is_flag=True, help="Spend on a paid sampler without being asked.")
-@with_options(*ROWS, "over", "quiet", *_GRID, repeatable=_AXES)
+@with_options(*ROWS, *PLOT, "quiet", *_GRID, repeatable=_AXES)
 def command(paths: tuple[str, ...], **given: Any) -> None:
     """Solve many files under many settings, and write a row for each.
 
@@ -80,7 +81,7 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
         _run_missing(tasks, file, given, terminal)
         keys = {task.key for task in tasks}
         runs = [run for run in scored(list(file.rows.values()), optima, terminal) if run.row["key"] in keys]
-        groups = groups_of(runs, pooling(given))
+        groups = groups_of(runs, RowOptions.among(given).pooling)
         if groups and not given["quiet"]:
             terminal.say(summary_text(groups).rstrip(), to_stdout=output != "-")
         if terminal.stopped:
@@ -90,7 +91,7 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
             from sat2ising.pictures.comparison import draw_comparison
 
             with picture(given["plot"], picture_format(given["plot"])) as figure:
-                draw_comparison(figure, groups, given["over"])
+                draw_comparison(figure, groups, RowOptions.among(given))
 
 
 def _check_extras(given: dict[str, Any]) -> None:
@@ -101,8 +102,8 @@ def _check_extras(given: dict[str, Any]) -> None:
         import_module("sat2ising.bench.cluster")
     if given["plot"]:
         import_module("sat2ising.pictures.canvas").picture_format(given["plot"])
-    elif given["over"]:
-        raise OptionError("--over needs --plot")
+    elif name := next(filter(given.get, PLOT), None):
+        raise OptionError(f"{flag(name)} needs --plot")
 
 
 def _run_missing(tasks: "list[Task]", file: "RowFile", given: dict[str, Any], terminal: Terminal) -> None:

@@ -1,4 +1,3 @@
-import os
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -7,12 +6,12 @@ from sat2ising.cli.options import PATH, with_options
 from sat2ising.cli.running import emit, input_path, running
 from sat2ising.cli.terminal import Terminal
 from sat2ising.cli.text import table
-from sat2ising.support.errors import OptionError, Sat2IsingError
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.limits import WIDEST_SHOWN
 
 if TYPE_CHECKING:
     from sat2ising.gadgets.gadget import Gadget
 
-WIDEST_SHOWN = 256
 WIDTH = click.IntRange(1, WIDEST_SHOWN)
 CHIP = click.option(
     "--chip", type=click.Choice(["pegasus", "zephyr", "complete"]), help="Whose cells.  [default: pegasus]"
@@ -27,34 +26,6 @@ def command() -> None:
     Example:
       sat2ising gadget list -k 4
     """
-
-
-def named_gadget(name: str, k: int | None, shape: str | None, chip: str | None) -> "Gadget":
-    """From the catalogue, the library or a file. Its width defaults to the shape's or the file's, else to 3."""
-    from sat2ising.cells.library import library
-    from sat2ising.gadgets.catalogue import CATALOGUE, family
-    from sat2ising.gadgets.file import read_gadget
-    from sat2ising.gadgets.tree import parse_shape, tree_of
-
-    if cell := library(chip or "pegasus").get(name):
-        if shape or k not in (None, cell.k):
-            raise OptionError(f"{name} is a cell of {cell.k} literals, so it takes no other -k, and no --shape")
-        return cell
-    if chip:
-        raise OptionError("--chip is for the cells of `gadget list --cells`")
-    if shape is None:
-        if k or name in CATALOGUE or not os.path.exists(name):
-            return family(name)(k or 3)
-        gadget, refutation = read_gadget(name)
-        if refutation:
-            raise Sat2IsingError(f"{name}: not a gadget: {refutation}")
-        return gadget
-    if name != "tree":
-        raise OptionError("--shape applies only to the tree gadget")
-    gadget = tree_of(parse_shape(shape))
-    if k not in (None, gadget.k) or gadget.k > WIDEST_SHOWN:
-        raise OptionError(f"the shape has {gadget.k} literals, but -k is {k or f'at most {WIDEST_SHOWN}'}")
-    return gadget
 
 
 def _print(document: object, text: str, given: dict[str, Any], terminal: Terminal) -> None:
@@ -123,6 +94,7 @@ def show(name: str, k: int | None, chip: str | None, shape: str | None, **given:
       sat2ising gadget show tree --shape '((1 2) (3 (4 5)))' --json
     """
     with running([], given | {"gadget": name}) as (_, terminal):
+        from sat2ising.cells.lookup import named_gadget
         from sat2ising.gadgets.file import gadget_to_json
         from sat2ising.gadgets.text import describe
 

@@ -2,7 +2,7 @@
 
 import click
 
-from sat2ising.cli.options import COMPILE, EMBED, HYBRID, MACHINE, READ, ROWS, SAMPLE
+from sat2ising.cli.options import COMPILE, EMBED, HYBRID, MACHINE, PLOT, READ, ROWS, SAMPLE
 
 _FOR_MACHINE = (*MACHINE, "degree")
 _SECTIONS = {
@@ -10,7 +10,7 @@ _SECTIONS = {
     "The machine's terms": _FOR_MACHINE,
     "Embedding": (*EMBED, "save_embedding"),
     "Sampling": (*SAMPLE, "resume", *HYBRID, "all_solutions"),
-    "Rows of bench": (*ROWS, "over"),
+    "Rows of bench": (*ROWS, *PLOT),
     "Reading": READ,
 }
 

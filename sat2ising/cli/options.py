@@ -8,7 +8,18 @@ from typing import Any, TypeVar
 import click
 
 from sat2ising.formats.models.table import FORMATS
-from sat2ising.options import BIT_ORDERS, CHOICES, CompileOptions, EmbedOptions, Options, ReadOptions, flag, names_of
+from sat2ising.options import (
+    BIT_ORDERS,
+    CHOICES,
+    PANELS,
+    POOLINGS,
+    CompileOptions,
+    EmbedOptions,
+    Options,
+    ReadOptions,
+    flag,
+    names_of,
+)
 from sat2ising.samplers.table import SAMPLERS
 from sat2ising.support.errors import OptionError, excerpt
 
@@ -63,6 +74,7 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "chains": ("one-way chains anneal more freely, but a majority vote does not decode them.", {}),
     "embedding": ("Use these chains: a saved embedding, or an embedded model.", _FILE),
     "save_embedding": ("Also write the chains, in minorminer's plain form.", _FILE),
+    "save_model": ("Also write the model file, which decode needs beside an export.", _FILE),
     "chain_strength": (
         "The chains' coupling, in the units of the model before embedding.  [default: from the model]",
         {"type": float, "metavar": "J"},
@@ -108,12 +120,18 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "optima": ("Score rows against these known costs: a file's name and its cost on each line.", _FILE),
     "by": (
         "Pool the files with as many variables, or clauses too; a folder; a file; or all.  [default: size]",
-        {"type": click.Choice(["size", "clauses", "folder", "file", "all"])},
+        {"type": click.Choice(POOLINGS)},
     ),
     "over": (
         "Draw curves over this number, such as sweeps or variables, or none.  [default: one that varies]",
         {"metavar": "NAME"},
     ),
+    "panel": (
+        "Draw only this panel; repeat it for more.  [default: success, time, and those that vary]",
+        {"type": click.Choice(PANELS), "multiple": True},
+    ),
+    "log": ("Put success on a logarithmic axis.", _SWITCH),
+    "plain": ("For a paper: short legends, and no notes.", _SWITCH),
     "as_json": ("Print JSON.", _SWITCH),
     "quiet": ("No summary and no progress; warnings stay.", _SWITCH),
 }
@@ -124,6 +142,7 @@ COMPILE = names_of(CompileOptions)
 EMBED = names_of(EmbedOptions)
 SAMPLE = ("sampler", "reads", "sweeps", "noise", "params")
 ROWS = ("optima", "by")
+PLOT = ("over", "panel", "log", "plain")
 HYBRID = ("hybrid", "max_calls")
 RUN = ("seed", "timeout", "report", "quiet")
 

@@ -4,10 +4,10 @@ import click
 
 from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, ROWS, RUN, with_options
-from sat2ising.cli.rows import groups_in, reject_row_options, summary_json, summary_text
+from sat2ising.cli.rows import summary_text
 from sat2ising.cli.running import emit, input_path, running
 from sat2ising.cli.text import table
-from sat2ising.options import DecodeOptions, Options, ReadOptions
+from sat2ising.options import DecodeOptions, Options, ReadOptions, RowOptions
 from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
 
@@ -36,6 +36,7 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
         raise OptionError("--bit-order needs SAMPLES")
     with running([path, *([samples] if samples else [])], given) as (options, terminal):
         from sat2ising.bench.reading import holds_rows
+        from sat2ising.bench.summary import groups_in, summary_json
         from sat2ising.formats.source import opened, parse_source
         from sat2ising.support.files import display_name, json_bytes, write
 
@@ -45,11 +46,11 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
         if holds_rows(first):
             if samples or options.given().keys() - {"strict", "max_bytes"}:
                 raise OptionError(f"{name} holds rows of bench, so stats takes no second file and no options of a run")
-            groups = groups_in(b"".join(blocks), name, given, terminal)
+            groups = groups_in(b"".join(blocks), name, RowOptions.among(given), terminal)
             figures = summary_json(groups)
             text = summary_text(groups)
         else:
-            reject_row_options(given)
+            RowOptions.among(given).reject()
             source = parse_source(first, blocks, name, options.only(ReadOptions), terminal)
             figures = _model_figures(source, samples, DecodeOptions(given["bit_order"]), options, terminal)
             shown = figures | {"certified_gap": figures["certified_gap"] or "none"}
@@ -66,23 +67,9 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
 def _model_figures(
     source: "Source", samples: str | None, how: DecodeOptions, options: Options, monitor: Monitor
 ) -> dict[str, Any]:
-    from sat2ising.answers.figures import (
-        model_figures,
-        precision_figures,
-        sample_figures,
-        theory_figures,
-    )
-    from sat2ising.answers.tally import Tally
-    from sat2ising.encode.polynomial import polynomial_figures
     from sat2ising.formats.samples.table import read_samples
     from sat2ising.pipeline import build
+    from sat2ising.report import model_report
 
     model = build(source, options, monitor)
-    figures = model_figures(model) | precision_figures(model) | theory_figures(model)
-    if model.options.degree:
-        figures |= polynomial_figures(model)
-    if samples:
-        tally = Tally(model)
-        tally.add(read_samples(samples, model, monitor, how))
-        figures |= sample_figures(tally)
-    return figures
+    return model_report(model, read_samples(samples, model, monitor, how) if samples else None)

@@ -16,7 +16,7 @@ with needs_extra("plot", "drawing"):
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-__all__ = ["BLUE", "GREEN", "RED", "LineCollection", "MaxNLocator", "picture", "picture_format"]
+__all__ = ["BLUE", "GREEN", "RED", "LineCollection", "MaxNLocator", "picture", "picture_format", "styled"]
 
 BLUE = "#1f4fd8"
 GREEN = "#1a9850"
@@ -42,12 +42,26 @@ def picture_format(path: str, asked: str | None = None) -> str:
     return kind
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it, though pyplot never saw it."""
+        content = io.BytesIO()
+        self.savefig(content, format="png", dpi=110, bbox_inches="tight")
+        return content.getvalue()
+
+
+@contextmanager
+def styled() -> Iterator[Figure]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield _Figure(layout="constrained")
+
+
 @contextmanager
 def picture(path: str, kind: str) -> Iterator[Any]:
     """A figure that is saved when the block ends."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure, content = Figure(layout="constrained"), io.BytesIO()
+    content = io.BytesIO()
+    with styled() as figure:
         yield figure
         figure.savefig(
             content,

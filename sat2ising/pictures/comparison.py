@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from sat2ising.bench.statistics import CERTIFIED, EXCESS, GAP, QUBITS, SPINS, SUCCESS, TIME, Measure
+from sat2ising.bench.statistics import CERTIFIED, EXCESS, GAP, QUBITS, SPINS, SUCCESS, TIME, Estimate, Measure, files_of
 from sat2ising.bench.summary import VARIABLES, Group, method_of, number_in
+from sat2ising.options import PANELS, RowOptions
 from sat2ising.pictures.canvas import BLUE, RED
 from sat2ising.pictures.scales import Scale, needs_logarithm
 from sat2ising.support.errors import OptionError, excerpt, printable
@@ -16,19 +17,44 @@ from sat2ising.support.errors import OptionError, excerpt, printable
 _MOST_CURVES = 10  # as many as there are colours
 _MOST_TICKS = 8
 _MARKERS = "osD^vP<X>*"
+_PANELS = dict(zip(PANELS, (SPINS, GAP, QUBITS, CERTIFIED, EXCESS, SUCCESS, TIME), strict=True))
 
 
-def draw_comparison(figure: Any, groups: Sequence[Group], over: str | None = None) -> None:
-    number = _number_to_draw_over(groups, over)
-    measures = [measure for measure in (SPINS, GAP, QUBITS, CERTIFIED) if _varies(measure, groups, number)]
-    if _varies(EXCESS, groups, None):
-        measures.append(EXCESS)
-    measures += [SUCCESS, TIME]
+def draw_comparison(figure: Any, groups: Sequence[Group], options: RowOptions) -> None:
+    number = _number_to_draw_over(groups, options.over)
+    measures = _asked_for(options.panel, groups) or _telling(groups, number)
     if number:
-        _draw_curves(figure, groups, measures, number)
+        _draw_curves(figure, groups, measures, number, options)
     else:
-        _draw_side_by_side(figure, groups, measures)
-    figure.supxlabel(textwrap.fill(method_of(groups), int(16 * figure.get_figwidth())), size=7.5, color="#555555")
+        _draw_side_by_side(figure, groups, measures, options)
+    if not options.plain:
+        note = textwrap.fill(method_of(groups), int(16 * figure.get_figwidth()))
+        figure.supxlabel(note, size=7.5, color="#555555")
+
+
+def _asked_for(panels: Sequence[str], groups: Sequence[Group]) -> list[Measure]:
+    for name in panels:
+        if not any(_PANELS[name].values(group.runs) for group in groups):
+            raise OptionError(f"--panel {name}: these rows have no such figure")
+    return [_PANELS[name] for name in dict.fromkeys(panels)]
+
+
+def _telling(groups: Sequence[Group], number: str | None) -> list[Measure]:
+    measures = [measure for measure in (SPINS, GAP, QUBITS, CERTIFIED) if _varies(measure, groups, number)]
+    return [*measures, *([EXCESS] if _varies(EXCESS, groups, None) else []), SUCCESS, TIME]
+
+
+def _scale(values: Sequence[float], measure: Measure, options: RowOptions) -> Scale:
+    return Scale(values, options.log if measure is SUCCESS else None)
+
+
+def _ends(estimate: Estimate) -> list[float]:
+    """The value, and its interval, which may be that point alone."""
+    return [estimate.value if end is None else end for end in estimate]
+
+
+def _label(group: Group, without: str | None, options: RowOptions) -> str:
+    return printable(group.plain_label(without) if options.plain else group.label(without))
 
 
 def _varies(measure: Measure, groups: Sequence[Group], number: str | None) -> bool:
@@ -57,53 +83,65 @@ def _title(measure: Measure) -> str:
     return textwrap.fill(measure.name.capitalize() + (" (s)" if measure is TIME else ""), 28)
 
 
-def _draw_side_by_side(figure: Any, groups: Sequence[Group], measures: Sequence[Measure]) -> None:
+def _draw_side_by_side(figure: Any, groups: Sequence[Group], measures: Sequence[Measure], options: RowOptions) -> None:
     """A dot for each run, a bar at the statistic, and a line along its interval."""
-    labels = [printable(group.label()) for group in groups]
+    labels = [_label(group, None, options) for group in groups]
     figure.set_size_inches(2.1 * len(measures) + 0.07 * max(map(len, labels)) + 1.5, 1.3 + 0.36 * len(groups))
     panels = figure.subplots(1, len(measures), sharey=True, squeeze=False)[0]
     for axes, measure in zip(panels, measures):
-        scale = Scale([value for group in groups for value in measure.values(group.runs)], measure is not SUCCESS)
+        estimates = [measure.estimate(group.runs) for group in groups]
+        every = [value for group in groups for value in measure.values(group.runs)]
+        scale = _scale(every + [end for one in estimates if one for end in _ends(one)], measure, options)
         scale.apply(axes, "x")
         for place, group in enumerate(groups):
-            if estimate := measure.estimate(group.runs):
+            if estimate := estimates[place]:
                 values = measure.values(group.runs)
                 spread = np.linspace(-0.25, 0.25, len(values) + 2)[1:-1]
                 colours = [RED if value == math.inf else BLUE for value in values]
                 axes.scatter(scale.places(values), place + spread, 12, colours, alpha=0.5, linewidths=0, clip_on=False)
-                value, low, high = scale.places(estimate)
+                value, low, high = scale.places(_ends(estimate))
                 axes.vlines(value, place - 0.33, place + 0.33, color="black", linewidth=1.5, clip_on=False)
                 axes.hlines(place, low, high, color="black", linewidth=0.8)
         axes.set_xlabel(_title(measure))
     panels[0].set_yticks(range(len(groups)), labels)
     panels[0].set_ylim(len(groups) - 0.5, -0.5)
-    for place, group in enumerate(groups):
+    for place, group in enumerate([] if options.plain else groups):
         text = f"{group.failures} of {len(group.runs)} failed"
         panels[-1].text(1.05, place, text, transform=panels[-1].get_yaxis_transform(), va="center", size=8)
 
 
-def _draw_curves(figure: Any, groups: Sequence[Group], measures: Sequence[Measure], number: str) -> None:
-    """Each in the band of its interval."""
+def _draw_curves(
+    figure: Any, groups: Sequence[Group], measures: Sequence[Measure], number: str, options: RowOptions
+) -> None:
+    """Intervals over files are bands, and those of one file are bars."""
     curves: dict[str, dict[float, Group]] = {}
     for group in groups:
         curves.setdefault(group.label(number), {})[float(group.traits[number])] = group
+    labels = [_label(next(iter(curve.values())), number, options) for curve in curves.values()]
+    has_bars = all(len(files_of(group.runs)) == 1 for group in groups)
     steps = sorted({step for curve in curves.values() for step in curve})
-    width = max(2.8, 0.45 * min(len(steps), 12))
-    figure.set_size_inches(width * len(measures) + 0.07 * max(map(len, curves)), 3.4 + 0.13 * len(curves))
+    width = max(2.8 if measures[1:] else 3.8, 0.45 * min(len(steps), 12))
+    figure.set_size_inches(
+        width * len(measures) + 0.07 * max(map(len, labels)), 2.9 if options.plain else 3.4 + 0.13 * len(curves)
+    )
     panels = figure.subplots(1, len(measures), sharex=True, squeeze=False)[0]
     for axes, measure in zip(panels, measures):
         points = [{step: measure.estimate(curve[step].runs) for step in sorted(curve)} for curve in curves.values()]
-        every = [value for own in points for point in own.values() for value in point or ()]
-        scale = Scale(every, measure is not SUCCESS)
+        every = [value for own in points for point in own.values() if point for value in _ends(point)]
+        scale = _scale(every, measure, options)
         scale.apply(axes, "y")
-        for index, (label, own) in enumerate(zip(curves, points)):
-            known = {step: scale.places(point) for step, point in own.items() if point}
+        for index, (label, own) in enumerate(zip(labels, points)):
+            known = {step: scale.places(_ends(point)) for step, point in own.items() if point}
             if not known:
                 continue
             value, low, high = zip(*known.values())
             style = {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
-            axes.plot(list(known), value, linewidth=1.2, label=printable(label), clip_on=False, **style)
-            axes.fill_between(list(known), low, high, color=f"C{index}", alpha=0.13, linewidth=0)
+            axes.plot(list(known), value, linewidth=1.2, label=label, clip_on=False, **style)
+            if has_bars:
+                errors = np.abs(np.array([low, high]) - value)
+                axes.errorbar(list(known), value, errors, fmt="none", color=f"C{index}", linewidth=0.8, capsize=2.5)
+            else:
+                axes.fill_between(list(known), low, high, color=f"C{index}", alpha=0.13, linewidth=0)
         axes.set_ylabel(_title(measure))
         axes.set_xlabel(printable(number.removeprefix("param:").replace("_", " ").capitalize()))
     if needs_logarithm(steps, 8):
@@ -111,7 +149,8 @@ def _draw_curves(figure: Any, groups: Sequence[Group], measures: Sequence[Measur
     if len(steps) <= _MOST_TICKS:
         panels[0].set_xticks(steps, [f"{step:g}" for step in steps])
         panels[0].set_xticks([], minor=True)
-    _count_failures(panels[-1], list(curves.values()))
+    if not options.plain:
+        _count_failures(panels[-1], list(curves.values()))
     if len(curves) > 1:
         figure.legend(*panels[-1].get_legend_handles_labels(), loc="outside right center")
 

@@ -14,13 +14,15 @@ def needs_logarithm(values: Sequence[float], spread: float) -> bool:
 class Scale:
     """Linear from 0, or logarithmic between two powers of ten. 0 and infinity stand one step past the ends."""
 
-    def __init__(self, values: Sequence[float], may_be_logarithmic: bool) -> None:
+    def __init__(self, values: Sequence[float], is_logarithmic: bool | None) -> None:
+        """None leaves the kind of axis to the values."""
         inner = [value for value in values if 0 < value < math.inf]
-        self.is_logarithmic = may_be_logarithmic and needs_logarithm(inner, 30)
+        self.is_logarithmic = needs_logarithm(inner, 30) if is_logarithmic is None else is_logarithmic
         if self.is_logarithmic:
-            low = math.floor(math.log10(min(inner)))
-            high = math.ceil(math.log10(max(inner)))
-            stride = -(-(high - low) // 4)
+            low = math.floor(math.log10(min(inner, default=1)))
+            high = math.ceil(math.log10(max(inner, default=1)))
+            stride = max(-(-(high - low) // 4), 1)
+            low = high - stride * max(-(-(high - low) // stride), 1)
             ticks = [10.0**power for power in range(low - stride, high + 2 * stride, stride)]
         else:
             ticks = list(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(0, max(inner, default=1)))

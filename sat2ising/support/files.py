@@ -123,7 +123,7 @@ def parse_json(text: bytes | bytearray, name: str) -> Any:
         ) from None
 
 
-def read_text(path: str) -> bytes:
+def read_text(path: Input) -> bytes:
     return b"".join(as_utf8(read_blocks(path)))
 
 

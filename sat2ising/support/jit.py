@@ -120,7 +120,7 @@ def compiling(what: str, monitor: Monitor) -> Iterator[None]:
 
         def on_start(self, _: object) -> None:
             if not self.compiled:
-                monitor.show_note(f"compiling {what} for this machine")
+                monitor.show_compiling(f"compiling {what} for this machine")
             self.compiled = True
             self.pauses.append(ExitStack())
             self.pauses[-1].enter_context(monitor.excusing())
@@ -136,6 +136,8 @@ def compiling(what: str, monitor: Monitor) -> Iterator[None]:
     finally:
         _watcher.reset(token)
     if listener.compiled and KernelCache.has_failed:
-        monitor.show_note("numba cannot keep it, so each run will compile: set NUMBA_CACHE_DIR to a writable folder")
+        monitor.show_compiling(
+            "numba cannot keep it, so each run will compile: set NUMBA_CACHE_DIR to a writable folder"
+        )
     elif listener.compiled:
-        monitor.show_note(f"later runs skip compiling {what}")
+        monitor.show_compiling(f"later runs skip compiling {what}")

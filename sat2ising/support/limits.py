@@ -2,3 +2,4 @@
 
 LARGEST_VARIABLE = 2**31 - 1
 MOST_BYTES = 16 * 2**30  # of one file, unpacked, unless --max-bytes says otherwise
+WIDEST_SHOWN = 256  # literals of a gadget that is printed or drawn

@@ -26,7 +26,7 @@ def stop_signals() -> list[int]:
 
 
 class Monitor:
-    """Silent, except for Python warnings. The command line overrides the three `show_` methods."""
+    """Silent, except for Python warnings. The command line overrides the `show_` methods."""
 
     is_hasty = False  # whether work that could go on improving should take its first valid result, and prove nothing
 
@@ -72,6 +72,10 @@ class Monitor:
 
     def show_note(self, message: str) -> None:
         """Something worth knowing that is not a fault."""
+
+    def show_compiling(self, message: str) -> None:
+        """A note on numba's work, which is worth showing even where other notes are not."""
+        self.show_note(message)
 
     def show_progress(self, message: str) -> None:
         """The state of long work. Each message replaces the last."""

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from oracles import SAMPLES
 from scipy.stats import bootstrap
 
-from sat2ising.cli.rows import groups_in
+from sat2ising.bench.summary import groups_in
+from sat2ising.options import RowOptions
 from sat2ising.pictures.comparison import draw_comparison
 from sat2ising.support.monitor import Monitor
 
@@ -36,8 +37,8 @@ def summary(run):
 
 def drawn(over=None):
     figure = Figure()
-    groups = groups_in(Path("rows.jsonl").read_bytes(), "rows", {"optima": None, "by": None, "over": over}, Monitor())
-    draw_comparison(figure, groups, over)
+    groups = groups_in(Path("rows.jsonl").read_bytes(), "rows", RowOptions(over=over), Monitor())
+    draw_comparison(figure, groups, RowOptions(over=over))
     return figure.axes[-1]
 
 
