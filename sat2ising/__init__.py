@@ -9,7 +9,7 @@ from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.version import __version__
 
 if TYPE_CHECKING:
-    from sat2ising.api import Model, Result, compile, decode, embed, load, sample, save, solve
+    from sat2ising.api import Model, Result, compile, decode, draw, embed, load, plan, sample, save, solve, stats
 
 __all__ = [
     "Model",
@@ -18,11 +18,14 @@ __all__ = [
     "__version__",
     "compile",
     "decode",
+    "draw",
     "embed",
     "load",
+    "plan",
     "sample",
     "save",
     "solve",
+    "stats",
 ]
 
 

@@ -3,6 +3,8 @@
 import io
 import os
 import re
+from dataclasses import asdict, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,20 +14,24 @@ from sat2ising.answers.result import Result
 from sat2ising.answers.tally import Tally
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
+from sat2ising.core.samples import Samples
 from sat2ising.formats.formulas.objects import formula_from_object
 from sat2ising.formats.models.table import save_model
 from sat2ising.formats.samples.sampleset import to_sampleset
 from sat2ising.formats.samples.table import read_samples, samples_from
-from sat2ising.formats.source import read_model_file, read_source
-from sat2ising.options import DecodeOptions, Options, ReadOptions, names_of
+from sat2ising.formats.source import opened, read_model_file, read_source
+from sat2ising.options import Chip, DecodeOptions, Options, ReadOptions, RowOptions, names_of
+from sat2ising.report import model_report, run_report
 from sat2ising.support.errors import OptionError, Sat2IsingError, brief
-from sat2ising.support.files import Input, OpenFile
+from sat2ising.support.files import Input, OpenFile, display_name
+from sat2ising.support.limits import MOST_BYTES, WIDEST_SHOWN
 from sat2ising.support.monitor import Monitor
 
 if TYPE_CHECKING:
     import dimod
+    from matplotlib.figure import Figure
 
-__all__ = ["Model", "Result", "compile", "decode", "embed", "load", "sample", "save", "solve"]
+__all__ = ["Model", "Result", "compile", "decode", "draw", "embed", "load", "plan", "sample", "save", "solve", "stats"]
 
 Path = str | os.PathLike[str]
 
@@ -38,8 +44,8 @@ def compile(source: Any, **options: Any) -> Model:
     return pipeline.build(*_start(source, options))
 
 
-def embed(model: Model, target: Path, **options: Any) -> Model:
-    """Embed a model on a chip, such as "pegasus:16" or a solver-properties file."""
+def embed(model: Model, target: Any, **options: Any) -> Model:
+    """Embed a model on a chip: "pegasus:16", a solver's properties, a graph, its edges, or a structured sampler."""
     return compile(model, target=target, **options)
 
 
@@ -54,18 +60,74 @@ def sample(model: Model, **options: Any) -> "dimod.SampleSet":
 def decode(model: Model, samples: Any, bit_order: str | None = None, **unknown: Any) -> Result:
     """The verified answer in a dimod SampleSet, a file of samples, an array of rows, dicts by label, or counts."""
     _reject_keywords(unknown, ["model", "samples", "bit_order"])
-    tally = Tally(_model(model))
-    file = _as_input(samples)
-    if file is None:
-        tally.add(samples_from(samples, model, Monitor(), DecodeOptions(bit_order), "samples"))
-    else:
-        tally.add(read_samples(file, model, Monitor(), DecodeOptions(bit_order)))
-    return tally.result()
+    tally, monitor = Tally(_model(model)), Monitor()
+    with monitor.stage("decode"):
+        tally.add(_samples(samples, model, bit_order))
+    return _result(tally, None, monitor)
 
 
 def solve(source: Any, **options: Any) -> Result:
     """Compile, embed if there is a `target`, sample, decode and verify."""
-    return hybrid.solve(*_start(source, options)).result()
+    formula, checked, monitor = _start(source, options)
+    return _result(hybrid.solve(formula, checked, monitor), checked.seed, monitor)
+
+
+def plan(source: Any, **options: Any) -> dict[str, Any]:
+    """What `plan --json` prints: the `candidates`, and the `recommended` arguments of `solve`."""
+    from sat2ising.plan import make_plan
+
+    return asdict(make_plan(*_start(source, options)))
+
+
+def stats(source: Any, samples: Any = None, bit_order: str | None = None, **options: Any) -> Any:
+    """What `stats --json` prints: a dict for a formula or a model, and a list of them for the rows of `bench`."""
+    from sat2ising.bench.reading import holds_rows
+    from sat2ising.bench.summary import groups_in, summary_json
+
+    rows = RowOptions.among({name: _plain(options.pop(name, None)) for name in ("optima", "by")})
+    if (file := _as_input(source)) is not None:
+        name = display_name(file)
+        first, blocks = opened(file, options.get("max_bytes") or MOST_BYTES)
+        if holds_rows(first):
+            if samples is not None or options:
+                raise OptionError(f"{name} holds rows of bench, so stats takes no samples and no options of a run")
+            return summary_json(groups_in(b"".join(blocks), name, rows, Monitor()))
+        source = io.BytesIO(b"".join(blocks))
+        source.name = name
+    rows.reject()
+    model = compile(source, **options)
+    return model_report(model, None if samples is None else _samples(samples, model, bit_order))
+
+
+def draw(what: Any, samples: Any = None, **options: Any) -> "Figure":
+    """A matplotlib figure of a gadget, a model's chains, the energies of samples or of a Result, or rows."""
+    from sat2ising.cells.lookup import is_name, named_gadget
+    from sat2ising.pictures.canvas import styled
+    from sat2ising.pictures.gadget import draw_gadget
+    from sat2ising.pictures.subjects import draw_file, draw_model, draw_sampleset
+
+    _reject_keywords(options, ["k", "shape", "chip", "target", "bit_order", *names_of(RowOptions)])
+    target = _target(options.pop("target", None))
+    given = {name: _plain(value) for name, value in options.items()}
+    rows, k = RowOptions.among(given), given.get("k")
+    if k is not None and (type(k) is not int or not 1 <= k <= WIDEST_SHOWN):
+        raise OptionError(f"k must be a whole number from 1 to {WIDEST_SHOWN}, not {brief(k)}")
+    if isinstance(what, Result):
+        if what.samples is None:
+            raise Sat2IsingError("this result has no samples to draw: it is of a hybrid run, or needed no sampler")
+        what, samples = what.model, what.samples
+    with styled() as figure:
+        if isinstance(what, str) and (is_name(what) or k or given.get("shape")):
+            draw_gadget(figure, named_gadget(what, k, given.get("shape"), given.get("chip")))
+        elif hasattr(what, "record"):
+            draw_sampleset(figure, what, "samples")
+        elif (file := _as_input(what)) is None or (what := draw_file(figure, file, rows, Monitor())):
+            reads = None if samples is None else _samples(samples, _model(what), given.get("bit_order"))
+            draw_model(figure, _model(what), reads, target, "draw")
+        else:
+            return figure
+    rows.reject()
+    return figure
 
 
 def load(path: Path | OpenFile, **unknown: Any) -> Model:
@@ -85,9 +147,33 @@ def save(model: Model, path: Path, format: str | None = None, degree: int | None
     save_model(compile(_model(model), degree=degree), os.fsdecode(path), format, Monitor())
 
 
+def _samples(samples: Any, model: Model, bit_order: str | None) -> Samples:
+    file = _as_input(samples)
+    if file is None:
+        return samples_from(samples, model, Monitor(), DecodeOptions(bit_order), "samples")
+    return read_samples(file, model, Monitor(), DecodeOptions(bit_order))
+
+
+def _result(tally: Tally, seed: int | None, monitor: Monitor) -> Result:
+    result = replace(tally.result(), figures=run_report(tally.model, tally, seed, monitor))
+    if tally.is_hybrid:
+        return result
+    make_samples = partial(to_sampleset, tally.best_samples, tally.model) if tally.best_samples else None
+    return replace(result, model=tally.model, make_samples=make_samples)
+
+
+def _target(target: Any) -> str | Chip | None:
+    if target is None or isinstance(target, str | os.PathLike):
+        return target if target is None else os.fsdecode(target)
+    from sat2ising.machines.objects import device_from_object
+
+    return device_from_object(target)
+
+
 def _start(source: Any, keywords: dict[str, Any]) -> tuple[Formula | Model, Options, Monitor]:
     _reject_keywords(keywords, [*names_of(Options), "weights"])
     weights = keywords.pop("weights", None)
+    keywords["target"] = _target(keywords.get("target"))
     options = Options(**{name: _plain(value) for name, value in keywords.items() if value is not None})
     monitor = Monitor(options.timeout, options.strict)
     file = _as_input(source)

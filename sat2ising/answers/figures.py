@@ -18,7 +18,7 @@ from sat2ising.support.version import __version__
 
 Figures = dict[str, Any]
 
-_Z_95 = 1.959964
+Z_95 = 1.959964
 _TERMS_NAMED = 5
 
 
@@ -102,9 +102,9 @@ def _at_limit(values: Array, allowed: Range) -> Array:
 
 def wilson_interval(hits: float, reads: float) -> tuple[float, float]:
     """The 95% confidence interval of a success rate."""
-    centre = hits + _Z_95**2 / 2
-    spread = _Z_95 * math.sqrt(hits * (reads - hits) / reads + _Z_95**2 / 4)
-    low, high = ((centre + sign * spread) / (reads + _Z_95**2) for sign in (-1, 1))
+    centre = hits + Z_95**2 / 2
+    spread = Z_95 * math.sqrt(hits * (reads - hits) / reads + Z_95**2 / 4)
+    low, high = ((centre + sign * spread) / (reads + Z_95**2) for sign in (-1, 1))
     return (low if hits else 0.0), (high if hits < reads else 1.0)
 
 

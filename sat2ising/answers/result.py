@@ -1,11 +1,18 @@
 """An answer, and what is proved about it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sat2ising.core.model import Model
 from sat2ising.support.arrays import Array, find
 from sat2ising.support.decimals import Cost
+
+if TYPE_CHECKING:
+    import dimod
 
 SATISFIABLE = "SATISFIABLE"
 UNSATISFIABLE = "UNSATISFIABLE"
@@ -25,6 +32,15 @@ class Result:
     proof: str | None = None
     # The distinct assignments of that cost that break no hard clause, each as its true variables.
     true_variables: tuple[Array, ...] = field(default=(), repr=False)
+    # The API fills in the rest.
+    figures: dict[str, Any] = field(default_factory=dict, repr=False)  # as `--report` writes them
+    model: Model | None = field(default=None, repr=False)  # that was sampled; a hybrid run has no single one
+    make_samples: Callable[[], Any] | None = field(default=None, repr=False)
+
+    @cached_property
+    def samples(self) -> "dimod.SampleSet | None":
+        """The batch of reads that holds the best answer. None for a hybrid run, or if nothing was sampled."""
+        return self.make_samples() if self.make_samples else None
 
     @property
     def solutions(self) -> list[list[int]]:

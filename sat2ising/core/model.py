@@ -94,6 +94,18 @@ class Model:
         """The model as dimod's, with spins."""
         return to_bqm(self.ising, self.labels.tolist())
 
+    def logical_bqm(self) -> "dimod.BinaryQuadraticModel":
+        """The model that `embedding` embeds: each chain as one spin, with the energies of unbroken chains.
+
+        It is not the model before embedding, since gadgets change shape on the way. Of copies, it is the first.
+        """
+        whole = self.ising.contracted(self.owners)
+        size = len(self.spins)
+        kept = (whole.tail < size) & (whole.couplers != 0)
+        offset = whole.offset / self.copies  # a gadget's mean energy does not depend on its shape
+        first = Quadratic(whole.linear[:size], whole.head[kept], whole.tail[kept], whole.couplers[kept], offset)
+        return to_bqm(first, self.spins.tolist())
+
     @property
     def embedding(self) -> Embedding | None:
         return self.placement.embedding if self.placement else None

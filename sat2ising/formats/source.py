@@ -6,7 +6,7 @@ from itertools import chain
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.formats.formulas.dimacs import read_dimacs
-from sat2ising.formats.models.model_json import read_model
+from sat2ising.formats.models.model_json import FOR_EXPORTS, read_model
 from sat2ising.options import ReadOptions
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.files import Input, as_utf8, display_name, read_blocks
@@ -38,5 +38,7 @@ def parse_source(
 def read_model_file(source: Input) -> Model:
     first, blocks = opened(source)
     if first.strip() and not first.lstrip().startswith(b"{"):
-        raise Sat2IsingError(f"{display_name(source)}: not a model; `sat2ising compile` makes one from a formula")
+        raise Sat2IsingError(
+            f"{display_name(source)}: not a model; `sat2ising compile` makes one from a formula. {FOR_EXPORTS}"
+        )
     return read_model(blocks, display_name(source))

@@ -1,12 +1,14 @@
 """A target chip: its working graph, and the ranges that it accepts."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from sat2ising.machines import topology
-from sat2ising.options import Range
+from sat2ising.options import Chip, Range
 from sat2ising.support.arrays import Array, largest
 
 
@@ -22,7 +24,7 @@ class Complete:
 
 
 @dataclass(frozen=True, eq=False)
-class Device:
+class Device(Chip):
     """`qubits` holds sorted linear indices. Coupler c joins the qubits at positions `head[c] < tail[c]`."""
 
     name: str
@@ -37,6 +39,7 @@ class Device:
     sum_range: Range | None  # for the signed sum of J in each coupling group
     two_groups: bool  # whether a qubit's couplers form two groups, as on Zephyr, or one
     given_positions: Array | None = None
+    properties: Mapping[str, Any] = field(default_factory=dict)  # a solver's others, such as its timing
 
     def __str__(self) -> str:
         return f"{self.name} ({len(self.qubits)} qubits, {len(self.head)} couplers)"

@@ -11,7 +11,7 @@ from sat2ising.core.model import Model
 from sat2ising.machines import topology
 from sat2ising.machines.device import Complete, Device
 from sat2ising.machines.edge_list import read_edges
-from sat2ising.options import UNIT_RANGE, Range
+from sat2ising.options import UNIT_RANGE, Chip, Range
 from sat2ising.support.arrays import Array, find, largest, pair_keys
 from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt
 from sat2ising.support.files import parse_json, read_text
@@ -19,17 +19,20 @@ from sat2ising.support.files import parse_json, read_text
 _MOST_QUBITS = 500_000
 
 _D_WAVE: dict[str, Range] = {"j_range": UNIT_RANGE, "extended_j_range": (-2, 1)}
-_PLAIN: dict[str, Range] = {"h_range": UNIT_RANGE, "j_range": UNIT_RANGE}
+PLAIN_RANGES: dict[str, Range] = {"h_range": UNIT_RANGE, "j_range": UNIT_RANGE}
 # family: (the size that a bare name means, qubits per unit of area, the ranges of the machines built on it)
 _FAMILIES: dict[str, tuple[int, int, dict[str, Range]]] = {
     "chimera": (16, 8, _D_WAVE | {"h_range": (-2, 2)}),
     "pegasus": (16, 24, _D_WAVE | {"h_range": (-4, 4), "per_qubit_coupling_range": (-18, 15)}),
     "zephyr": (12, 32, _D_WAVE | {"h_range": (-6, 6), "per_group_coupling_range": (-13, 10)}),
-    "king": (384, 1, _PLAIN),
+    "king": (384, 1, PLAIN_RANGES),
 }
 
 
-def load_device(target: str) -> Device | Complete:
+def load_device(target: str | Chip) -> Device | Complete:
+    if not isinstance(target, str):
+        assert isinstance(target, Device)
+        return target
     family, colon, size = target.lower().partition(":")
     if family in _FAMILIES:
         return ideal_device(family, [_size(family, size if colon else None)])
@@ -45,7 +48,7 @@ def load_device(target: str) -> Device | Complete:
     text = read_text(target)
     if not text.lstrip().startswith((b"{", b"[")):
         edges = read_edges(text, target)
-        return device_from_properties({"qubits": edges.ravel(), "couplers": edges} | _PLAIN, target)
+        return device_from_properties({"qubits": edges.ravel(), "couplers": edges} | PLAIN_RANGES, target)
     document = parse_json(text, target)
     return device_from_properties(document.get("properties", document) if isinstance(document, dict) else {}, target)
 
@@ -62,10 +65,14 @@ def _size(family: str, size_text: str | None) -> int:
     return size
 
 
+def ranges_of_family(family: str) -> dict[str, Range]:
+    return _FAMILIES[family][2]
+
+
 def ideal_device(family: str, shape: Sequence[int]) -> Device:
     qubits, couplers = topology.ideal_graph(family, shape)
     properties = {"qubits": qubits, "couplers": couplers, "topology": {"type": family, "shape": shape}}
-    return device_from_properties(properties | _FAMILIES[family][2], f"{family}:{shape[0]}")
+    return device_from_properties(properties | ranges_of_family(family), f"{family}:{shape[0]}")
 
 
 def device_of(model: Model) -> Device:
@@ -97,7 +104,22 @@ def device_from_properties(properties: Mapping[str, Any], source: str) -> Device
         two_groups = family == "zephyr" and sums == "per_group_coupling_range"
         name = str(properties.get("chip_id", source))
         sum_range = _range(properties, sums) if sums else None
-        return Device(name, family, shape, qubits, head, tail, ranges[0], ranges[1], ranges[2], sum_range, two_groups)
+        others = {key: value for key, value in properties.items() if key not in ("qubits", "couplers")}
+        return Device(
+            name,
+            family,
+            shape,
+            qubits,
+            head,
+            tail,
+            ranges[0],
+            ranges[1],
+            ranges[2],
+            sum_range,
+            two_groups,
+            None,
+            others,
+        )
     except KeyError as error:
         raise Sat2IsingError(f"{source}: not the properties of a solver: there is no {error}") from None
     except (ValueError, TypeError, AttributeError) as error:

@@ -19,6 +19,8 @@ from sat2ising.support.version import __version__
 
 FORMAT_VERSION = 3  # the newest
 
+FOR_EXPORTS = "An export has no way back: add `--save-model model.json` to the compile that wrote it, and use that file"
+
 _ALWAYS_RECORDED = ("gadget", "optimize", "presolve", "hard_weight", "h_range", "j_range")
 _LONG_LISTS = (
     *("variable_labels", "linear_biases", "quadratic_biases", "quadratic_head", "quadratic_tail"),
@@ -129,7 +131,7 @@ def model_from_json(document: Any, name: str) -> Model:
     try:
         info = document["info"]["sat2ising"]
     except (KeyError, TypeError):
-        raise Sat2IsingError(f"{name}: not a sat2ising model: it has no info.sat2ising") from None
+        raise Sat2IsingError(f"{name}: not a sat2ising model: it has no info.sat2ising. {FOR_EXPORTS}") from None
     try:
         version = info["format_version"]
         if type(version) is int and version > FORMAT_VERSION:
