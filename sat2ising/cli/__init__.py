@@ -14,7 +14,20 @@ from sat2ising.support import jit
 from sat2ising.support.errors import OptionError, Sat2IsingError, cause, printable
 from sat2ising.support.version import __version__
 
-COMMANDS = ("compile", "embed", "sample", "decode", "solve", "verify", "stats", "gadget", "draw", "bench", "generate")
+COMMANDS = (
+    "plan",
+    "compile",
+    "embed",
+    "sample",
+    "decode",
+    "solve",
+    "verify",
+    "stats",
+    "gadget",
+    "draw",
+    "bench",
+    "generate",
+)
 
 
 class _Commands(click.Group):
@@ -52,6 +65,7 @@ def cli() -> None:
 
     \b
     Examples:
+      sat2ising plan formula.cnf --target pegasus:16
       sat2ising solve formula.cnf
       sat2ising compile formula.cnf --target pegasus:16 -o model.json
       sat2ising sample model.json | sat2ising decode model.json

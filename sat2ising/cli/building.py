@@ -10,6 +10,7 @@ from sat2ising.formats.formulas.names import stem
 from sat2ising.formats.models.table import FORMATS, choose_format, save_model
 from sat2ising.options import ReadOptions
 from sat2ising.support.errors import OptionError, printable
+from sat2ising.support.monitor import Silent
 
 
 def build_and_write(path: str, given: dict[str, Any], formula_allowed: bool) -> None:
@@ -29,6 +30,8 @@ def build_and_write(path: str, given: dict[str, Any], formula_allowed: bool) -> 
         if given["save_embedding"] and model.embedding is None:
             raise OptionError(f"--save-embedding is for chains, and {given['target']} needs none")
         save_model(model, given["output"] or "-", given["format"], terminal)
+        if given["save_model"]:
+            save_model(model, given["save_model"], "json", Silent())
         write_extras(model, None, given, terminal)
         for line in summary(model, in_spins=choose_format(given["format"], given["output"] or "") is FORMATS["pauli"]):
             terminal.show_note(line)

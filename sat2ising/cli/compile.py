@@ -10,7 +10,7 @@ from sat2ising.cli.running import input_path
 
 @click.command("compile", cls=Sectioned)
 @click.argument("file", type=PATH, required=False)
-@with_options("output", "format", *COMPILE, *EMBED, "save_embedding", *RUN, *READ)
+@with_options("output", "format", "save_model", *COMPILE, *EMBED, "save_embedding", *RUN, *READ)
 def command(file: str | None, **given: Any) -> None:
     """Compile a formula into an Ising model.
 

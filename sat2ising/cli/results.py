@@ -7,6 +7,7 @@ import click
 
 from sat2ising.cli.running import emit
 from sat2ising.cli.terminal import Terminal
+from sat2ising.options import Options
 
 if TYPE_CHECKING:
     from sat2ising.answers.tally import Tally
@@ -15,8 +16,7 @@ if TYPE_CHECKING:
 
 def write_extras(model: "Model", tally: "Tally | None", given: dict[str, Any], terminal: Terminal) -> None:
     """`--report` and `--save-embedding`."""
-    from sat2ising.answers import figures
-    from sat2ising.encode.polynomial import polynomial_figures
+    from sat2ising.report import run_report
     from sat2ising.support.files import json_bytes, write
 
     if given.get("save_embedding"):
@@ -25,15 +25,14 @@ def write_extras(model: "Model", tally: "Tally | None", given: dict[str, Any], t
             given["save_embedding"], [json_bytes(model.placement.embeddings if model.copies > 1 else model.embedding)]
         )
     if given.get("report"):
-        report = figures.tally_figures(tally, terminal) if tally else figures.model_figures(model)
-        report |= polynomial_figures(model) if model.options.degree else {}
-        report |= figures.run_figures(model.seed if given.get("seed") is None else given["seed"], terminal)
-        write(given["report"], [json_bytes(report, indent=True)])
+        write(given["report"], [json_bytes(run_report(model, tally, given.get("seed"), terminal), indent=True)])
 
 
-def finish_with_answer(tally: "Tally", given: dict[str, Any], terminal: Terminal, cost_shown: bool = False) -> None:
+def finish_with_answer(
+    tally: "Tally", given: dict[str, Any], terminal: Terminal, options: Options | None = None, cost_shown: bool = False
+) -> None:
     """Print the answer of `solve` or `decode`, and exit with its code."""
-    from sat2ising.answers.result import UNKNOWN
+    from sat2ising.cli.hints import hint
     from sat2ising.formats.answers.write import EXIT_CODES, cost_line, write_answer
 
     with terminal.stage("write"):
@@ -45,6 +44,6 @@ def finish_with_answer(tally: "Tally", given: dict[str, Any], terminal: Terminal
             lines.append("c presolve alone decided the formula: no sampler ran\n")
         emit(chain(map(str.encode, lines), write_answer(result, given["all_solutions"])), given, terminal)
     write_extras(tally.model, tally, given, terminal)
-    if result.status == UNKNOWN and not tally.model.options.presolve:
-        terminal.show_note("no solution was found; compiling with --presolve often helps")
+    if not terminal.stopped and (advice := hint(tally, options)):
+        terminal.show_note(advice)
     click.get_current_context().exit(EXIT_CODES[result.status])

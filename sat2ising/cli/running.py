@@ -15,7 +15,7 @@ from sat2ising.options import Options, flag
 from sat2ising.support.errors import OptionError, Sat2IsingError
 from sat2ising.support.named_files import files_named_by
 
-_OUTPUTS = ("output", "report", "save_embedding", "plot", "solution")
+_OUTPUTS = ("output", "report", "save_embedding", "save_model", "plot", "solution")
 
 
 def input_path(path: str | None, what: str = "FILE") -> str:

@@ -70,6 +70,25 @@ def _polynomial_summary(model: "Model", in_spins: bool) -> list[str]:
     return [line.format(**polynomial_figures(model, in_spins))]
 
 
+def success_text(tally: "Tally") -> str:
+    """To follow the number of reads. The rate is that of the latest runs of one length."""
+    from sat2ising.answers.figures import sample_figures
+
+    figures = sample_figures(tally)
+    if "success" not in figures:
+        return ""
+    text = f": success {figures['success']:.2g}"
+    if figures["success_low"] is not None:
+        text += " (95%: {success_low:.2g} to {success_high:.2g})".format(**figures)
+    if figures.get("cost") is not None:
+        text += " at the best cost"
+    if tally.trial.reads != tally.reads:
+        text += f" in the last {tally.trial.reads:g}"
+    if figures.get("success_mended", 0) > figures["success"]:
+        text += f", and {figures['success_mended']:.2g} with broken chains mended"
+    return text
+
+
 def sampler_remarks(sampler: object, model: "Model | None") -> list[str]:
     """What a reader of its success should know."""
     if sampler == "rotor":

@@ -32,13 +32,19 @@ def warn_if_unresolved(ising: Quadratic, lightest_energy: float, monitor: Monito
     monitor.warn(f"the smallest weight costs an energy of only {lightest_energy:.2g}, which is lost in {lost_in}")
 
 
+def control_errors(model: Model) -> float:
+    """A machine of whole numbers has none. A D-Wave's follow its ordinary couplers, not the chains'."""
+    return 0.0 if model.options.integer else CONTROL_ERROR * (model.options.j_range or UNIT_RANGE)[1]
+
+
+def least_step(model: Model) -> float:
+    """What a machine must resolve: the certified gap, or failing that the energy of the lightest clause."""
+    return model.certified_gap or model.lightest_energy
+
+
 def warn_if_gap_is_lost(model: Model, monitor: Monitor) -> None:
-    """A machine of whole numbers has no such errors. A D-Wave's follow its ordinary couplers, not the chains'."""
-    gap = model.certified_gap
-    if gap is None or model.options.integer:
-        return
-    errors = CONTROL_ERROR * (model.options.j_range or UNIT_RANGE)[1]
-    if gap < errors:
+    gap, errors = model.certified_gap, control_errors(model)
+    if gap is not None and gap < errors:
         monitor.warn(
             f"the certified gap of {gap:.2g} is below an annealer's control errors, which are near {errors:.2g}, "
             "so a machine will not tell the best answer from the next; solve --hybrid needs no such precision"

@@ -230,7 +230,7 @@ def test_no_number_of_signals_loses_the_answer(signals):
 
 
 def test_dead_ends_name_presolve_unless_it_was_used(run):
-    for arguments, code in ((["solve"], 0), (["compile", "--target", "chimera:1"], 1)):
+    for arguments, code in ((["solve", "--timeout", 0.2], 0), (["compile", "--target", "chimera:1"], 1)):
         assert "--presolve" in run(*arguments, SAMPLES / "pigeons.cnf", code=code).stderr
         assert "--presolve" not in run(*arguments, SAMPLES / "random20.cnf", "--presolve", code=None).stderr
 

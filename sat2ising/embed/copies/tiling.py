@@ -33,7 +33,7 @@ def embed_copies(model: Model, device: Device, options: EmbedOptions, seed: int,
     if is_single or not len(first.labels):
         return first
     wanted = options.copies if isinstance(options.copies, int) else None
-    capacity = min(int(len(device.qubits) / (_ROOM * len(first.labels))), _MOST)
+    capacity = room_for(first, device)
     if wanted and wanted * len(first.labels) > len(device.qubits):
         remedy = f"try --copies max, for some {max(capacity, 1)}"
         raise Sat2IsingError(f"{wanted} copies of {len(first.labels)} qubits do not fit on {device}; {remedy}")
@@ -50,6 +50,11 @@ def embed_copies(model: Model, device: Device, options: EmbedOptions, seed: int,
         longer = "a longer --timeout, or " if monitor.expired() else ""
         raise Sat2IsingError(f"found room for {len(copies)} of {wanted} copies on {device}; try {longer}--copies max")
     return side_by_side(copies)
+
+
+def room_for(copy: Model, device: Device) -> int:
+    """About how many such copies fit."""
+    return min(int(len(device.qubits) / (_ROOM * len(copy.labels))), _MOST)
 
 
 def _from_given(model: Model, device: Device, options: EmbedOptions, seed: int, monitor: Monitor) -> Model:

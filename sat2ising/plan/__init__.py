@@ -1,0 +1,22 @@
+"""`plan`: try the few settings that make sense for a formula, and say which to run."""
+
+from sat2ising.core.formula import Formula
+from sat2ising.machines.targets import load_device
+from sat2ising.options import PLAN_OPTIONS, Options, flag
+from sat2ising.pipeline import Source
+from sat2ising.plan.advice import Plan
+from sat2ising.plan.annealers import plan_for_annealer
+from sat2ising.plan.classical import plan_for_classical
+from sat2ising.support.errors import OptionError
+from sat2ising.support.monitor import Monitor
+
+
+def make_plan(source: Source, options: Options, monitor: Monitor) -> Plan:
+    """At the time limit, or on a request to stop, it goes by what it has measured."""
+    if not isinstance(source, Formula):
+        raise OptionError("plan compiles its own models: give the formula, not a compiled model")
+    for name in options.given().keys() - set(PLAN_OPTIONS):
+        raise OptionError(f"plan takes no {flag(name)}: it chooses how to compile and sample")
+    if options.target is None:
+        return plan_for_classical(source, options, monitor)
+    return plan_for_annealer(source, load_device(options.target), options, monitor)

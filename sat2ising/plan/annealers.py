@@ -1,0 +1,159 @@
+"""The plan for a target: embed the candidates, race them under the rotors, and fall back on `--hybrid`."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from sat2ising.answers.figures import time_to_solution
+from sat2ising.cells.stage import simplified
+from sat2ising.core.formula import Formula
+from sat2ising.encode.scale import control_errors, least_step
+from sat2ising.machines.device import Complete, Device
+from sat2ising.options import Options
+from sat2ising.plan.advice import Changes, Plan, arguments, spelt
+from sat2ising.plan.candidate import FEW_HITS, NO_ROOM, Candidate
+from sat2ising.plan.classical import Attempt, attempt_all, best_of
+from sat2ising.plan.trial import Trial
+from sat2ising.samplers.qpu.timing import Timing
+from sat2ising.samplers.rotor.course import USUAL_TIME
+from sat2ising.support.monitor import Monitor
+
+_SUCCESS: Changes = {"optimize": "success"}
+_FIRST_READS, _MOST_READS = 64, 1024
+_WORK = 700_000  # reads × qubits, past which no further round starts: some 15 s on two cores
+_CLASSICAL_SECONDS = 2.0
+_HYBRID_CALLS = 1000
+_D_WAVE = ("chimera", "pegasus", "zephyr")
+
+
+def plan_for_annealer(formula: Formula, machine: Device | Complete, base: Options, monitor: Monitor) -> Plan:
+    loaded = replace(base, target=machine) if isinstance(machine, Device) else base
+    candidates = _built(formula, loaded, isinstance(machine, Device), monitor)
+    usable = [one for one in candidates if one.is_resolved and one.reads]
+    loops: list[Attempt] = []
+    if formula.weighted or not usable:  # for a cost to reach, or for the better loop
+        ways = [{"hybrid": True, "presolve": True}, {"hybrid": True}]
+        loops = attempt_all(formula, ways, Options(seed=base.seed), _CLASSICAL_SECONDS, monitor, len(usable))
+    _set_goal(candidates, loops, formula)
+    while contenders := _undecided(usable, sum(map(_work, candidates)), monitor):
+        for one in contenders:
+            one.sample(one.reads, base.seed or 0, monitor)
+        _set_goal(candidates, loops, formula)
+
+    best = min(_unbeaten(usable), key=lambda one: len(one.changes), default=None)
+    changes, reasons = _by_reads(best, usable, formula) if best else _without_reads(candidates, loops, machine)
+    if decider := next((one for one in candidates if one.model and one.model.decided_by_presolve), None):
+        reasons.append(f"With {spelt(decider.changes)}, presolve alone decides the formula, and no annealer runs.")
+        changes = changes if best and best.hits else decider.changes
+    described = [one.described(base, machine) for one in candidates]
+    plan = Plan(described, arguments(changes, base), reasons, True, not monitor.expired())
+    return _with_cost(plan, best, machine) if best and best.hits else plan
+
+
+def _built(formula: Formula, base: Options, has_chains: bool, monitor: Monitor) -> list[Candidate]:
+    """The likeliest first, each with its first reads, so that a plan that is cut short has something to go by."""
+    success = Candidate(_SUCCESS)
+    one_way = Candidate({**_SUCCESS, "chains": "one-way"})
+    presolved = Candidate({**_SUCCESS, "presolve": True})
+    smallest = Candidate({"optimize": "size", "presolve": True})
+    order = [success, Candidate({}), one_way, presolved, smallest]
+    kept: list[Candidate] = []
+    for number, candidate in enumerate(order):
+        has_room = any(one.model for one in kept)
+        if candidate is one_way and not (success.model and success.model.certified_gap):
+            continue
+        if candidate is smallest and has_room and has_chains and not formula.is_count.any():
+            continue
+        if candidate is presolved and has_room and not monitor.expired() and _is_left_alone(formula, monitor):
+            continue
+        kept.append(candidate)
+        if not candidate.changes and success.remark == NO_ROOM and has_chains:
+            candidate.remark = "not tried: it needs no fewer qubits"
+        elif not monitor.expired():
+            candidate.build(
+                formula, base, 0.7 / (len(order) - number), monitor, success.model if candidate is one_way else None
+            )
+            if candidate.remark is None:
+                candidate.sample(_FIRST_READS, base.seed or 0, monitor)
+    return kept
+
+
+def _is_left_alone(formula: Formula, monitor: Monitor) -> bool:
+    """Whether presolve adds nothing to what `--optimize success` does anyway."""
+    with Trial("--presolve", None, monitor) as trial:
+        ways = (Options(optimize="success", presolve=presolve) for presolve in (False, True))
+        without, with_it = (simplified(formula, way, trial).formula for way in ways)
+        return len(without.literals) == len(with_it.literals)
+    return True
+
+
+def _work(candidate: Candidate) -> int:
+    return candidate.reads * len(candidate.model.labels) if candidate.model else 0
+
+
+def _set_goal(candidates: Sequence[Candidate], loops: Sequence[Attempt], formula: Formula) -> None:
+    """One cost for all, as in `bench`: the least that any run has reached."""
+    costs = [cost for one in candidates for broken, cost in one.outcomes if not broken]
+    costs += [int(one.distance[1] * 10**formula.decimals) for one in loops if not one.distance[0]]
+    for one in candidates:
+        one.goal = min(costs, default=0)
+
+
+def _unbeaten(candidates: Sequence[Candidate]) -> list[Candidate]:
+    return [one for one in candidates if not any(other.beats(one) for other in candidates)] or list(candidates)
+
+
+def _undecided(usable: Sequence[Candidate], work: int, monitor: Monitor) -> list[Candidate]:
+    """Those whose reads are worth doubling: to tell them apart, or to pin down the winner's success."""
+    left = _unbeaten(usable)
+    if monitor.expired() or (len(left) == 1 and left[0].hits >= 2 * FEW_HITS):
+        return []
+    left = [one for one in left if one.reads < _MOST_READS and one.hits < 10 * FEW_HITS]
+    return left if work + sum(map(_work, left)) <= _WORK else []
+
+
+def _by_reads(best: Candidate, usable: Sequence[Candidate], formula: Formula) -> tuple[Changes, list[str]]:
+    reasons = []
+    if formula.weighted:
+        reasons.append(f"A read succeeds at the cost {formula.cost(best.goal)}, the least that any run reached.")
+    if not any(one.hits for one in usable):
+        reasons.append(
+            f"No read succeeded, so success is below what the reads can show: under {best.success_interval[1]:.2g}. "
+            "The ranking is by the mean falsified weight, and --hybrid may serve better."
+        )
+    if rivals := [one for one in _unbeaten(usable) if one is not best]:
+        reasons.append(f"The best {len(rivals) + 1} are within noise of each other, so this is the plainest of them.")
+    elif usable[1:]:
+        reasons.append(f"The reads favour {spelt(best.changes)}, by more than noise.")
+    return best.changes, reasons
+
+
+def _without_reads(
+    candidates: Sequence[Candidate], loops: Sequence[Attempt], machine: Device | Complete
+) -> tuple[Changes, list[str]]:
+    loop = best_of(loops)
+    hybrid = {**(loop.changes if loop else {"hybrid": True}), "max_calls": _HYBRID_CALLS}
+    models = [one.model for one in candidates if one.model and len(one.model.labels)]
+    if models and not any(one.is_resolved and one.remark is None for one in candidates):
+        finest = max(models, key=least_step)
+        return hybrid, [
+            f"The gap is at most {least_step(finest):.2g}, below the control errors of {control_errors(finest):.2g}.",
+            "So the machine cannot tell the best answer from the next. --hybrid needs no such precision.",
+        ]
+    if candidates[0].remark == NO_ROOM and not models:
+        return hybrid, [
+            f"Nothing that was tried fits on {machine.name}: {candidates[0].refusal}. --hybrid solves it in parts."
+        ]
+    likeliest = next((one.changes for one in candidates if one.remark is None), _SUCCESS)
+    return likeliest, ["No read was simulated. This is what does best on most files."]
+
+
+def _with_cost(plan: Plan, best: Candidate, machine: Device | Complete) -> Plan:
+    reads = math.ceil(time_to_solution(best.hits / best.reads, 1) or 1)
+    seconds = None
+    if isinstance(machine, Device) and machine.family in _D_WAVE and best.model:
+        with suppress(KeyError, TypeError, ValueError, AttributeError, IndexError):  # timing data that we cannot read
+            timing = Timing(machine.properties, {"annealing_time": USUAL_TIME}, len(best.model.labels))
+            seconds = timing.seconds(reads, timing.submissions(reads))
+    return replace(plan, reads_for_99=reads, qpu_seconds_for_99=seconds)

@@ -1,0 +1,125 @@
+"""One way to compile for an annealer, and what the rotors' reads say of it."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from sat2ising.answers.decode import assignments_of, vote
+from sat2ising.answers.figures import Z_95, Figures, model_figures, wilson_interval
+from sat2ising.core.evaluate import score
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Model
+from sat2ising.embed.copies.tiling import room_for
+from sat2ising.encode.scale import control_errors, least_step
+from sat2ising.machines.device import Complete, Device
+from sat2ising.machines.schedules import machine_of
+from sat2ising.options import UNIT_RANGE, Options
+from sat2ising.pipeline import build
+from sat2ising.plan.advice import Changes, arguments, spelt
+from sat2ising.plan.trial import Trial
+from sat2ising.samplers.rotor.annealer import Run, anneal, load_kernel
+from sat2ising.support import jit
+from sat2ising.support.arrays import derived_seed, total
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+NO_ROOM = "does not fit"
+FEW_HITS = 10  # with fewer, a success rate is known only roughly
+_SHOWN = ("spins", "qubits", "longest_chain", "embedded_by", "certified_gap", "decided_by_presolve")
+
+
+@dataclass(eq=False)
+class Candidate:
+    changes: Changes
+    model: Model | None = None
+    remark: str | None = "not tried"
+    refusal: str | None = None
+    outcomes: list[tuple[int, int]] = field(default_factory=list)  # by read: hard clauses broken, and soft cost
+    goal: int = 0  # the cost that a read must reach to succeed
+
+    def build(self, formula: Formula, base: Options, share: float, monitor: Monitor, chains: Model | None) -> None:
+        """It aims at this `share` of the time that is left. The `chains` of another model save embedding again."""
+        options = replace(base, embedding=chains.embedding if chains else None, **self.changes)
+        self.remark = "cut short"
+        with Trial(spelt(self.changes), None, monitor) as trial, trial.aiming_at(share):
+            try:
+                self.model = build(formula, options, trial)
+                self.remark = "presolve alone decides it" if self.model.decided_by_presolve else None
+            except Sat2IsingError as error:
+                self.refusal = str(error).partition("; try ")[0]
+                self.remark = "cut short" if trial.expired() else NO_ROOM
+
+    def sample(self, reads: int, seed: int, monitor: Monitor) -> None:
+        """Reads that an interrupt cuts off are not counted."""
+        model = self.model
+        assert model
+        with Trial(spelt(self.changes), None, monitor) as trial:
+            with jit.compiling("the rotors", trial):
+                load_kernel()
+            # The rotors' temperature and errors are for couplers within ±1.
+            unit, ising = (model.options.j_range or UNIT_RANGE)[1], model.ising
+            ising = replace(ising, linear=ising.linear / unit, couplers=ising.couplers / unit)
+            machine = machine_of(model.placement.family if model.placement else None)
+            run = Run(reads, seed=derived_seed(seed, 7, self.reads), machine=machine, interrupt_function=trial.expired)
+            states, are_whole = np.zeros((reads, 0), np.int8), True
+            if len(ising):
+                with trial.polling():
+                    states, are_whole = anneal(
+                        ising, run, lambda share: trial.show_progress(f"simulating {reads} reads, {share:.0%} done")
+                    )
+            if are_whole:
+                broken, costs = score(model.formula, assignments_of(model, vote(model, states)[0]))
+                self.outcomes += zip(broken.tolist(), costs.tolist())
+
+    @property
+    def reads(self) -> int:
+        return len(self.outcomes)
+
+    @property
+    def hits(self) -> int:
+        return sum(not broken and cost <= self.goal for broken, cost in self.outcomes)
+
+    @property
+    def success_interval(self) -> tuple[float, float]:
+        return wilson_interval(self.hits, self.reads)
+
+    @property
+    def falsified(self) -> tuple[float, float]:
+        """The mean falsified weight, and half its 95% interval. A hard clause weighs more than all soft ones."""
+        assert self.model
+        formula = self.model.formula
+        unit = 10**formula.decimals
+        hard = total(formula.weights[~formula.hard]) + unit
+        weights = np.array([(broken * hard + cost) / unit for broken, cost in self.outcomes])
+        return float(weights.mean()), Z_95 * float(weights.std()) / math.sqrt(max(self.reads - 1, 1))
+
+    @property
+    def is_resolved(self) -> bool:
+        """Whether a machine could tell its best answer from the next."""
+        return self.model is not None and least_step(self.model) >= control_errors(self.model)
+
+    def beats(self, other: "Candidate") -> bool:
+        """By more than noise: the two intervals do not meet."""
+        if self.success_interval[0] > other.success_interval[1]:
+            return True
+        if other.hits >= FEW_HITS or other.hits * self.reads > self.hits * other.reads:
+            return False
+        return sum(self.falsified) < other.falsified[0] - other.falsified[1]
+
+    def described(self, base: Options, machine: Device | Complete) -> Figures:
+        model = self.model
+        known = model_figures(model) if model else {}
+        figures = {"options": arguments(self.changes, base), "fits": None, **{name: known.get(name) for name in _SHOWN}}
+        figures |= dict.fromkeys(("gap_over_errors", "copies", "success", "success_low", "success_high"))
+        figures |= {"mean_falsified": None, "mean_falsified_error": None, "reads": self.reads, "remark": self.remark}
+        if model or self.remark == NO_ROOM:
+            figures["fits"] = model is not None
+        if model and len(model.labels):
+            figures["gap_over_errors"] = least_step(model) / errors if (errors := control_errors(model)) else None
+            figures["copies"] = max(room_for(model, machine), 1) if isinstance(machine, Device) else 1
+        if self.reads:
+            figures["success"] = self.hits / self.reads
+            figures["success_low"], figures["success_high"] = self.success_interval
+            figures["mean_falsified"], figures["mean_falsified_error"] = self.falsified
+        return figures

@@ -1,0 +1,141 @@
+"""The plan without a target: run each way of solving as the user would, and keep the one that gets furthest."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+from sat2ising.answers.figures import Figures
+from sat2ising.answers.result import OPTIMUM, SATISFIABLE, UNSATISFIABLE
+from sat2ising.bench.grid import expand
+from sat2ising.bench.task import measured
+from sat2ising.core.formula import Formula
+from sat2ising.options import Options
+from sat2ising.plan.advice import Changes, Plan, arguments, spelt
+from sat2ising.plan.trial import Trial
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+SECONDS = 10  # of a trial, and of the command that is recommended
+# One run is timed, so only a lead by this factor, and by these seconds, is more than noise.
+_LEAD, _SLACK = 3.0, 0.5
+_SHOWN = ("spins", "status", "falsified", "cost", "calls", "decided_by_presolve")
+
+
+@dataclass
+class Attempt:
+    changes: Changes
+    figures: Figures = field(default_factory=dict)
+    seconds: float = math.inf  # until it held its best answer
+    is_settled: bool = False  # whether no run could do better
+    remark: str | None = "not tried"
+
+    @property
+    def distance(self) -> tuple[float, Decimal]:
+        """From a perfect answer: the clauses that must hold and do not, and then the cost."""
+        falsified, cost = self.figures.get("falsified"), self.figures.get("cost")
+        if self.changes.get("maxsat") and cost is not None:  # of a CNF, so its cost counts those clauses
+            return float(cost), Decimal(0)
+        return math.inf if falsified is None else falsified, Decimal(str(cost or 0))
+
+    def described(self, base: Options) -> Figures:
+        figures = {"options": arguments(self.changes, base), **{name: self.figures.get(name) for name in _SHOWN}}
+        return figures | {"seconds": self.seconds if self.seconds < math.inf else None, "remark": self.remark}
+
+
+def plan_for_classical(formula: Formula, base: Options, monitor: Monitor) -> Plan:
+    axes = {"hybrid": [True, False], "presolve": [True, False]}
+    ways = [_changes(options, base) for options in expand(base, axes)[0]]
+    ways += [{"optimize": "size"}] if formula.is_count.any() else []
+    may_relax = not formula.weighted and all(count.is_not_all_equal for count, _ in formula.by_count())
+    relaxed: list[Changes] = [{"maxsat": True, "hybrid": True}, {"maxsat": True}] if may_relax else []
+    attempts = attempt_all(formula, ways, base, SECONDS, monitor, len(relaxed))
+    is_refuted = any(one.figures.get("status") == UNSATISFIABLE for one in attempts)
+    is_solved = any(one.distance[0] == 0 for one in attempts)
+    if relaxed and not is_solved:
+        attempts += attempt_all(formula.as_maxsat(), relaxed, base, SECONDS, monitor)
+    best = best_of(attempts)
+    if best is None:
+        changes: Changes = {"hybrid": True, "presolve": True}
+        reasons = ["Nothing was measured. This is what does best on most files."]
+    else:
+        changes, reasons = best.changes, _reasons(best, attempts, is_refuted)
+    is_complete = not monitor.is_timed or all(one.remark is None for one in attempts)
+    recommended = arguments({**changes, "timeout": SECONDS}, base)
+    return Plan(
+        [one.described(base) for one in attempts], recommended, reasons, False, is_complete and not monitor.stopped
+    )
+
+
+def _changes(options: Options, base: Options) -> Changes:
+    return {name: value for name, value in reversed(options.given().items()) if name not in base.given()}
+
+
+def attempt_all(
+    formula: Formula, ways: Sequence[Changes], base: Options, seconds: float, monitor: Monitor, to_follow: int = 0
+) -> list[Attempt]:
+    """Once one has settled the formula, the others get only the time in which they could match it."""
+    attempts = [Attempt(changes) for changes in ways]
+    for number, attempt in enumerate(attempts):
+        if monitor.expired():
+            break
+        share = monitor.remaining() / (len(attempts) - number + to_follow)
+        _run(attempt, formula, base, min(seconds, share), monitor)
+        if attempt.is_settled:
+            seconds = min(seconds, _LEAD * attempt.seconds + _SLACK)
+        elif attempt.remark is None and (share < seconds or monitor.stopped):
+            attempt.remark = "cut short"
+    return attempts
+
+
+def _run(attempt: Attempt, formula: Formula, base: Options, seconds: float, monitor: Monitor) -> None:
+    options = replace(base, target=None, timeout=seconds, **attempt.changes)
+    with Trial(spelt(attempt.changes), seconds, monitor) as trial:
+        times = []
+        try:
+            attempt.figures = measured(formula, options, trial, lambda _: times.append(trial.elapsed))
+        except Sat2IsingError as error:
+            attempt.remark = str(error)
+            return
+        proofs = (UNSATISFIABLE, OPTIMUM if formula.weighted else SATISFIABLE)
+        attempt.is_settled = attempt.figures["status"] in proofs
+        attempt.seconds = times[-1] if times else trial.elapsed
+        attempt.remark = None
+
+
+def best_of(attempts: Sequence[Attempt]) -> Attempt | None:
+    """Of those that got furthest and are not clearly slower than another, the one with the fewest options."""
+    done = [one for one in attempts if one.figures]
+    if not done:
+        return None
+    least = min(one.distance for one in done)
+    equals = [one for one in done if one.distance == least]
+    equals = [one for one in equals if one.changes.get("maxsat")] or equals
+    equals = [one for one in equals if one.is_settled] or equals
+    limit = _LEAD * min(one.seconds for one in equals) + _SLACK
+    # One that only just made it might not, on a busier machine.
+    quick = [one for one in equals if one.seconds <= min(limit, SECONDS / _LEAD)]
+    return min(quick, key=lambda one: len(one.changes)) if quick else min(equals, key=lambda one: one.seconds)
+
+
+def _reasons(best: Attempt, attempts: Sequence[Attempt], is_refuted: bool) -> list[str]:
+    status, cost = best.figures["status"], best.figures.get("cost")
+    reasons = []
+    if is_refuted:
+        prover = min(
+            (one for one in attempts if one.figures.get("status") == UNSATISFIABLE), key=lambda one: len(one.changes)
+        )
+        reasons.append(f"The formula is unsatisfiable, as solve proves with {spelt(prover.changes)}.")
+    elif best.distance[0]:
+        reasons.append("No run found a solution. There may be none, which annealing cannot prove.")
+    if best.changes.get("maxsat"):
+        reasons.append(f"--maxsat looks for the fewest falsified clauses, and reached {cost}.")
+    elif status == OPTIMUM:
+        reasons.append(f"This reached the cost {cost}, which is proved optimal.")
+    elif cost is not None:
+        reasons.append(f"This reached the cost {cost}. No other run did better, but it is not proved optimal.")
+    elif status == SATISFIABLE:
+        reasons.append("This found a solution.")
+    if any(one is not best and one.figures and one.distance == best.distance for one in attempts):
+        reasons.append("Of the runs that got as far, it is the plainest that was not clearly slower.")
+    return reasons

@@ -1,0 +1,155 @@
+import json
+import os
+import shlex
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from oracles import SAMPLES
+
+import sat2ising
+from sat2ising.plan import annealers, candidate, classical
+from sat2ising.plan.candidate import Candidate
+from sat2ising.plan.classical import Attempt, best_of
+
+WIDTHS = SAMPLES / "widths.cnf"
+MODEL = sat2ising.compile([[1, 2]])
+
+
+@pytest.fixture(autouse=True)
+def _quick(monkeypatch):
+    monkeypatch.setattr(annealers, "_MOST_READS", 128)
+    monkeypatch.setattr(annealers, "_CLASSICAL_SECONDS", 0.2)
+    monkeypatch.setattr(classical, "SECONDS", 0.4)
+
+
+def planned(run, *arguments):
+    return json.loads(run("plan", *arguments, "--json").stdout)
+
+
+def with_reads(*falsified, **changes):
+    return Candidate(changes, MODEL, outcomes=[(broken, 0) for broken, times in falsified for _ in range(times)])
+
+
+def test_the_figures_are_those_of_the_command_that_it_recommends(run):
+    plan = planned(run, WIDTHS, "--target", "pegasus:4", "--seed", 3)
+    chosen = next(one for one in plan["candidates"] if one["options"] == plan["recommended"])
+    assert plan["simulated"] and plan["recommended"][:2] == ["--seed", "3"] and plan["qpu_seconds_for_99"] > 0.01
+    assert (1 - chosen["success"]) ** plan["reads_for_99"] <= 0.01
+    for one in plan["candidates"]:
+        run(
+            "solve",
+            WIDTHS,
+            "--target",
+            "pegasus:4",
+            *one["options"],
+            "--sampler",
+            "rotor",
+            "--report",
+            "r.json",
+            code=10,
+        )
+        report = json.loads(Path("r.json").read_text())
+        assert report["qubits"] == one["qubits"] and report["certified_gap"] == one["certified_gap"]
+        if one["reads"]:
+            assert abs(report["success"] - one["success"]) < 0.2
+    assert sat2ising.plan(WIDTHS, target="pegasus:4", seed=3) == plan
+
+
+@pytest.mark.parametrize("name", ["it's $HOME; a.cnf", "two\nlines.cnf", "-x.cnf"])
+def test_the_last_line_can_be_pasted(run, name):
+    Path(name).write_bytes(WIDTHS.read_bytes())
+    line = run("plan", "--", name).stdout.splitlines()[-1]
+    words = subprocess.run(["bash", "-c", f"printf '%s\\0' {line}"], capture_output=True, text=True).stdout.split("\0")
+    run(*words[1:-1], code=10)
+
+
+def test_what_does_not_fit_goes_to_hybrid(run):
+    text = run("plan", SAMPLES / "random20.cnf", "--target", "pegasus:2").stdout
+    assert "Nothing that was tried fits" in text and "--hybrid" in shlex.split(text.splitlines()[-1])
+
+
+def test_so_does_a_gap_below_the_control_errors():
+    clauses = [[1, 2, 3], [-1, 2], [1, -2], [-1, -3], [3, -2], [2, 3], [-3]]
+    plan = sat2ising.plan(clauses, weights=[5000, 4000, 3000, 1, 2500, 3500, 4200], target="pegasus:3")
+    assert "--hybrid" in plan["recommended"] and "control errors" in plan["reasons"][0]
+    assert all(one["gap_over_errors"] < 1 for one in plan["candidates"])
+
+
+def test_without_a_success_it_says_so_and_gives_no_reads():
+    plan = sat2ising.plan(SAMPLES / "pigeons.cnf", target="complete:200")
+    assert "below what the reads can show" in plan["reasons"][0] and plan["reads_for_99"] is None
+    assert min(one["mean_falsified"] for one in plan["candidates"] if one["reads"]) >= 1
+
+
+def test_noise_wins_nothing():
+    assert not with_reads((0, 30), (1, 34)).beats(with_reads((0, 22), (1, 42)))
+    assert not with_reads((0, 2), (1, 62)).beats(with_reads((1, 63), (2, 1)))
+    assert with_reads((0, 40), (1, 24)).beats(with_reads((0, 10), (1, 54)))
+    assert with_reads((1, 40), (2, 24)).beats(with_reads((2, 30), (3, 34)))
+    assert not with_reads((1, 64)).beats(with_reads((0, 3), (5, 61)))
+
+
+def test_a_classical_run_wins_by_its_answer_and_then_by_a_clear_lead():
+    def attempt(cost, seconds, **changes):
+        return Attempt(changes, {"falsified": 0, "cost": cost}, seconds)
+
+    assert best_of([attempt(9, 0.01), attempt(8, 0.1, hybrid=True)]).changes
+    assert not best_of([attempt(8, 0.12), attempt(8, 0.1, hybrid=True)]).changes
+    assert best_of([attempt(8, 5), attempt(8, 0.1, hybrid=True)]).changes
+
+
+def test_a_formula_without_a_solution_goes_to_maxsat(run):
+    plan = planned(run, SAMPLES / "pigeons.cnf")
+    assert "--maxsat" in plan["recommended"]
+    assert "o 1\n" in run("solve", SAMPLES / "pigeons.cnf", *plan["recommended"], code=None).stdout
+
+
+def test_ctrl_c_gives_what_it_has(run, monkeypatch):
+    built = []
+
+    def build(*arguments):
+        if built:
+            os.kill(os.getpid(), signal.SIGINT)
+        built.append(original(*arguments))
+        return built[-1]
+
+    original = candidate.build
+    monkeypatch.setattr(candidate, "build", build)
+    plan = planned(run, WIDTHS, "--target", "pegasus:4")
+    assert not plan["is_complete"] and plan["recommended"] == ["--optimize", "success"]
+    assert [bool(one["reads"]) for one in plan["candidates"]][:2] == [True, False]
+
+
+@pytest.mark.parametrize("target", [None, "pegasus:4"])
+def test_no_time_is_no_verdict(target):
+    plan = sat2ising.plan(SAMPLES / "random20.cnf", target=target, timeout=1e-9)
+    assert not plan["is_complete"] and "most files" in plan["reasons"][0]
+
+
+def test_it_chooses_the_options_itself():
+    with pytest.raises(sat2ising.Sat2IsingError, match="takes no --sampler"):
+        sat2ising.plan(WIDTHS, sampler="qpu")
+    with pytest.raises(sat2ising.Sat2IsingError, match="not a compiled model"):
+        sat2ising.plan(MODEL)
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "hint"),
+    [
+        ("pigeons.cnf", [], "--timeout"),
+        ("pigeons.cnf", ["--timeout", 0.2], "--hybrid --presolve"),
+        ("pigeons.cnf", ["--target", "pegasus:4", "--sampler", "steepest"], "--optimize success"),
+        ("pigeons.cnf", ["--hybrid", "--max-calls", 2], "--presolve too"),
+        ("pigeons.cnf", ["--maxsat", "--sampler", "steepest"], "not proved optimal; on weighted input"),
+    ],
+)
+def test_the_hint_fits_the_case(run, file, options, hint):
+    assert hint in run("solve", SAMPLES / file, *options, code=None).stderr.splitlines()[-1]
+
+
+def test_solve_gives_its_success(run):
+    said = run("solve", WIDTHS, "--sampler", "random", "--reads", 200, "--report", "r.json", code=10).stderr
+    report = json.loads(Path("r.json").read_text())
+    assert "success {success:.2g} (95%: {success_low:.2g} to {success_high:.2g})".format(**report) in said
