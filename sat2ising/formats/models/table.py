@@ -28,18 +28,22 @@ FORMATS = {
     "qbsolv": Format(".qubo", "qbsolv", "write_qbsolv", has_offset=False, first_number=0, is_binary=True),
     "mqlib": Format(".mqlib", "mqlib", "write_mqlib", has_offset=False, first_number=1, is_binary=True),
     "lp": Format(".lp", "lp", "write_lp", is_binary=True),
+    "matrix": Format(".csv", "matrix", "write_csv", has_offset=False, first_number=0, is_binary=True),
     "max2xor": Format(".max2xor", "max2xor_text", "write_max2xor"),
     "maxcut": Format(".maxcut", "maxcut", "write_maxcut", first_number=1),
     "pubo": Format(".pubo.json", "pubo", "write_pubo", has_degree=True, is_binary=True),
     "pauli": Format(".pauli.json", "pauli", "write_pauli", has_degree=True),
     "dwave": Format(".dwave.json", "dwave", "write_dwave"),
 }
+_NPY_MATRIX = FORMATS["matrix"]._replace(extension=".npy", writer="write_npy", has_offset=True)
 
 
 def choose_format(name: str | None, path: str) -> Format:
     """The format with this name, else the one with the path's extension, else the model file."""
+    unpacked = path.lower().removesuffix(".gz")
+    if name in (None, "matrix") and unpacked.endswith(_NPY_MATRIX.extension):
+        return _NPY_MATRIX
     if name is None:
-        unpacked = path.lower().removesuffix(".gz")
         return next((entry for entry in FORMATS.values() if unpacked.endswith(entry.extension)), FORMATS["json"])
     if not isinstance(name, str) or name not in FORMATS:
         raise OptionError(f"unknown format {excerpt(str(name))}: choose one of {', '.join(FORMATS)}")
@@ -62,6 +66,8 @@ def save_model(model: "Model", path: str, name: str | None, monitor: Monitor) ->
         monitor.show_note("the ranges of --integer bind h and J: this format's terms, over 0 and 1, can be larger")
     if not entry.has_offset:
         monitor.show_note("this format has no place for the energy offset: it stands in a comment that readers skip")
+    if entry is _NPY_MATRIX:
+        monitor.show_note("after the matrix, two more np.load on the open file give the offset and the labels")
     if entry.first_number is not None:
         monitor.show_note(
             f"spins are renumbered from {entry.first_number} in the order of their labels; decode undoes that"
