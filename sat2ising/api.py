@@ -35,8 +35,8 @@ __all__ = ["Model", "Result", "compile", "decode", "draw", "embed", "load", "pla
 
 Path = str | os.PathLike[str]
 
-# What no path looks like: several lines, a header, or a clause.
-_DIMACS_TEXT = re.compile(r".*[\r\n]|\s*p\s+(?:w?cnf|knf\s|nae\s)|[-\shxk\d]*(?:\s0|[<>]?=\s*\d+)\s*$")
+# What no path looks like: several lines, a header, a clause, or a statement of OPB.
+_DIMACS_TEXT = re.compile(r".*[\r\n]|\s*p\s+(?:w?cnf|knf\s|nae\s)|[-\shxk\d]*(?:\s0|[<>]?=\s*\d+)\s*$|.*;\s*$")
 
 
 def compile(source: Any, **options: Any) -> Model:
@@ -183,8 +183,7 @@ def _start(source: Any, keywords: dict[str, Any]) -> tuple[Formula | Model, Opti
         return source, options, monitor
     if file is not None:
         return read_source(file, options.only(ReadOptions), monitor), options, monitor
-    formula = formula_from_object(source, weights)
-    return formula.as_maxsat() if options.maxsat else formula, options, monitor
+    return formula_from_object(source, weights, options.maxsat), options, monitor
 
 
 def _reject_keywords(given: dict[str, Any], accepted: list[str]) -> None:

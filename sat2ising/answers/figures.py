@@ -1,6 +1,7 @@
 """The figures of a model and of a run, under the names that `stats`, `--report` and `bench` share."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -26,7 +27,7 @@ def model_figures(model: Model) -> Figures:
     """With copies, `qubits` and `couplers` count them all, and `spins` one."""
     figures = formula_figures(model.formula) | {
         "spins": len(model.spins),
-        "auxiliaries": int((model.spins > model.formula.num_variables).sum()),
+        "auxiliaries": int((model.spins > model.formula.own_variables).sum()),
         "couplers": len(model.ising.couplers),
         "gap": model.placement.logical_scale if model.placement else model.scale,
         "scale": model.scale,
@@ -53,6 +54,10 @@ def model_figures(model: Model) -> Figures:
 
 
 def formula_figures(formula: Formula) -> Figures:
+    if problem := formula.problem:
+        figures = formula_figures(replace(formula, problem=None))
+        figures |= {"variables": formula.own_variables, "clauses": formula.size, "maximize": problem.maximizes}
+        return figures | {"objective_offset": cost_for_json(formula.objective(0))}
     return {
         "variables": formula.num_variables,
         "clauses": len(formula),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sat2ising.core.model import Model
+from sat2ising.core.problem import Problem
 from sat2ising.support.arrays import Array, find
 from sat2ising.support.decimals import Cost
 
@@ -28,10 +29,11 @@ class Result:
     num_variables: int
     weighted: bool
     falsified: int | None = None  # hard clauses that the best assignment breaks; None if there was no read
-    cost: Cost | None = None  # its falsified soft weight, if it breaks no hard clause
+    cost: Cost | None = None  # its falsified soft weight or its objective, if it breaks no hard clause
     proof: str | None = None
     # The distinct assignments of that cost that break no hard clause, each as its true variables.
     true_variables: tuple[Array, ...] = field(default=(), repr=False)
+    problem: Problem | None = field(default=None, repr=False)
     # The API fills in the rest.
     figures: dict[str, Any] = field(default_factory=dict, repr=False)  # as `--report` writes them
     model: Model | None = field(default=None, repr=False)  # that was sampled; a hybrid run has no single one
@@ -51,6 +53,14 @@ class Result:
     def assignment(self) -> list[int] | None:
         """The first solution, or None."""
         return self.literals(0, 1, self.num_variables + 1).tolist() if self.true_variables else None
+
+    @property
+    def values(self) -> dict[Any, int] | None:
+        """The first solution as 0 or 1, by the variables' own names: those of OPB or dimod, or else their numbers."""
+        if (literals := self.assignment) is None:
+            return None
+        name_of = self.problem.name_of if self.problem and self.problem.is_opb else int
+        return {name_of(abs(literal)): int(literal > 0) for literal in literals}
 
     def literals(self, solution: int, start: int, stop: int) -> Array:
         variables = np.arange(start, stop)

@@ -92,8 +92,9 @@ class Tally:
             trial.hits = 0
             trial.mended_hits = 0
         if best == self.best and best[0] == 0:
+            own = values[:, self.model.formula.variables <= self.model.formula.own_variables]
             winners = (broken == 0) & (costs == best[1])
-            self.solutions |= dict.fromkeys(row.tobytes() for row in np.packbits(values[winners], axis=1))
+            self.solutions |= dict.fromkeys(row.tobytes() for row in np.packbits(own[winners], axis=1))
             trial.hits += counts[(voted_broken == 0) & (voted_costs == best[1])].sum().item()
             trial.mended_hits += counts[winners].sum().item()
         trial.reads += counts.sum().item()
@@ -112,21 +113,26 @@ class Tally:
     def verdict(self) -> Result:
         """The result without its solutions."""
         formula, bounds = self.model.formula, self.model.bounds
-        result = Result(UNKNOWN, formula.num_variables, formula.weighted, self.best[0] if self.best else None)
+        result = Result(UNKNOWN, formula.own_variables, formula.weighted, self.best[0] if self.best else None)
+        result = replace(result, problem=formula.problem)
         by_sampler = "the model's ground energy, found exactly"
         if self.best and self.best[0] == 0:
             if not formula.weighted:
                 return replace(result, status=SATISFIABLE, cost=0)
             if self.best[1] > self.floor:
-                return replace(result, status=SATISFIABLE, cost=formula.cost(self.best[1]))
+                return replace(result, status=SATISFIABLE, cost=formula.objective(self.best[1]))
             proof = by_sampler if self.floor > bounds.floor else "no assignment can cost less"
-            return replace(result, status=OPTIMUM, cost=formula.cost(self.best[1]), proof=proof)
+            return replace(result, status=OPTIMUM, cost=formula.objective(self.best[1]), proof=proof)
         if bounds.refuted or self.floor > bounds.ceiling:
             return replace(result, status=UNSATISFIABLE, falsified=None, proof=bounds.refuted or by_sampler)
+        top = formula.problem.top if formula.problem else None
+        if top is not None and self.floor >= top:
+            return replace(result, status=UNSATISFIABLE, falsified=None, proof="no assignment costs less than the top")
         return result
 
     def result(self) -> Result:
         variables = self.model.formula.variables
+        variables = variables[variables <= self.model.formula.own_variables]
         rows = (np.unpackbits(np.frombuffer(row, np.uint8), count=len(variables)) for row in self.solutions)
         return replace(self.verdict(), true_variables=tuple(variables[row == 1] for row in rows))
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from sat2ising.core.evaluate import holds
+from sat2ising.core.evaluate import holds, judged
 from sat2ising.core.formula import Formula
+from sat2ising.core.problem import Problem
 from sat2ising.support.arrays import Array, offsets_of, total
 from sat2ising.support.decimals import Cost, cost_text
 from sat2ising.support.errors import Sat2IsingError
@@ -13,6 +14,8 @@ _LITERALS_SHOWN = 12
 
 def verify(formula: Formula, literals: Array, claimed: Cost | None, formula_name: str, answer_name: str) -> Cost:
     """The assignment's cost. Raises if it breaks a hard clause, or if it does not cost what is `claimed`."""
+    problem = formula.problem
+    formula = problem.base if problem else formula
     failing = failing_clauses(formula, literals)
     broken = np.flatnonzero(failing & formula.hard)
     if len(broken):
@@ -21,10 +24,33 @@ def verify(formula: Formula, literals: Array, claimed: Cost | None, formula_name
             f"{answer_name}: the assignment falsifies {len(broken)} of the clauses that must hold; "
             f"the first is clause {broken[0] + 1} of {formula_name}: {first}"
         )
-    cost = formula.cost(total(formula.weights[failing]))
+    weight = total(formula.weights[failing])
+    cost = formula.cost(_objective(problem, literals, weight, formula_name, answer_name) if problem else weight)
     if formula.weighted and claimed not in (None, cost):
         raise Sat2IsingError(f"{answer_name}: the 'o' line says {claimed}, but the assignment costs {cost_text(cost)}")
     return cost
+
+
+def _objective(problem: Problem, literals: Array, of_clauses: int, formula_name: str, answer_name: str) -> int:
+    """Raises unless the constraints hold as written."""
+    variables = np.abs(literals)
+    for missing in np.setdiff1d(problem.sums.absences.variables, variables).tolist():
+        raise Sat2IsingError(
+            f"{answer_name}: the variable {problem.word_of(missing) if problem.is_opb else missing} has no value"
+        )
+    failing, objectives = judged(problem, variables, literals[None] > 0)
+    failed = [row for row, fails in zip(problem.constraints, failing[:, 0]) if fails]
+    if broken := [row for row in failed if row.weight is None]:
+        raise Sat2IsingError(
+            f"{answer_name}: the assignment breaks {len(broken)} of the constraints that must hold; "
+            f"the first is {broken[0].place} of {formula_name}"
+        )
+    cost: int = of_clauses + objectives[0] + sum(row.weight or 0 for row in failed)
+    if problem.top is not None and cost >= problem.top:
+        raise Sat2IsingError(
+            f"{answer_name}: the assignment costs {cost}, which is not below the top cost {problem.top}"
+        )
+    return -cost if problem.maximizes else cost
 
 
 def _doubt(formula: Formula, clause: int, literals: Array) -> str:

@@ -11,7 +11,7 @@ from sat2ising.support.decimals import DECIMAL
 from sat2ising.support.errors import Sat2IsingError, excerpt
 from sat2ising.support.files import display_name, read_text
 
-_COST = re.compile(DECIMAL.decode())
+_COST = re.compile("[-+]?" + DECIMAL.decode())
 _COLUMNS = re.compile("file|name|path|instance"), re.compile("optimum|opt|cost|best")
 
 Line = tuple[int, list[str]]  # its number, and its cells

@@ -94,7 +94,7 @@ def checked(row: Row) -> Row:
     numbers = [row[column] for column in _SUMMARISED if row[column] is not None]
     if not all(isinstance(number, int | float) and 0 <= number < math.inf for number in numbers):
         raise ValueError
-    if row["cost"] is not None and not re.fullmatch(DECIMAL.decode(), str(row["cost"])):
+    if row["cost"] is not None and not re.fullmatch("-?" + DECIMAL.decode(), str(row["cost"])):
         raise ValueError
     if not isinstance(row["file"], str) or not isinstance(row["key"], str):
         raise ValueError

@@ -51,7 +51,12 @@ def scored(rows: Sequence[Row], optima: Optima | None, monitor: Monitor) -> list
 
 
 def _cost(row: Row) -> Decimal | None:
-    return None if row["cost"] is None else Decimal(str(row["cost"]))
+    """To minimise."""
+    return None if row["cost"] is None else _turned(Decimal(str(row["cost"])), row)
+
+
+def _turned(cost: Decimal, row: Row) -> Decimal:
+    return cost.copy_negate() if str(row["maximize"]).lower() == "true" else cost
 
 
 def _target(rows: Sequence[Row], optima: Optima | None, monitor: Monitor) -> tuple[Decimal | None, str | None]:
@@ -61,14 +66,16 @@ def _target(rows: Sequence[Row], optima: Optima | None, monitor: Monitor) -> tup
         return None, None
     if optima is None:
         return best, BEST_ROW
-    file = rows[0]["file"]
+    row = next(row for row in rows if row["cost"] is not None)
+    file = row["file"]
     known = optima.of(file)
     if known is None:
         monitor.warn(f"{optima.name} has no cost for {file}, so it is scored against its best row")
-    elif best < known:
-        monitor.warn(f"{optima.name} gives {file} the cost {cost_text(known)}, but a row has {cost_text(best)}")
+    elif best < _turned(known, row):
+        found = cost_text(_turned(best, row))
+        monitor.warn(f"{optima.name} gives {file} the cost {cost_text(known)}, but a row has {found}")
     else:
-        return known, optima.name
+        return _turned(known, row), optima.name
     return best, BEST_ROW
 
 
@@ -83,4 +90,4 @@ def _score(row: Row, target: Decimal | None) -> tuple[float, float, float | None
         return success, time, None, None
     if cost is None:
         return success, time, math.inf, math.inf
-    return success, time, float(cost), float(cost - target)
+    return success, time, float(_turned(cost, row)), float(cost - target)

@@ -40,7 +40,7 @@ COLUMNS = (
     *("variables", "clauses", "spins", "couplers", "gap", "scale", "certified_gap", "exact", "decided_by_presolve"),
     *("embedded_by", "qubits", "longest_chain", "mean_chain", "chain_strength", "broken_chains", "broken_reads"),
     "success_mended",
-    *("falsified", "cost", "reads", "sweeps", "success", "success_low", "success_high"),
+    *("falsified", "cost", "maximize", "reads", "sweeps", "success", "success_low", "success_high"),
     *("time_to_solution", "distinct_solutions", "calls", "copies", "qpu_access_seconds"),
     *("seconds_in_sampler", "seconds_outside_sampler"),
     *(f"seconds_{stage}" for stage in ("read", "compile", "embed", "sample", "decode")),

@@ -45,4 +45,4 @@ def _is_uniform(tally: Tally) -> bool:
 
 def _or_maxsat(tally: Tally) -> str:
     formula = tally.model.formula
-    return "" if formula.weighted or formula.is_count.any() else ", or --maxsat if there may be none"
+    return "" if formula.weighted else ", or --maxsat if there may be none"

@@ -7,6 +7,7 @@ from sat2ising.support.errors import counted, printable
 
 if TYPE_CHECKING:
     from sat2ising.answers.tally import Tally
+    from sat2ising.core.formula import Formula
     from sat2ising.core.model import Model
 
 _DECIDED = "presolve alone decided the formula: nothing is left to sample"
@@ -31,13 +32,17 @@ def shown(value: object) -> str:
     return "-" if value is None else str(value)
 
 
+def _sizes(formula: "Formula") -> str:
+    return f"{formula.own_variables} variables, {formula.size} {'constraints' if formula.problem else 'clauses'}"
+
+
 def summary(model: "Model", in_spins: bool = False) -> list[str]:
     from sat2ising.answers.figures import model_figures
 
     if model.options.degree:
         return _polynomial_summary(model, in_spins)
     figures = model_figures(model)
-    lines = ["{variables} variables, {clauses} clauses -> {spins} spins, gap {gap:.4g}"]
+    lines = [_sizes(model.formula) + " -> {spins} spins, gap {gap:.4g}"]
     if model.embedding is None:
         lines[0] += ", {couplers} couplers"
     else:
@@ -63,9 +68,7 @@ def summary(model: "Model", in_spins: bool = False) -> list[str]:
 def _polynomial_summary(model: "Model", in_spins: bool) -> list[str]:
     from sat2ising.encode.polynomial import polynomial_figures
 
-    line = (
-        f"{model.formula.num_variables} variables, {len(model.formula)} clauses -> a polynomial of degree {{degree}}: "
-    )
+    line = f"{_sizes(model.formula)} -> a polynomial of degree {{degree}}: "
     line += "{polynomial_variables} variables, {polynomial_terms} terms over " + ("spins" if in_spins else "bits")
     return [line.format(**polynomial_figures(model, in_spins))]
 
@@ -101,8 +104,7 @@ def sampler_remarks(sampler: object, model: "Model | None") -> list[str]:
 
 
 def hybrid_summary(tally: "Tally") -> list[str]:
-    formula = tally.model.formula
-    line = f"{formula.num_variables} variables, {len(formula)} clauses"
+    line = _sizes(tally.model.formula)
     call = tally.largest_call
     if call:
         line += f" -> calls of up to {len(call.spins)} spins"

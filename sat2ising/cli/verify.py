@@ -34,8 +34,9 @@ def command(file: str, solution: str | None, **given: Any) -> None:
         formula = source.formula if isinstance(source, Model) else source
         for claim in read_claims(path, formula):
             cost = verify(formula, claim.literals, claim.cost, display_name(file), display_name(path))
-            outcome = f"all {len(formula)} clauses hold"
+            kind = "constraint" if formula.problem else "clause"
+            outcome = f"all {formula.size} {kind}s hold"
             if formula.weighted:
-                outcome = f"every hard clause holds, and the cost is {cost_text(cost)}"
+                outcome = f"every hard {kind} holds, and the cost is {cost_text(cost)}"
             if not given["quiet"]:
                 terminal.say(f"verified: {outcome}", to_stdout=True)

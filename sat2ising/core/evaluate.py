@@ -3,7 +3,8 @@
 import numpy as np
 
 from sat2ising.core.formula import Formula
-from sat2ising.support.arrays import Array, exact
+from sat2ising.core.problem import Problem
+from sat2ising.support.arrays import Array, exact, find
 
 
 def holds(formula: Formula, truths: Array) -> Array:
@@ -28,6 +29,8 @@ def _within_limits(counts: Formula, truths: Array) -> Array:
     assert counts.limits is not None
     is_packed = truths.dtype != bool
     bits = np.unpackbits(truths, axis=1) if is_packed else truths
+    if counts.masses is not None:
+        bits = (bits.T * counts.masses.astype(np.int32)).T
     sums = np.zeros((len(counts), *bits.shape[1:]), np.int32)
     filled = counts.widths > 0
     if filled.any():
@@ -37,7 +40,12 @@ def _within_limits(counts: Formula, truths: Array) -> Array:
 
 
 def score(formula: Formula, values: Array) -> tuple[Array, Array]:
-    """For each row of `values`, a (reads, formula.variables) matrix: hard clauses broken, and soft cost."""
+    """For each row of `values`, a (reads, formula.variables) matrix: hard clauses broken, and soft cost.
+
+    A lowered formula is judged by its problem, so the helpers' values do not matter.
+    """
+    if formula.problem:
+        return _score_as_written(formula.problem, formula.variables, values)
     literals = formula.compacted().literals
     columns = np.abs(literals) - 1
     negated = np.where(literals < 0, np.uint8(255), np.uint8(0))[:, None]
@@ -51,3 +59,39 @@ def score(formula: Formula, values: Array) -> tuple[Array, Array]:
         broken[start : start + step] = failed[formula.hard].sum(axis=0)
         costs[start : start + step] = soft @ failed[~formula.hard].astype(soft.dtype)
     return broken, costs
+
+
+def _score_as_written(problem: Problem, variables: Array, values: Array) -> tuple[Array, Array]:
+    """A cost that reaches the top counts as one broken constraint."""
+    broken, costs = score(problem.base, _of_variables(problem.base, variables, values))
+    weights = exact(np.array([row.weight or 0 for row in problem.constraints], object), len(problem.constraints))
+    is_hard = np.array([row.weight is None for row in problem.constraints], bool)
+    costs = costs.astype(object)
+    step = max(1, 2**22 // max(len(problem.sums.absences.literals), 1))
+    for start in range(0, len(values), step):
+        failing, objectives = judged(problem, variables, values[start : start + step])
+        broken[start : start + step] += failing[is_hard].sum(axis=0)
+        costs[start : start + step] += (weights @ failing.astype(weights.dtype)).astype(object) + objectives
+    if problem.top is not None:
+        broken += (costs >= problem.top).astype(bool)
+    return broken, exact(costs - problem.offset)
+
+
+def judged(problem: Problem, variables: Array, values: Array) -> tuple[Array, Array]:
+    """Which constraints fail, as (constraints, reads), and each read's objective. Other variables are false."""
+    sums = problem.sums
+    literals = sums.absences.compacted().literals
+    truths = _of_variables(sums.absences, variables, values).T[np.abs(literals) - 1] ^ (literals < 0)[:, None]
+    counted = np.where(holds(sums.absences, truths), 0, sums.coefficients[:, None])
+    running = np.concatenate([np.zeros((1, len(values)), counted.dtype), np.cumsum(counted, axis=0)])
+    totals = np.diff(running[sums.offsets], axis=0)
+    failing = (totals < sums.least[:, None]) | (totals > sums.most[:, None])
+    return failing[:-1].astype(bool), totals[-1].astype(object)
+
+
+def _of_variables(formula: Formula, variables: Array, values: Array) -> Array:
+    """The columns of this formula's variables."""
+    columns, is_known = find(variables, formula.variables)
+    own = np.zeros((len(values), len(columns)), bool)
+    own[:, is_known] = values[:, columns[is_known]]
+    return own

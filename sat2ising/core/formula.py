@@ -1,36 +1,50 @@
 """A SAT or MaxSAT formula, in flat arrays."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from sat2ising.support.arrays import Array, exact, largest, offsets_of, run_starts
 from sat2ising.support.decimals import Cost, cost_of
-from sat2ising.support.errors import Sat2IsingError
+
+if TYPE_CHECKING:
+    from sat2ising.core.problem import Problem
 
 HEAVIEST = 2**63
-NEGATIVE_WEIGHT = (
-    "the weight {} is negative; give its size to the clause's negation, and take that off every cost "
-    "(for '-3 1 0' write '3 -1 0'; a longer clause needs a new variable that each of its literals implies)"
-)
-ONLY_HARD = "a counting constraint must be hard: its penalty grows with the count, so no weight would be exact"
 NO_LIMITS = (-1, -1)
 
 
 class Count(NamedTuple):
-    """A counting constraint, but for its literals: from `least` to `most` of so many must hold."""
+    """A counting constraint, but for its literals: from `least` to `most` of so many must hold.
+
+    With `masses`, each literal counts that often.
+    """
 
     width: int
     least: int
     most: int
+    masses: tuple[int, ...] = ()  # none if all are 1
+
+    @classmethod
+    def weighing(cls, masses: Sequence[int], least: int, most: int) -> "Count":
+        return cls(len(masses), least, most, () if set(masses) <= {1} else tuple(masses))
+
+    @property
+    def every_mass(self) -> tuple[int, ...]:
+        return self.masses or (1,) * self.width
+
+    @property
+    def total(self) -> int:
+        return sum(self.masses) or self.width
 
     @property
     def is_not_all_equal(self) -> bool:
-        return (self.least, self.most) == (1, self.width - 1)
+        return not self.masses and (self.least, self.most) == (1, self.width - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +58,9 @@ class Formula:
 
     A clause may instead be a counting constraint. Then its row of `limits` has the least and the most of its literals
     that may hold, each counted as often as it stands there. Other rows are NO_LIMITS, and the table is None if all are.
+    `masses`, if there are any, has an entry for each literal: how often it counts.
+
+    A formula that was lowered from a pseudo-Boolean `problem` has that one's variables first, and then helpers.
     """
 
     num_variables: int
@@ -55,6 +72,8 @@ class Formula:
     weighted: bool = False
     decimals: int = 0
     limits: Array | None = None
+    masses: Array | None = None
+    problem: "Problem | None" = None
 
     @classmethod
     def plain(cls, num_variables: int, literals: Array, offsets: Array) -> "Formula":
@@ -84,7 +103,7 @@ class Formula:
         """The `chosen` clauses become counting constraints. A limit past every possible count is cut to just past."""
         if not len(chosen):
             return self
-        widths = self.widths[chosen]
+        widths = self.totals[chosen]
         table = self.limits_table().copy()
         table[chosen, 0] = np.clip(limits[:, 0], 0, widths + 1)
         table[chosen, 1] = np.clip(limits[:, 1], -1, widths)
@@ -95,16 +114,25 @@ class Formula:
 
     def as_maxsat(self) -> "Formula":
         """A SAT formula's clauses all become soft, with weight 1."""
-        if self.weighted:
-            return self
-        for count, chosen in self.by_count():
-            if not count.is_not_all_equal:
-                raise Sat2IsingError(f"--maxsat would make clause {chosen[0] + 1} soft, but {ONLY_HARD}")
-        return replace(self, hard=~self.hard, weighted=True)
+        return self if self.weighted else replace(self, hard=~self.hard, weighted=True)
 
     def cost(self, weight: int) -> Cost:
         """A sum of weights, in the user's terms."""
         return cost_of(weight, self.decimals)
+
+    def objective(self, weight: int) -> Cost:
+        """What the user's objective comes to, where so much weight is falsified."""
+        return self.cost(self.problem.objective_at(weight) if self.problem else weight)
+
+    @property
+    def own_variables(self) -> int:
+        """Without the helpers."""
+        return self.problem.base.num_variables if self.problem else self.num_variables
+
+    @property
+    def size(self) -> int:
+        """The clauses or constraints, as written."""
+        return self.problem.size if self.problem else len(self)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -112,6 +140,28 @@ class Formula:
     @cached_property
     def widths(self) -> Array:
         return np.diff(self.offsets)
+
+    @property
+    def every_mass(self) -> Array:
+        return np.ones(len(self.literals), np.int64) if self.masses is None else self.masses
+
+    @cached_property
+    def totals(self) -> Array:
+        """By clause: the sum of its masses."""
+        return self.widths if self.masses is None else np.diff(offsets_of(self.masses)[self.offsets])
+
+    @property
+    def has_masses(self) -> Array:
+        """By clause."""
+        heavier: Array = self.totals > self.widths
+        return heavier
+
+    def with_repeats(self) -> "Formula":
+        """Without masses: each literal stands there as often as it counts."""
+        if self.masses is None:
+            return self
+        literals = np.repeat(self.literals, self.masses)
+        return replace(self, literals=literals, offsets=offsets_of(self.totals), masses=None)
 
     @cached_property
     def is_count(self) -> Array:
@@ -157,26 +207,44 @@ class Formula:
         """Each kind of counting constraint that occurs, with its clauses' numbers."""
         if self.limits is None:
             return
-        for width, chosen in self.by_width(self.is_count):
+        for width, chosen in self.by_width(self.is_count & ~self.has_masses):
             keys = self.limits[chosen] @ (width + 2, 1)
             for key in np.unique(keys).tolist():
                 alike = chosen[keys == key]
                 yield Count(width, *self.limits[alike[0]].tolist()), alike
+        kinds = defaultdict(list)
+        for clause in np.flatnonzero(self.has_masses).tolist():
+            masses = self.every_mass[self.offsets[clause] : self.offsets[clause + 1]].tolist()
+            kinds[Count.weighing(masses, *self.limits[clause].tolist())].append(clause)
+        yield from ((count, np.array(clauses)) for count, clauses in kinds.items())
 
     def select(self, mask: Array) -> "Formula":
         """The clauses where `mask` is true."""
         if mask.all():
             return self
-        literals = self.literals[np.repeat(mask, self.widths)]
+        kept = np.repeat(mask, self.widths)
         offsets = offsets_of(self.widths[mask])
         weights = self.weights[mask]
         hard = self.hard[mask]
         xor = self.xor[mask]
         limits = self.limits[mask] if self.limits is not None and self.is_count[mask].any() else None
-        return replace(self, literals=literals, offsets=offsets, weights=weights, hard=hard, xor=xor, limits=limits)
+        masses = self.masses[kept] if self.masses is not None and self.has_masses[mask].any() else None
+        return Formula(
+            self.num_variables,
+            self.literals[kept],
+            offsets,
+            weights,
+            hard,
+            xor,
+            self.weighted,
+            self.decimals,
+            limits,
+            masses,
+        )
 
     def keep_literals(self, mask: Array) -> "Formula":
-        return replace(self, literals=self.literals[mask], offsets=offsets_of(mask)[self.offsets])
+        masses = None if self.masses is None else self.masses[mask]
+        return replace(self, literals=self.literals[mask], offsets=offsets_of(mask)[self.offsets], masses=masses)
 
     def with_rows(self, rows: Array, weights: Array) -> "Formula":
         """With more OR clauses, given as a (clauses, width) matrix."""
@@ -186,6 +254,7 @@ class Formula:
     def joined(self, *others: "Formula") -> "Formula":
         parts = (self, *others)
         has_limits = any(part.limits is not None for part in parts)
+        has_masses = any(part.masses is not None for part in parts)
         return Formula(
             max(part.num_variables for part in parts),
             np.concatenate([part.literals for part in parts]),
@@ -196,6 +265,7 @@ class Formula:
             self.weighted,
             self.decimals,
             np.concatenate([part.limits_table() for part in parts]) if has_limits else None,
+            np.concatenate([part.every_mass for part in parts]) if has_masses else None,
         )
 
     def compacted(self) -> "Formula":

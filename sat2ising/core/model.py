@@ -190,6 +190,8 @@ class Model:
         facts += [self.bounds.floor, self.bounds.ceiling, self.bounds.refuted]
         if formula.decimals:
             facts.append(formula.decimals)
+        if formula.problem:
+            facts += formula.problem.facts
         if self.field_spin is not None or not self.is_exact:
             facts += [self.field_spin, self.is_exact]
         if self.placement and self.placement.votes is not None:
@@ -197,7 +199,7 @@ class Model:
         parts = [(array, "<u4") for array in (*integers, formula.literals, self.undo.literals)]
         parts += [(ising.linear, "<f8"), (ising.couplers, "<f8"), (formula.hard, "?"), (formula.xor, "?")]
         parts.append((np.array([ising.offset + 0.0, self.scale]), "<f8"))
-        parts += [(array, "<u4") for array in (formula.limits, self.readers) if array is not None]
+        parts += [(array, "<u4") for array in (formula.limits, self.readers, formula.masses) if array is not None]
         crc = zlib.crc32(repr(facts).encode())
         for array, layout in parts:
             crc = zlib.crc32(np.ascontiguousarray(array.astype(layout, copy=False)).data, crc)

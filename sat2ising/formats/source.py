@@ -6,6 +6,7 @@ from itertools import chain
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.formats.formulas.dimacs import read_dimacs
+from sat2ising.formats.formulas.opb import is_opb, read_opb
 from sat2ising.formats.models.model_json import FOR_EXPORTS, read_model
 from sat2ising.options import ReadOptions
 from sat2ising.support.errors import Sat2IsingError
@@ -31,8 +32,10 @@ def parse_source(
 ) -> Formula | Model:
     if first.lstrip().startswith(b"{"):
         return read_model(blocks, name)
-    formula = read_dimacs(blocks, name, options, monitor)
-    return formula.as_maxsat() if options.maxsat else formula
+    read = (
+        read_opb if options.input_format == "opb" or (not options.input_format and is_opb(first, name)) else read_dimacs
+    )
+    return read(blocks, name, options, monitor)
 
 
 def read_model_file(source: Input) -> Model:

@@ -9,7 +9,6 @@ LONGEST_LINE = 2**27
 _RESPELLINGS = [
     *[(minus.encode(), b"-") for minus in "\u2212\u2013"],
     *[(space.encode(), b" ") for space in "\u00a0\u2007\u2009\u202f\u3000\ufeff\f\v"],
-    (b"\xa0", b" "),  # the non-breaking space of the legacy encodings
 ]
 
 
@@ -40,4 +39,6 @@ def respelled(text: bytes) -> bytes:
     if not text.isascii() or b"\f" in text or b"\v" in text:
         for spelling, plain in _RESPELLINGS:
             text = text.replace(spelling, plain)
+        if b"\xa0" in text:  # the legacy encodings' non-breaking space, unless it is part of a letter
+            text = text.decode(errors="surrogateescape").replace("\udca0", " ").encode(errors="surrogateescape")
     return text

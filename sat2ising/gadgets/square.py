@@ -1,5 +1,6 @@
 """The squared penalty for a counting constraint, with the fewest slack spins."""
 
+import math
 from fractions import Fraction
 from functools import lru_cache
 
@@ -12,11 +13,11 @@ from sat2ising.gadgets.gadget import Gadget
 WIDEST_SQUARE = 1024
 
 
-def slack_masses(spread: int) -> list[int]:
+def slack_masses(spread: int, heaviest: float = math.inf) -> list[int]:
     """Heaviest first. Their subsets' sums run from 0 to spread − 1, and leave out no two numbers in a row."""
-    masses = [2**power for power in range(1, spread.bit_length())]
-    if masses:
-        masses[-1] = spread - 1 - sum(masses[:-1])
+    masses: list[int] = []
+    while (reached := sum(masses)) < spread - 1:
+        masses.append(int(min(reached + 2, spread - 1 - reached, heaviest)))
     return sorted(masses, reverse=True)
 
 
@@ -27,8 +28,10 @@ def square(count: Count) -> Gadget:
     With D the true literals, less the lower limit and the slack, it is D² for an exact count, and else D·(D − 1)/2.
     That is 0 at two values, so at most one and not-all-equal of three need no slack, and others one spin fewer.
     """
-    width, least, most = count
-    masses = [1] * width + [-mass for mass in slack_masses(most - least)]
+    width, least, most, _ = count
+    # A slack spin that outweighs every literal could not follow them.
+    slack = slack_masses(most - least, max(*count.masses, (most - least) // width) if count.masses else math.inf)
+    masses = [*count.every_mass, *(-mass for mass in slack)]
     is_exact = least == most
     # In spins, 2·D, or else 2·D − 1, is the sum of each node's mass times its spin.
     constant = sum(masses) - 2 * least - (0 if is_exact else 1)

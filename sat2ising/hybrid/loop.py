@@ -16,9 +16,8 @@ from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.samples import Samples
-from sat2ising.encode.counts import with_counters
 from sat2ising.hybrid.machine import Call, Machine
-from sat2ising.hybrid.setup import check_options, machine_for
+from sat2ising.hybrid.setup import check_options, machine_for, with_squares_only
 from sat2ising.hybrid.walk import BEST_BROKEN, BEST_COST, HARD, SOFT, Walk, random_walk, take_best
 from sat2ising.options import CompileOptions, Options, SampleOptions
 from sat2ising.pipeline import Source, check_sampler, seed_for
@@ -57,7 +56,7 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
             monitor.hold_answer()
             return tally
         left = simple.formula.select(simple.formula.widths > 0)  # an empty clause is beyond any call
-        left = with_counters(left, "size")
+        left = with_squares_only(left, options, driver)
         with monitor.stage("compile"):
             walk = random_walk(left, np.random.default_rng(derived_seed(seed, 4)))
             machine = (

@@ -1,20 +1,25 @@
 """Check a hybrid run's options, and set up the machine that they name."""
 
-from sat2ising.core.formula import Formula
+from sat2ising.core.formula import Count, Formula
 from sat2ising.core.ranges import Ranges
 from sat2ising.embed.fit import ranges_of, reject_chain_options, with_ranges
+from sat2ising.encode.counts import with_counters
+from sat2ising.gadgets.square import WIDEST_SQUARE
 from sat2ising.hybrid.machine import Compiler, Machine
 from sat2ising.hybrid.parts import CompleteMachine
 from sat2ising.hybrid.walk import Walk
-from sat2ising.hybrid.whole import WholeMachine
+from sat2ising.hybrid.whole import WholeMachine, has_template
 from sat2ising.machines.device import Complete, Device
 from sat2ising.machines.targets import load_device
 from sat2ising.options import CompileOptions, EmbedOptions, Options, flag
 from sat2ising.pipeline import Source, reject_idle_options
 from sat2ising.samplers.driver import Driver
+from sat2ising.simplify.counts.counter import counter
+from sat2ising.simplify.counts.templates import rewritten
 from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
 
+_HEAVIEST_MASS = 2**20
 _NOT_FOR_CALLS = {
     "encoding": "each call is compiled with gadgets",
     "embedding": "each call has another part to embed",
@@ -33,6 +38,17 @@ def check_options(source: Source, options: Options, driver: Driver) -> Formula:
     if driver.is_paid and not options.max_calls:
         raise OptionError(f"each call to the sampler {options.sampler_name} is paid for: give --hybrid a --max-calls")
     return source
+
+
+def with_squares_only(formula: Formula, options: Options, driver: Driver) -> Formula:
+    """No flip carries through adders. So where a call has the whole formula, in floats, heavy counts stay squares."""
+    if options.target or driver.device or not has_template(options):
+        return with_counters(formula, "size").with_repeats()
+    return rewritten(formula, lambda count: None if _floats_hold(count) else counter(count))
+
+
+def _floats_hold(count: Count) -> bool:
+    return count.width <= WIDEST_SQUARE and max(count.masses, default=1) <= _HEAVIEST_MASS
 
 
 def machine_for(

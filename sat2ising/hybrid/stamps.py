@@ -13,10 +13,8 @@ from sat2ising.core.formula import Count, Formula
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.gadgets.gadget import Gadget
 from sat2ising.gadgets.parity import parity
-from sat2ising.gadgets.square import WIDEST_SQUARE, square
+from sat2ising.gadgets.square import square
 from sat2ising.support.arrays import Array, offsets_of, ranks_within
-
-_BASE = WIDEST_SQUARE + 1
 
 
 class Stamped(NamedTuple):
@@ -30,16 +28,17 @@ class Stamped(NamedTuple):
 class Stamps:
     """The gadgets that were needed so far, in flat tables.
 
-    A clause's kind is twice its width, plus 1 for an XOR. A count's is negative, with its width and limits as digits.
+    A clause's kind is twice its width, plus 1 for an XOR. Counts are numbered down from −1, as they come.
     """
 
     def __init__(self, gadget_for: Callable[[int], Gadget]) -> None:
         self.gadget_for = gadget_for
         self.gadgets: dict[int, Gadget] = {}
+        self.counts: dict[Count, int] = {}
 
     def _gadget(self, kind: int) -> Gadget:
         if kind < 0:
-            return square(Count(-kind // _BASE**2, -kind // _BASE % _BASE, -kind % _BASE))
+            return square(list(self.counts)[~kind])
         return parity(kind // 2) if kind % 2 else self.gadget_for(kind // 2)
 
     def _add(self, kinds: set[int]) -> None:
@@ -59,8 +58,8 @@ class Stamps:
     def apply(self, formula: Formula) -> Stamped:
         """To a compacted formula that has clauses, and no empty one. Auxiliaries follow clause by clause."""
         kinds = 2 * formula.widths + formula.xor
-        if formula.limits is not None:
-            kinds = np.where(formula.is_count, -(formula.widths * _BASE**2 + formula.limits @ (_BASE, 1)), kinds)
+        for count, chosen in formula.by_count():
+            kinds[chosen] = self.counts.setdefault(count, ~len(self.counts))
         if missing := set(kinds.tolist()) - self.gadgets.keys():
             self._add(missing)
         rows = np.searchsorted(self.kinds, kinds)

@@ -27,7 +27,8 @@ class Walk(NamedTuple):
     costs: Array  # by clause: its soft weight, or 0
     starts: Array  # by variable: where its occurrences begin
     clauses: Array  # by occurrence
-    is_positive: Array  # by occurrence
+    gains: Array  # by occurrence: what the variable adds to its clause's count by turning true
+    units: Array  # by clause: what one flip is worth to its count
     values: Array  # by variable
     true_counts: Array  # by clause: its literals that hold
     failing: Array  # (kinds, clauses): the first `totals[kind]` entries of a row are falsified
@@ -53,9 +54,10 @@ def random_walk(formula: Formula, rng: np.random.Generator) -> Walk:
         costs=_costs(formula),
         starts=offsets_of(np.bincount(variables, minlength=size)),
         clauses=formula.owners()[order],
-        is_positive=formula.literals[order] > 0,
+        gains=(np.sign(formula.literals) * formula.every_mass)[order],
+        units=units_of(formula),
         values=values,
-        true_counts=np.diff(offsets_of(truths)[formula.offsets]),
+        true_counts=np.diff(offsets_of(truths * formula.every_mass)[formula.offsets]),
         failing=np.zeros((2, len(formula)), np.int64),
         places=np.zeros(len(formula), np.int64),
         totals=np.zeros(6, np.int64),
@@ -74,6 +76,13 @@ def random_walk(formula: Formula, rng: np.random.Generator) -> Walk:
     return walk
 
 
+def units_of(formula: Formula) -> Array:
+    """The geometric mean of each clause's masses."""
+    logarithms = np.bincount(formula.owners(), np.log(formula.every_mass), len(formula))
+    units: Array = np.exp(logarithms / np.maximum(formula.widths, 1))
+    return units
+
+
 def _costs(formula: Formula) -> Array:
     """Weights whose sum would overflow lose their low bits. They only steer: answers are scored exactly."""
     costs = np.where(formula.hard, 0, formula.weights)
@@ -89,7 +98,7 @@ def is_count(walk: Walk, clause: int) -> bool:
 
 @inlined
 def miss_with(walk: Walk, clause: int, true_count: int) -> int:
-    """The fewest flips of its literals that would satisfy the clause."""
+    """How far its count is from one that would satisfy the clause."""
     if is_count(walk, clause):
         return int(max(walk.limits[clause, 0] - true_count, true_count - walk.limits[clause, 1], 0))
     return int(true_count % 2 == 0 if walk.xor[clause] else true_count == 0)
@@ -103,7 +112,7 @@ def fails_with(walk: Walk, clause: int, true_count: int) -> bool:
 @inlined
 def step_of(walk: Walk, variable: int, occurrence: int) -> int:
     """What a flip of the variable adds to the true literals of the clause at this occurrence."""
-    return -1 if walk.values[variable] == walk.is_positive[occurrence] else 1
+    return int(-walk.gains[occurrence] if walk.values[variable] else walk.gains[occurrence])
 
 
 @inlined
@@ -171,7 +180,7 @@ def _appraise(walk: Walk, weights: Array, variables: Array, values: Array) -> tu
                 after = miss_with(walk, clause, walk.true_counts[clause])
                 if direction > 0 and after != before:
                     sign = int(after > 0) - int(before > 0)
-                    change += (after - before) * weights[clause]
+                    change += (after - before) * weights[clause] / walk.units[clause]
                     broken += sign * walk.kinds[clause]
                     cost += sign * walk.costs[clause]
     return change, broken == 0 and _is_record(walk, broken, cost)

@@ -9,10 +9,16 @@ from sat2ising.hybrid.machine import Call, Compiler, as_soft
 from sat2ising.hybrid.stamps import Stamped
 from sat2ising.hybrid.walk import Walk
 from sat2ising.hybrid.weights import Weights
+from sat2ising.options import CompileOptions
 from sat2ising.support.arrays import Array, number_keys, pair_keys
 
 _FADING = 0.005
 _FAINTEST = 0.05  # cooling further would take sweeps from the hard clauses, and a run ends with a quench anyway
+
+
+def has_template(options: CompileOptions) -> bool:
+    """Whether a call's terms are linear in the weights, which may then be any numbers."""
+    return not (options.integer or options.no_fields or options.optimize == "size")
 
 
 class WholeMachine:
@@ -25,15 +31,14 @@ class WholeMachine:
         self.lightest = float(np.clip(self.weights.first.min(), _FAINTEST, 1))
         self.variables = np.arange(1, formula.num_variables + 1)
         self.clauses = np.arange(len(formula))
-        options = compiler.options
-        is_linear = not (options.integer or options.no_fields or options.optimize == "size")
-        self.template = Template(compiler.stamps.apply(formula)) if is_linear else None
+        self.template = Template(compiler.stamps.apply(formula)) if has_template(compiler.options) else None
+        self.squared_units = walk.units**2
 
     def next_call(self) -> Call:
         compiler = self.compiler
         weights, factor = self.weights.whole(self.clauses, compiler.most_weight)
         if self.template:
-            ising, scale = self.template.weighted(weights, compiler.ranges)
+            ising, scale = self.template.weighted(weights / self.squared_units, compiler.ranges)
             model = compiler.model_of(as_soft(self.formula, weights), ising, scale, self.template.denominator)
         else:
             model = compiler.compiled(self.formula, weights)

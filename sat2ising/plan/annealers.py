@@ -35,11 +35,11 @@ def plan_for_annealer(formula: Formula, machine: Device | Complete, base: Option
     if formula.weighted or not usable:  # for a cost to reach, or for the better loop
         ways = [{"hybrid": True, "presolve": True}, {"hybrid": True}]
         loops = attempt_all(formula, ways, Options(seed=base.seed), _CLASSICAL_SECONDS, monitor, len(usable))
-    _set_goal(candidates, loops, formula)
+    _set_goal(candidates, loops)
     while contenders := _undecided(usable, sum(map(_work, candidates)), monitor):
         for one in contenders:
             one.sample(one.reads, base.seed or 0, monitor)
-        _set_goal(candidates, loops, formula)
+        _set_goal(candidates, loops)
 
     best = min(_unbeaten(usable), key=lambda one: len(one.changes), default=None)
     changes, reasons = _by_reads(best, usable, formula) if best else _without_reads(candidates, loops, machine)
@@ -92,10 +92,10 @@ def _work(candidate: Candidate) -> int:
     return candidate.reads * len(candidate.model.labels) if candidate.model else 0
 
 
-def _set_goal(candidates: Sequence[Candidate], loops: Sequence[Attempt], formula: Formula) -> None:
+def _set_goal(candidates: Sequence[Candidate], loops: Sequence[Attempt]) -> None:
     """One cost for all, as in `bench`: the least that any run has reached."""
     costs = [cost for one in candidates for broken, cost in one.outcomes if not broken]
-    costs += [int(one.distance[1] * 10**formula.decimals) for one in loops if not one.distance[0]]
+    costs += [one.best[1] for one in loops if one.best and not one.best[0]]
     for one in candidates:
         one.goal = min(costs, default=0)
 
@@ -116,7 +116,7 @@ def _undecided(usable: Sequence[Candidate], work: int, monitor: Monitor) -> list
 def _by_reads(best: Candidate, usable: Sequence[Candidate], formula: Formula) -> tuple[Changes, list[str]]:
     reasons = []
     if formula.weighted:
-        reasons.append(f"A read succeeds at the cost {formula.cost(best.goal)}, the least that any run reached.")
+        reasons.append(f"A read succeeds at the cost {formula.objective(best.goal)}, the best that any run reached.")
     if not any(one.hits for one in usable):
         reasons.append(
             f"No read succeeded, so success is below what the reads can show: under {best.success_interval[1]:.2g}. "

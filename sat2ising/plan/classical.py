@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 
 from sat2ising.answers.figures import Figures
 from sat2ising.answers.result import OPTIMUM, SATISFIABLE, UNSATISFIABLE
+from sat2ising.answers.tally import Tally
 from sat2ising.bench.grid import expand
 from sat2ising.bench.task import measured
 from sat2ising.core.formula import Formula
 from sat2ising.options import Options
 from sat2ising.plan.advice import Changes, Plan, arguments, spelt
 from sat2ising.plan.trial import Trial
+from sat2ising.simplify.lowering import as_maxsat
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
@@ -27,16 +28,16 @@ class Attempt:
     changes: Changes
     figures: Figures = field(default_factory=dict)
     seconds: float = math.inf  # until it held its best answer
+    best: tuple[int, int] | None = None  # its hard clauses broken, and its soft weight falsified
     is_settled: bool = False  # whether no run could do better
     remark: str | None = "not tried"
 
     @property
-    def distance(self) -> tuple[float, Decimal]:
-        """From a perfect answer: the clauses that must hold and do not, and then the cost."""
-        falsified, cost = self.figures.get("falsified"), self.figures.get("cost")
-        if self.changes.get("maxsat") and cost is not None:  # of a CNF, so its cost counts those clauses
-            return float(cost), Decimal(0)
-        return math.inf if falsified is None else falsified, Decimal(str(cost or 0))
+    def distance(self) -> tuple[float, int]:
+        """From a perfect answer: the clauses that must hold and do not, and then the soft weight."""
+        if self.best and self.changes.get("maxsat"):  # its soft weight counts those clauses
+            return self.best[1], 0
+        return self.best or (0 if self.figures.get("status") in (SATISFIABLE, OPTIMUM) else math.inf, 0)
 
     def described(self, base: Options) -> Figures:
         figures = {"options": arguments(self.changes, base), **{name: self.figures.get(name) for name in _SHOWN}}
@@ -47,13 +48,12 @@ def plan_for_classical(formula: Formula, base: Options, monitor: Monitor) -> Pla
     axes = {"hybrid": [True, False], "presolve": [True, False]}
     ways = [_changes(options, base) for options in expand(base, axes)[0]]
     ways += [{"optimize": "size"}] if formula.is_count.any() else []
-    may_relax = not formula.weighted and all(count.is_not_all_equal for count, _ in formula.by_count())
-    relaxed: list[Changes] = [{"maxsat": True, "hybrid": True}, {"maxsat": True}] if may_relax else []
+    relaxed: list[Changes] = [] if formula.weighted else [{"maxsat": True, "hybrid": True}, {"maxsat": True}]
     attempts = attempt_all(formula, ways, base, SECONDS, monitor, len(relaxed))
     is_refuted = any(one.figures.get("status") == UNSATISFIABLE for one in attempts)
     is_solved = any(one.distance[0] == 0 for one in attempts)
     if relaxed and not is_solved:
-        attempts += attempt_all(formula.as_maxsat(), relaxed, base, SECONDS, monitor)
+        attempts += attempt_all(as_maxsat(formula), relaxed, base, SECONDS, monitor)
     best = best_of(attempts)
     if best is None:
         changes: Changes = {"hybrid": True, "presolve": True}
@@ -91,15 +91,18 @@ def attempt_all(
 def _run(attempt: Attempt, formula: Formula, base: Options, seconds: float, monitor: Monitor) -> None:
     options = replace(base, target=None, timeout=seconds, **attempt.changes)
     with Trial(spelt(attempt.changes), seconds, monitor) as trial:
-        times = []
+
+        def improved(tally: Tally) -> None:
+            attempt.best, attempt.seconds = tally.best, trial.elapsed
+
         try:
-            attempt.figures = measured(formula, options, trial, lambda _: times.append(trial.elapsed))
+            attempt.figures = measured(formula, options, trial, improved)
         except Sat2IsingError as error:
             attempt.remark = str(error)
             return
         proofs = (UNSATISFIABLE, OPTIMUM if formula.weighted else SATISFIABLE)
         attempt.is_settled = attempt.figures["status"] in proofs
-        attempt.seconds = times[-1] if times else trial.elapsed
+        attempt.seconds = min(attempt.seconds, trial.elapsed)
         attempt.remark = None
 
 

@@ -12,7 +12,7 @@ def state_of(model: Model, true_variables: Array) -> Array:
     ising = model.ising if model.placement is None else model.ising.contracted(model.owners)
     labels = model.chains[0]
     spins = np.zeros(len(labels), np.int8)
-    is_variable = labels <= model.formula.num_variables
+    is_variable = labels <= model.formula.own_variables
     spins[is_variable] = np.where(find(true_variables, labels[is_variable])[1], 1, -1)
     if model.field_spin is not None:
         spins[labels == model.field_spin] = 1

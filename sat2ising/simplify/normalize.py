@@ -14,7 +14,7 @@ def normalize(formula: Formula) -> Formula:
 
     Literals keep their order. Empty clauses stay. Counting constraints come last, in their own normal form.
     """
-    formula = normal_counts(formula.select(formula.weights != 0))
+    formula = normal_counts(replace(formula, problem=None).select(formula.weights != 0))
     if formula.limits is not None:
         return _normal_clauses(formula.select(~formula.is_count)).joined(formula.select(formula.is_count))
     return _normal_clauses(formula)

@@ -96,7 +96,7 @@ def test_a_later_run_rescores_the_earlier_rows(run, summary, name):
         "sampler=neal": 0,
         "sampler=random": 1,
     }
-    assert run(*command, "--sampler", "random").stdout.splitlines()[2].endswith(" inf")
+    assert run(*command, "--sampler", "random").stdout.splitlines()[2].split()[-3] == "inf"
 
 
 def test_rows_of_other_content_or_another_problem_set_no_target(summary):

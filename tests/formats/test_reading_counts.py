@@ -65,16 +65,19 @@ def test_weighted_pysat_object():
     formula.append([[1, 2, 3], 1], is_atmost=True)
     formula.to_file("f.wcnf")
     assert [sat2ising.solve(source, sampler="exact").cost for source in (formula, "f.wcnf")] == [3, 3]
-    formula.append([[1, 2], 2, [2, 3]], is_atmost=True)
-    with pytest.raises(Sat2IsingError, match="constraint 2: a pseudo-Boolean"):
+    formula.append([[1, 2, 3], 4, [2, 3, 5]], is_atmost=True)
+    assert sat2ising.solve(formula, sampler="exact").cost == 4
+    formula.atms.append([[1, 2], 2, [2, 0.5]])
+    with pytest.raises(Sat2IsingError, match="constraint 3: each literal needs a whole number"):
         sat2ising.compile(formula)
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("p cnf+ 2 1\nw 2*1 3*-2 <= 3\n", ":2: a pseudo-Boolean"),
-        ("p wcnf+ 2 1 9\n3 1 2 <= 1\n", ":2: this line has the soft weight 3"),
+        ("p cnf+ 2 1\n2*1 3*-2 <= 3\n", ":2: '2.1' is not part of a weighted count"),
+        ("p cnf+ 2 1\n1 w 3*-2 <= 3\n", ":2: after 'w', every literal needs its coefficient"),
+        ("p wcnf+ 2 1 9\n-3 1 2 <= 1\n", ":2: a count cannot have the negative weight -3"),
         ("p wcnf 2 1 9\nk 1 1 2 0\n", ":2: a count in WCNF starts with its weight"),
         ("p cnf+ 2 1\n1 2 < 1\n", ":2: '<' is not part of a count"),
         ("p cnf+ 2 1\n1 2 <=\n", ":2: '<=' is not part of a count"),
@@ -99,11 +102,6 @@ def test_a_count_that_was_cut_proves_nothing():
         sat2ising.solve("p knf 3 1\nk 3 1 2")
     with pytest.warns(UserWarning):
         assert sat2ising.solve("p knf 3 2\n1 0\nk 3 1 2", allow_truncated=True).status == "SATISFIABLE"
-
-
-def test_maxsat_does_not_soften_a_count():
-    with pytest.raises(Sat2IsingError, match="clause 2 soft"):
-        sat2ising.compile("p knf 3 2\n1 0\nk 2 1 2 3 0\n", maxsat=True)
 
 
 @pytest.mark.parametrize("seed", range(6))

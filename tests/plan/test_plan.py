@@ -93,7 +93,7 @@ def test_noise_wins_nothing():
 
 def test_a_classical_run_wins_by_its_answer_and_then_by_a_clear_lead():
     def attempt(cost, seconds, **changes):
-        return Attempt(changes, {"falsified": 0, "cost": cost}, seconds)
+        return Attempt(changes, {"cost": cost}, seconds, (0, cost))
 
     assert best_of([attempt(9, 0.01), attempt(8, 0.1, hybrid=True)]).changes
     assert not best_of([attempt(8, 0.12), attempt(8, 0.1, hybrid=True)]).changes

@@ -1,13 +1,14 @@
 """The assignments that a solver printed, in the conventions of the SAT competition and the MaxSAT Evaluation."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
 
 from sat2ising.core.formula import Formula
+from sat2ising.core.problem import Problem
 from sat2ising.formats.text import respelled, whole_lines
 from sat2ising.support.arrays import Array, run_starts
 from sat2ising.support.decimals import DECIMAL
@@ -37,8 +38,11 @@ def read_claims(path: str, formula: Formula) -> list[Claim]:
     text = respelled(b"".join(whole_lines(as_utf8(read_blocks(path)), name))).rstrip(b"\x1a\n")
     claims = []
     for passage in _passages(text, name):
+        if formula.problem and formula.problem.is_opb:
+            claims.append(Claim(_from_names(passage, formula.problem), passage.cost))
+            continue
         read = _from_bits if _is_bits(passage, formula) else _from_literals
-        claims += [Claim(literals, passage.cost) for literals in read(passage, formula.num_variables)]
+        claims += [Claim(literals, passage.cost) for literals in read(passage, formula.own_variables)]
     if not claims:
         status = re.search(rb"^[ \t]*[sS][ \t].*", text, re.M)
         says = f" (it says {excerpt(status[0])})" if status else ""
@@ -51,7 +55,7 @@ def _passages(text: bytes, name: str) -> list[_Passage]:
     bare = not any(words[0] in (b"v", b"V") for _, words in lines)
     passages = [_Passage()]
     for number, words in lines:
-        if words[0] == b"o" and len(words) == 2 and re.fullmatch(rb"\d+(\.\d+)?|" + DECIMAL, words[1]):
+        if words[0] == b"o" and len(words) == 2 and re.fullmatch(rb"[-+]?(\d+(\.\d+)?|%s)" % DECIMAL, words[1]):
             passages.append(_Passage(Decimal(words[1].decode())))
         elif words[:2] == [b"c", b"solution"]:
             passages.append(_Passage(passages[-1].cost))
@@ -72,12 +76,12 @@ def _is_bits(passage: _Passage, formula: Formula) -> bool:
         return False
     variables = words[:-1] if words[-1] == b"0" else words
     could_be_literals = len(set(variables)) == len(variables) and all(
-        word.startswith(b"1") and len(word) <= 10 and int(word) <= formula.num_variables for word in variables
+        word.startswith(b"1") and len(word) <= 10 and int(word) <= formula.own_variables for word in variables
     )
     if not could_be_literals:
         return True
     # `v 1 0`, for two variables, is either. MaxSAT answers give every variable a value.
-    return sum(map(len, words)) == formula.num_variables and (formula.weighted or len(words) == 1)
+    return sum(map(len, words)) == formula.own_variables and (formula.weighted or len(words) == 1)
 
 
 def _from_bits(passage: _Passage, variables: int) -> Iterator[Array]:
@@ -107,6 +111,20 @@ def _from_literals(passage: _Passage, variables: int) -> Iterator[Array]:
         yield _assignment(pending, passage.lines[-1][0])
 
 
+def _from_names(passage: _Passage, problem: Problem) -> Array:
+    numbers = {word: number for number, word in enumerate(problem.words, 1)}
+    literals = []
+    for place, words in passage.lines:
+        for word in words:
+            name = word.decode(errors="replace").removeprefix("-" if word.startswith(b"-") else "~")
+            is_numbered = problem.names is None and re.fullmatch(r"x[1-9][0-9]{0,17}", name)
+            number = int(name[1:]) if is_numbered else numbers.get(name, 0)
+            if not 0 < number <= problem.base.num_variables:
+                raise Sat2IsingError(f"{place}: {excerpt(word)} names no variable of the problem")
+            literals.append(-number if word[:1] in b"-~" else number)
+    return _assignment(literals, passage.lines[-1][0], problem.word_of)
+
+
 def _literal(word: bytes, variables: int, place: str) -> int:
     if not re.fullmatch(rb"[-+]?\d{1,18}", word):
         raise Sat2IsingError(f"{place}: {excerpt(word)} is not a literal")
@@ -115,10 +133,12 @@ def _literal(word: bytes, variables: int, place: str) -> int:
     return int(word)
 
 
-def _assignment(literals: list[int], place: str) -> Array:
+def _assignment(literals: list[int], place: str, name_of: Callable[[int], str] = str) -> Array:
     distinct = np.unique(np.array(literals, np.int64))
     distinct = distinct[np.argsort(np.abs(distinct))]
     twice = ~run_starts(np.abs(distinct))
     if twice.any():
-        raise Sat2IsingError(f"{place}: variable {abs(distinct[twice][0])} is given as both true and false")
+        raise Sat2IsingError(
+            f"{place}: variable {name_of(int(abs(distinct[twice][0])))} is given as both true and false"
+        )
     return distinct

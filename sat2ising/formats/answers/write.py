@@ -1,10 +1,11 @@
-"""Answers in the conventions of the SAT competition and the MaxSAT Evaluation."""
+"""Answers in the conventions of the SAT and pseudo-Boolean competitions and the MaxSAT Evaluation."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from sat2ising.answers.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE, Result
+from sat2ising.core.problem import Problem
 from sat2ising.support.arrays import Array
 from sat2ising.support.decimals import Cost, cost_text
 from sat2ising.support.errors import counted
@@ -24,7 +25,7 @@ def write_answer(result: Result, every: bool = False) -> Iterator[bytes]:
     if result.proof:
         yield f"c proof: {result.proof}\n".encode()
     if result.status == UNKNOWN and result.falsified is not None:
-        kind = "hard clause" if result.weighted else "clause"
+        kind = "hard " * result.weighted + ("constraint" if result.problem else "clause")
         yield f"c the best assignment falsifies {counted(result.falsified, kind)}\n".encode()
     elif result.status == UNKNOWN:
         yield b"c stopped before the first read\n"
@@ -34,7 +35,18 @@ def write_answer(result: Result, every: bool = False) -> Iterator[bytes]:
         if every:
             yield f"c solution {solution + 1} of {count}\n".encode()
         chunks = (result.literals(solution, start, min(start + _PER_CHUNK, end)) for start in range(1, end, _PER_CHUNK))
-        yield from _bits(chunks) if result.weighted else _literal_lines(chunks)
+        if result.problem and result.problem.is_opb:
+            yield from _named_lines(chunks, result.problem)
+        else:
+            yield from _bits(chunks) if result.weighted else _literal_lines(chunks)
+
+
+def _named_lines(chunks: Iterator[Array], problem: Problem) -> Iterator[bytes]:
+    for literals in chunks:
+        words = ["-" * (literal < 0) + problem.word_of(abs(literal)) for literal in literals.tolist()]
+        yield "".join(f"v {' '.join(words[at : at + _PER_LINE])}\n" for at in range(0, len(words), _PER_LINE)).encode()
+    if not problem.base.num_variables:
+        yield b"v\n"
 
 
 def _bits(chunks: Iterator[Array]) -> Iterator[bytes]:

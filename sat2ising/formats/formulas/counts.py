@@ -1,27 +1,27 @@
-"""Counting constraints in text: KNF's `k 2 1 -2 3 0`, and PySAT's `1 -2 3 <= 2`."""
+"""Counting constraints in text: KNF's `k 2 1 -2 3 0`, and PySAT's `1 -2 3 <= 2` and `w 2*1 3*-2 <= 3`."""
 
 import re
+from typing import NamedTuple
 
 COUNT_MARK = b"\x02"  # stands where a constraint's bound was taken out
-WEIGHTED_LITERALS = "a pseudo-Boolean constraint, with weights on its literals, is not read; only counts are"
 
-_BEYOND = 2**40  # any count
+_NUMBER = rb"[-+]?\d{1,30}"
 _BOUND = re.compile(
-    rb"^[ \t]*[kK][ \t]+(?P<least>[-+]?\d{1,30})(?!\S)"
-    rb"|(?P<relation><=|>=|(?<![<>!=])==?)[ \t]*(?P<bound>[-+]?\d{1,30})(?:[ \t]+0)?[ \t]*$",
+    rb"^[ \t]*[kK][ \t]+(?P<least>%s)(?!\S)"
+    rb"|(?:(?<!\S)[wW](?P<terms>(?:[ \t]+%s\*%s)++)[ \t]*)?"
+    rb"(?P<relation><=|>=|(?<![<>!=])==?)[ \t]*(?P<bound>%s)(?:[ \t]+0)?[ \t]*$" % (4 * (_NUMBER,)),
     re.M,
 )
-_WEIGHTED_LITERAL = re.compile(rb"^.*\d\*[-+]?\d.*=", re.M)
 
-Limits = tuple[int, int]
+
+class Limits(NamedTuple):
+    least: int | None
+    most: int | None
+    coefficients: tuple[int, ...] = ()
 
 
 def may_have_bounds(text: bytes) -> bool:
     return b"=" in text or b"k" in text or b"K" in text
-
-
-def find_weighted_literals(text: bytes) -> re.Match[bytes] | None:
-    return _WEIGHTED_LITERAL.search(text) if b"*" in text else None
 
 
 def take_bounds(text: bytes) -> tuple[bytes, list[Limits]]:
@@ -29,9 +29,11 @@ def take_bounds(text: bytes) -> tuple[bytes, list[Limits]]:
     limits = []
 
     def mark(found: re.Match[bytes]) -> bytes:
-        bound = max(-_BEYOND, min(int(found["least"] or found["bound"]), _BEYOND))
+        bound = int(found["least"] or found["bound"])
         relation = found["relation"] or b">="
-        limits.append((0 if relation == b"<=" else bound, _BEYOND if relation == b">=" else bound))
-        return COUNT_MARK if found["least"] else b" %s 0" % COUNT_MARK
+        terms = [term.split(b"*") for term in (found["terms"] or b"").split()]
+        coefficients = tuple(int(coefficient) for coefficient, _ in terms)
+        limits.append(Limits(None if relation == b"<=" else bound, None if relation == b">=" else bound, coefficients))
+        return COUNT_MARK if found["least"] else b"%s %s 0" % (b" ".join(literal for _, literal in terms), COUNT_MARK)
 
     return _BOUND.sub(mark, text), limits

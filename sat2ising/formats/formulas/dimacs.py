@@ -7,16 +7,21 @@ from fractions import Fraction
 
 import numpy as np
 
-from sat2ising.core.formula import HEAVIEST, NEGATIVE_WEIGHT, ONLY_HARD, Formula
+from sat2ising.core.formula import HEAVIEST, Formula
+from sat2ising.core.problem import Constraint, Term
 from sat2ising.formats.formulas import names
+from sat2ising.formats.formulas.counts import Limits
 from sat2ising.formats.formulas.scanner import over_limit, read_tokens
 from sat2ising.formats.formulas.spans import Spans, find_spans
 from sat2ising.formats.formulas.tokens import Tokens
 from sat2ising.options import ReadOptions
+from sat2ising.simplify.lowering import as_formula
 from sat2ising.support.arrays import Array, exact, find, largest, offsets_of, run_starts
 from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
+
+_BEYOND = 2**40  # any count
 
 
 def read_dimacs(blocks: Iterator[bytes], name: str, options: ReadOptions, monitor: Monitor) -> Formula:
@@ -35,12 +40,27 @@ def read_dimacs(blocks: Iterator[bytes], name: str, options: ReadOptions, monito
     if not tokens.header:
         _warn_headerless(tokens, spans, weighted, options.input_format, monitor)
     formula = _with_weights(formula, tokens, spans) if weighted else replace(formula, xor=xor)
-    tokens.reject(spans.starts[counts[~formula.hard[counts]]], f"this line has the soft weight {{}}, but {ONLY_HARD}")
-    formula = formula.with_limits(counts, np.array(tokens.limits[: len(counts)]))
+    tokens.reject(spans.starts[counts[formula.weights[counts] < 0]], "a count cannot have the negative weight {}")
+    formula = formula.with_limits(counts, np.array([_within_reach(limits) for limits in tokens.limits[: len(counts)]]))
     if tokens.header and tokens.header.not_all_equal:
         plain = np.flatnonzero(formula.is_or & (formula.widths > 0))
         formula = formula.with_limits(plain, np.column_stack([np.ones(len(plain), int), formula.widths[plain] - 1]))
-    return formula
+    return as_formula(formula, options.maxsat, list(_weighted_counts(tokens, spans, formula, counts)))
+
+
+def _within_reach(limits: Limits) -> tuple[int, int]:
+    least, most = limits.least or 0, _BEYOND if limits.most is None else limits.most
+    return max(-1, min(least, _BEYOND)), max(-1, min(most, _BEYOND))
+
+
+def _weighted_counts(tokens: Tokens, spans: Spans, formula: Formula, counts: Array) -> Iterator[tuple[int, Constraint]]:
+    for clause, (least, most, coefficients) in zip(counts.tolist(), tokens.limits):
+        if coefficients:
+            literals = formula.literals[formula.offsets[clause] : formula.offsets[clause + 1]].tolist()
+            if len(literals) != len(coefficients):
+                tokens.reject(spans.starts[[clause]], "after 'w', every literal needs its coefficient, as in 2*-3")
+            terms = tuple(Term(coefficient, (literal,)) for coefficient, literal in zip(coefficients, literals))
+            yield clause, Constraint(terms, least, most)
 
 
 def _is_weighted(tokens: Tokens, asked: str | None) -> bool:
@@ -110,10 +130,11 @@ def _clauses(
 def _with_weights(formula: Formula, tokens: Tokens, spans: Spans) -> Formula:
     hard = _marked(tokens, spans, tokens.h_marks, "'h' stands inside a clause")
     weights, places = _weights(tokens, spans)
-    tokens.reject(spans.starts[weights < 0], NEGATIVE_WEIGHT)
     if tokens.header and tokens.header.top is not None:
         hard |= weights >= math.ceil(Fraction(tokens.header.top) * 10**places)
-    tokens.reject(spans.starts[~hard & (weights > HEAVIEST * 10**places)], "the weight {} is above 2^63")
+    tokens.reject(
+        spans.starts[~hard & (np.abs(weights) > HEAVIEST * 10**places)], "the weight {} is above 2^63 in size"
+    )
     return formula.with_weights(weights, hard, places)
 
 

@@ -3,7 +3,7 @@
 import os
 import re
 
-_FORMULA = r"\.(?:w?cnf(?:\+|p|plus)?|dimacs|knf|nae)"
+_FORMULA = r"\.(?:w?cnf(?:\+|p|plus)?|dimacs|knf|nae|opb|wbo|pbo)"
 _PACKED = r"\.(?:gz|bz2|xz)"
 
 
@@ -17,6 +17,10 @@ def is_model(path: str) -> bool:
 
 def is_weighted(path: str) -> bool:
     return bool(re.search(r"\.wcnf(?:\+|p|plus)?(\.\w+)?$", path, re.I))
+
+
+def is_opb(path: str) -> bool:
+    return bool(re.search(rf"\.(?:opb|wbo|pbo)(?:{_PACKED})?$", path, re.I))
 
 
 def stem(path: str) -> str:

@@ -1,7 +1,7 @@
 """Formulas as Python objects: clauses, arrays, a dict of clause to weight, and PySAT's classes."""
 
 import math
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from sat2ising.core.formula import HEAVIEST, NEGATIVE_WEIGHT, Formula
-from sat2ising.formats.formulas.counts import WEIGHTED_LITERALS
+from sat2ising.core.formula import HEAVIEST, Formula
+from sat2ising.core.problem import Constraint, Term
+from sat2ising.formats.formulas.cqm import is_cqm, problem_from_cqm
+from sat2ising.simplify.lowering import as_formula, as_maxsat, lowered
 from sat2ising.support.arrays import offsets_of
 from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of
 from sat2ising.support.errors import Sat2IsingError, brief
@@ -19,15 +21,18 @@ from sat2ising.support.limits import LARGEST_VARIABLE
 
 ACCEPTED = (
     "a formula is a path, an open file, DIMACS text, a list or array of clauses such as [[1, -2], [2]], "
-    "a dict of clause to weight, or PySAT's CNF, WCNF, CNFPlus or WCNFPlus"
+    "a dict of clause to weight, PySAT's CNF, WCNF, CNFPlus or WCNFPlus, or dimod's ConstrainedQuadraticModel"
 )
 
 
-def formula_from_object(source: Any, weights: Any = None) -> Formula:
+def formula_from_object(source: Any, weights: Any = None, maxsat: bool = False) -> Formula:
     """`weights` has a number for each clause, or None or infinity for a hard one."""
     is_wcnf = all(hasattr(source, name) for name in ("hard", "soft", "wght"))
-    if weights is not None and (is_wcnf or isinstance(source, Mapping)):
+    if weights is not None and (is_wcnf or is_cqm(source) or isinstance(source, Mapping)):
         raise Sat2IsingError(f"this {type(source).__name__} has its own weights: leave out weights=")
+    if is_cqm(source):
+        formula = lowered(problem_from_cqm(source))
+        return as_maxsat(formula) if maxsat else formula
     clauses = source
     if is_wcnf:
         clauses = [*source.hard, *source.soft]
@@ -41,26 +46,39 @@ def formula_from_object(source: Any, weights: Any = None) -> Formula:
     formula = _formula(clauses)
     if weights is not None:
         formula = _with_weights(formula, weights)
+    weighted_counts = []
     if at_mosts := getattr(source, "atmosts", None) or getattr(source, "atms", None):
-        formula = formula.joined(_counts(at_mosts))
+        counts = _counts(at_mosts)
+        weighted_counts = [(len(formula) + number, one) for number, one in _weighted_counts(at_mosts, counts)]
+        formula = formula.joined(counts)
     declared = getattr(source, "nv", 0)  # PySAT's count of variables
     if isinstance(declared, int) and formula.num_variables < declared <= LARGEST_VARIABLE:
         formula = replace(formula, num_variables=declared)
-    return formula
+    return as_formula(formula, maxsat, weighted_counts)
 
 
 def _counts(at_mosts: Any) -> Formula:
     """PySAT's, each of which is [literals, bound], or with a weight for each literal after those."""
     bounds = []
     for number, at_most in enumerate(at_mosts, 1):
-        if len(at_most) != 2:
-            raise Sat2IsingError(f"constraint {number}: {WEIGHTED_LITERALS}")
+        if len(at_most) not in (2, 3):
+            raise Sat2IsingError(f"constraint {number}: expected its literals, its bound, and perhaps their weights")
         bound = _whole(at_most[1])
         if bound is None:
             raise Sat2IsingError(f"constraint {number}: the bound {brief(at_most[1])} is not a whole number")
         bounds.append((0, max(-1, min(bound, LARGEST_VARIABLE))))
-    formula = _formula([literals for literals, _ in at_mosts], "constraint")
+    formula = _formula([at_most[0] for at_most in at_mosts], "constraint")
     return formula.with_limits(np.arange(len(formula)), np.array(bounds))
+
+
+def _weighted_counts(at_mosts: Any, counts: Formula) -> Iterator[tuple[int, Constraint]]:
+    for number, (at_most, literals) in enumerate(zip(at_mosts, counts.clauses())):
+        if len(at_most) == 3:
+            sizes = [size for size in map(_whole, _items(at_most[2]) or ()) if size is not None]
+            if not len(sizes) == len(literals) == len(at_most[2]):
+                raise Sat2IsingError(f"constraint {number + 1}: each literal needs a whole number as its weight")
+            terms = tuple(Term(size, (literal,)) for size, literal in zip(sizes, literals))
+            yield number, Constraint(terms, None, _whole(at_most[1]))
 
 
 def _items(value: Any) -> list[Any] | None:
@@ -130,9 +148,7 @@ def _weight(weight: object, number: int) -> Fraction | None:
         if isinstance(weight, Rational)
         else Fraction(str(weight))
     )
-    if value < 0:
-        raise Sat2IsingError(f"clause {number}: {NEGATIVE_WEIGHT.format(weight)}")
-    if value > HEAVIEST or places_of(value) is None:
+    if abs(value) > HEAVIEST or places_of(value) is None:
         expected = f"at most 2^63, with at most {MOST_PLACES} decimal places"
         raise Sat2IsingError(f"clause {number}: the weight {brief(weight)} must be {expected}")
     return value

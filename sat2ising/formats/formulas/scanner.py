@@ -9,9 +9,7 @@ import numpy as np
 
 from sat2ising.formats.formulas.counts import (
     COUNT_MARK,
-    WEIGHTED_LITERALS,
     Limits,
-    find_weighted_literals,
     may_have_bounds,
     take_bounds,
 )
@@ -154,8 +152,6 @@ class _Scanner:
         self.reject_mark(text, COUNT_MARK)
         if not may_have_bounds(text):
             return text
-        if weighted := find_weighted_literals(text):
-            raise self.error(text, weighted.start(), WEIGHTED_LITERALS)
         text, limits = take_bounds(text)
         self.limits += limits
         return text
@@ -178,6 +174,8 @@ class _Scanner:
             problem = f"{excerpt(word[0])} starts a line of an answer, but a formula is expected here"
         elif word[0][:1] in b"<>=" or word[0] in (b"k", b"K"):
             problem = f"{excerpt(word[0])} is not part of a count such as '1 -2 3 <= 2', '1 2 >= 1' or 'k 2 1 -2 3 0'"
+        elif b"*" in word[0][1:] or word[0] in (b"w", b"W"):
+            problem = f"{excerpt(word[0])} is not part of a weighted count such as 'w 2*1 3*-2 <= 3'"
         elif word[0] == b"-0":
             problem = f"'-0' is not a literal; {FROM_ZERO}"
         elif re.fullmatch(rb"-?\d*[1-9]\d*", word[0]):

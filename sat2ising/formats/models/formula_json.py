@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.formula import Formula
+from sat2ising.core.problem import Constraint, Problem, Term
 from sat2ising.support.arrays import Array, exact, largest
 
 
@@ -25,7 +26,52 @@ def formula_to_json(formula: Formula) -> dict[str, Any]:
         document["decimals"] = formula.decimals
     if formula.limits is not None:
         document["limits"] = formula.limits.ravel()
+    if formula.masses is not None:
+        document["masses"] = formula.masses
+    if formula.problem:
+        document["problem"] = _problem_to_json(formula.problem)
     return document
+
+
+def _problem_to_json(problem: Problem) -> dict[str, Any]:
+    """Numbers may be of any size, so they are text."""
+
+    def text(number: int | None) -> str | None:
+        return None if number is None else str(number)
+
+    def terms(own: tuple[Term, ...]) -> list[Any]:
+        return [[str(coefficient), *literals] for coefficient, literals in own]
+
+    return {
+        "base": formula_to_json(problem.base),
+        "constraints": [[terms(row.terms), *map(text, row[1:4]), row.place] for row in problem.constraints],
+        "objective": terms(problem.objective),
+        "top": text(problem.top),
+        "maximizes": problem.maximizes,
+        "is_opb": problem.is_opb,
+        "names": None if problem.names is None else problem.words,
+    }
+
+
+def _problem_from_json(document: dict[str, Any]) -> Problem:
+    def number(text: str | None) -> int | None:
+        return None if text is None else int(text)
+
+    def terms(own: list[Any]) -> tuple[Term, ...]:
+        return tuple(Term(int(coefficient), tuple(literals)) for coefficient, *literals in own)
+
+    return Problem(
+        formula_from_json(document["base"]),
+        tuple(
+            Constraint(terms(own), number(least), number(most), number(weight), str(place))
+            for own, least, most, weight, place in document["constraints"]
+        ),
+        terms(document["objective"]),
+        number(document["top"]),
+        document["maximizes"],
+        document["is_opb"],
+        None if document["names"] is None else tuple(document["names"]),
+    )
 
 
 def vector_in(document: dict[str, Any], key: str, dtype: type) -> Array:
@@ -43,6 +89,10 @@ def formula_from_json(document: dict[str, Any]) -> Formula:
         formula = replace(formula, xor=np.isin(numbers, vector_in(document, "xor", np.int64)))
     if "limits" in document:
         formula = replace(formula, limits=vector_in(document, "limits", np.int64).reshape(len(formula), 2))
+    if "masses" in document:
+        formula = replace(formula, masses=vector_in(document, "masses", np.int64))
+    if "problem" in document:
+        formula = replace(formula, problem=_problem_from_json(document["problem"]))
     if "weights" in document:
         weights = document["weights"]
         if not isinstance(weights, np.ndarray):

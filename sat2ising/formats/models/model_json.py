@@ -85,7 +85,7 @@ def write_model(model: Model) -> Chunks:
 
 def _format_version(model: Model) -> int:
     """The oldest that can hold the model: an earlier release opens what it can, and refuses what it would misread."""
-    if model.options.optimize == "success":
+    if model.options.optimize == "success" or model.formula.problem:
         return 3
     is_one_way = model.placement is not None and model.placement.votes is not None
     has_new_way_back = is_one_way or model.copies > 1 or model.field_spin is not None

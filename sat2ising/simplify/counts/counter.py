@@ -2,7 +2,8 @@
 
 Each adder is a small count itself. Under an upper limit alone, an adder may overstate its sum by one. That costs no
 solution, halves its terms, and lets an annealer change the sum by single flips. The higher places weigh more,
-or an annealer would rather break one of them than lower the count.
+or an annealer would rather break one of them than lower the count. With masses they do not, so that a large
+mass costs spins and never precision.
 """
 
 from collections import deque
@@ -19,26 +20,30 @@ _GROUP = 7  # literals of which at most one holds, under one new variable
 def counter(count: Count, of_cells: bool = False) -> Formula:
     """A template with about two new variables for each literal, or a sixth of one for at most one.
 
-    One that is made `of_cells` has exact adders, and groups of three.
+    A literal with a mass enters at each of its binary digits. One that is made `of_cells` has exact adders, and groups
+    of three.
     """
-    width, least, most = count
+    width, least, most, _ = count
     literals = list(range(1, width + 1))
-    if width - least < most:  # the false literals make the smaller number
+    if count.total - least < most:  # the false literals make the smaller number
         literals = [-literal for literal in literals]
-        least, most = width - most, width - least
+        least, most = count.total - most, count.total - least
     adders = _Adders(width, is_exact=least > 0 or of_cells, group=3 if of_cells else _GROUP)
-    bits = adders.sum_of(literals, most.bit_length())
+    digits = range(max(most, *count.every_mass).bit_length())
+    bits = adders.sum_of([[one for one, mass in zip(literals, count.every_mass) if mass >> at & 1] for at in digits])
     clauses = []
     places = list(adders.places)  # of each adder, and then of each clause
     for place, bit in enumerate(bits):
         higher = list(enumerate(bits))[place + 1 :]
-        if not most >> place & 1:
-            clauses.append([-bit, *(-other for at, other in higher if most >> at & 1)])
+        not_above = [bit, *(other for at, other in higher if most >> at & 1)]
+        if not most >> place & 1 and all(not_above):
+            clauses.append([-one for one in not_above])
             places.append(place)
         if least >> place & 1:
-            clauses.append([bit, *(other for at, other in higher if not least >> at & 1)])
+            clauses.append([one for one in (bit, *(other for at, other in higher if not least >> at & 1)) if one])
             places.append(place)
-    return replace(template_of(width, clauses, adders.pieces), weights=np.maximum(np.array(places, np.int64), 1))
+    template = template_of(width, clauses, adders.pieces)
+    return template if count.masses else replace(template, weights=np.maximum(np.array(places, np.int64), 1))
 
 
 class _Adders:
@@ -53,27 +58,24 @@ class _Adders:
         self.variables += 1
         return self.variables
 
-    def sum_of(self, literals: list[int], places: int) -> list[int]:
-        """Its bits, lowest first. A sum that needs more places breaks an adder."""
+    def sum_of(self, columns: list[list[int]]) -> list[int]:
+        """Its bits, lowest first, with 0 for one that is never set. A sum that needs more places breaks an adder."""
         bits = []
-        column = deque(literals)
-        for place in range(places - 1):
-            carries: deque[int] = deque()
+        carries: list[int] = []
+        for place, own in enumerate(columns):
+            column = deque([*own, *carries])
+            carries = []
+            is_last = place == len(columns) - 1
             while len(column) > 1:
-                inputs = [column.popleft() for _ in range(min(3, len(column)))]
-                bit = self._new_variable()
-                carry = self._new_variable()
+                inputs = [column.popleft() for _ in range(min(self.group if is_last else 3, len(column)))]
+                outputs = [self._new_variable() for _ in range(1 if is_last else 2)]
                 # inputs = bit + 2·carry
-                self.pieces.append(([*inputs, -bit, -carry, -carry], 3 if self.is_exact else 2, 3))
+                masses = [1] * len(inputs) + [1, 2][: len(outputs)]
+                whole = 2 ** len(outputs) - 1
+                count = Count.weighing(masses, whole if self.is_exact else whole - 1, whole)
+                self.pieces.append(([*inputs, *(-output for output in outputs)], count))
                 self.places.append(place)
-                column.append(bit)
-                carries.append(carry)
-            bits.append(column[0])
-            column = carries
-        while len(column) > 1:
-            inputs = [column.popleft() for _ in range(min(self.group, len(column)))]
-            bit = self._new_variable()
-            self.pieces.append(([*inputs, -bit], 1 if self.is_exact else 0, 1))
-            self.places.append(places - 1)
-            column.append(bit)
-        return [*bits, column[0]]
+                column.append(outputs[0])
+                carries += outputs[1:]
+            bits.append(column[0] if column else 0)
+        return bits

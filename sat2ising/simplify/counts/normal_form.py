@@ -6,6 +6,7 @@ import numpy as np
 
 from sat2ising.core.formula import Count, Formula
 from sat2ising.simplify.counts.templates import rewritten, template_of
+from sat2ising.simplify.counts.tightening import tightened
 from sat2ising.support.arrays import Array, find, number_keys, ranks_within, sort_with_order
 
 
@@ -13,7 +14,19 @@ def normal_counts(formula: Formula) -> Formula:
     """Each count that is left can both hold and fail, and names no literal together with its negation."""
     if formula.limits is None:
         return formula
-    return rewritten(_merge_bounds(_cancel_opposites(formula)), _as_plain_clauses)
+    if formula.masses is None:
+        return rewritten(_merge_bounds(_cancel_opposites(formula)), _as_plain_clauses)
+    formula = rewritten(formula, _tightened)
+    return normal_counts(replace(formula.select(~formula.has_masses), masses=None)).joined(
+        formula.select(formula.has_masses)
+    )
+
+
+def _tightened(count: Count) -> Formula | None:
+    if not count.masses:
+        return None
+    clauses, piece = tightened(list(range(1, count.width + 1)), count)
+    return template_of(count.width, clauses, [piece] if piece else [])
 
 
 def _cancel_opposites(formula: Formula) -> Formula:
@@ -72,7 +85,7 @@ def _turned(limits: Array, width: int, is_turned: Array) -> Array:
 
 
 def _as_plain_clauses(count: Count) -> Formula | None:
-    width, least, most = count
+    width, least, most, _ = count
     literals = range(1, width + 1)
     negations = range(-1, -width - 1, -1)
     if least > most:

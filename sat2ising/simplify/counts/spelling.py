@@ -1,15 +1,13 @@
 """Spell counting constraints out as OR clauses, for the stages that take no others."""
 
 from dataclasses import replace
-from itertools import combinations
-from math import comb
 
 from sat2ising.core.formula import Count, Formula
 from sat2ising.simplify.counts.counter import counter
+from sat2ising.simplify.counts.primes import clauses_of, few_clauses
 from sat2ising.simplify.counts.templates import rewritten, template_of
 from sat2ising.simplify.normalize import normalize
 
-_WIDEST_SPELT = 16
 _MOST_CLAUSES = 128
 _WIDEST_CELL = 4
 
@@ -19,7 +17,7 @@ def without_counts(formula: Formula, as_cells: bool = False) -> Formula:
     if formula.limits is None:
         return formula
     counts = formula.select(formula.is_count)
-    is_spelt = (lambda count: count.width <= _WIDEST_CELL) if as_cells else _is_small
+    is_spelt = _may_be_cell if as_cells else _is_small
     small = rewritten(counts, lambda count: None if is_spelt(count) else counter(count, as_cells))
     spelt = normalize(as_clauses(small))
     return replace(formula.select(~formula.is_count).joined(spelt), num_variables=small.num_variables)
@@ -45,16 +43,17 @@ def suits_clauses(formula: Formula) -> bool:
 
 
 def _is_pairwise(count: Count) -> bool:
-    return _is_small(count) and (count.most == 1 or count.least == count.width - 1)
+    return not count.masses and _is_small(count) and (count.most == 1 or count.least == count.width - 1)
 
 
 def _is_small(count: Count) -> bool:
-    width, least, most = count
-    return width <= _WIDEST_SPELT and comb(width, most + 1) + comb(width, width - least + 1) <= _MOST_CLAUSES
+    return few_clauses(count, _MOST_CLAUSES) is not None
+
+
+def _may_be_cell(count: Count) -> bool:
+    """A full adder has five literals."""
+    return count.width <= _WIDEST_CELL + bool(count.masses)
 
 
 def _every_clause(count: Count) -> Formula:
-    width, least, most = count
-    too_many = combinations(range(-1, -width - 1, -1), most + 1)
-    too_few = combinations(range(1, width + 1), width - least + 1)
-    return template_of(width, [*too_many, *too_few])
+    return template_of(count.width, clauses_of(count))

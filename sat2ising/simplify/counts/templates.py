@@ -8,13 +8,16 @@ import numpy as np
 from sat2ising.core.formula import Count, Formula
 from sat2ising.support.arrays import Array, exact, largest, offsets_of
 
-Piece = tuple[Sequence[int], int, int]  # literals, and the least and the most of them that may hold
+Piece = tuple[Sequence[int], Count]  # a count, and its literals
 
 
 def template_of(width: int, clauses: Iterable[Sequence[int]], pieces: Sequence[Piece] = ()) -> Formula:
-    """Its variables 1 to `width` stand for a constraint's literals, and any others are new."""
-    formula = Formula.from_clauses([*(literals for literals, _, _ in pieces), *clauses])
-    formula = formula.with_limits(np.arange(len(pieces)), np.array([limits for _, *limits in pieces]))
+    """Its variables 1 to `width` stand for a constraint's literals, and any others are new. The pieces come first."""
+    formula = Formula.from_clauses([*(literals for literals, _ in pieces), *clauses])
+    if any(count.masses for _, count in pieces):
+        masses = [mass for _, count in pieces for mass in count.every_mass]
+        formula = replace(formula, masses=np.append(masses, np.ones(len(formula.literals) - len(masses), np.int64)))
+    formula = formula.with_limits(np.arange(len(pieces)), np.array([(count.least, count.most) for _, count in pieces]))
     return replace(formula, num_variables=max(width, formula.num_variables))
 
 
@@ -46,4 +49,5 @@ def _instances(template: Formula, width: int, formula: Formula, chosen: Array, v
         hard=np.repeat(formula.hard[chosen], len(template)),
         xor=np.zeros(copies * len(template), bool),
         limits=None if template.limits is None else np.tile(template.limits, (copies, 1)),
+        masses=None if template.masses is None else np.tile(template.masses, copies),
     )

@@ -1,7 +1,7 @@
 """The hard counting constraints during presolve. They shrink as their variables are fixed."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from sat2ising.core.formula import Formula
 
 @dataclass
 class _Open:
-    literals: Counter[int]
-    width: int
+    literals: Counter[int]  # with their masses
+    width: int  # the sum of the masses
     least: int
     most: int
 
@@ -39,9 +39,13 @@ class Counts:
         self.open: dict[int, _Open] = {}
         self.holding: defaultdict[int, set[int]] = defaultdict(set)
         limits = [] if formula.limits is None else formula.limits.tolist()
+        masses = iter(formula.every_mass.tolist())
         for number, (literals, (least, most)) in enumerate(zip(formula.clauses(), limits)):
-            self.open[number] = _Open(Counter(literals), len(literals), least, most)
+            self.open[number] = count = _Open(Counter(), 0, least, most)
             for literal in literals:
+                mass = next(masses)
+                count.literals[literal] += mass
+                count.width += mass
                 self.holding[abs(literal)].add(number)
 
     def assign(self, literal: int) -> tuple[list[frozenset[int]], set[int]]:
@@ -66,5 +70,7 @@ class Counts:
 
     def remaining(self) -> Formula:
         counts = self.open.values()
-        formula = Formula.from_clauses(count.literals.elements() for count in counts)
+        formula = Formula.from_clauses(count.literals for count in counts)
+        masses = np.array([mass for count in counts for mass in count.literals.values()], np.int64)
+        formula = replace(formula, masses=masses) if (masses > 1).any() else formula
         return formula.with_limits(np.arange(len(formula)), np.array([(count.least, count.most) for count in counts]))

@@ -1,0 +1,212 @@
+"""A pseudo-Boolean problem as clauses and hard counts, with helper variables after its own.
+
+For each assignment of the problem's variables, some values of the helpers satisfy the hard clauses just if it is
+feasible, and the least weight that those falsify is its cost, less `Problem.offset`. The top cost is left to the judge.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sat2ising.core.formula import Count, Formula
+from sat2ising.core.problem import Constraint, Problem, Term
+from sat2ising.simplify.counts.counter import counter
+from sat2ising.simplify.counts.templates import Piece, template_of
+from sat2ising.simplify.counts.tightening import tightened
+from sat2ising.support.arrays import exact, largest
+from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.limits import LARGEST_VARIABLE
+
+_HEAVIEST_COUNT = 2**30  # a sum of masses that arrays hold; a larger one becomes adders at once
+_WIDEST_SPLIT = 3  # a negative term of more literals gets a helper
+
+Product = tuple[int, ...]
+Sum = tuple[tuple[Product, int], ...]
+
+
+def as_formula(formula: Formula, maxsat: bool, weighted_counts: Sequence[tuple[int, Constraint]] = ()) -> Formula:
+    """Of clauses as read. Negative weights, soft counts and the `weighted_counts`, by clause, make it a problem."""
+    formula = formula.as_maxsat() if maxsat else formula
+    is_odd = formula.weights < 0
+    for count, chosen in formula.by_count():
+        is_odd[chosen] |= ~formula.hard[chosen] & (not count.is_not_all_equal)
+    given = dict(weighted_counts)
+    is_odd[list(given)] = True
+    if not is_odd.any():
+        return formula
+    constraints = []
+    objective = []
+    for clause in np.flatnonzero(is_odd).tolist():
+        literals = formula.literals[formula.offsets[clause] : formula.offsets[clause + 1]].tolist()
+        weight = None if formula.hard[clause] else int(formula.weights[clause])
+        if not formula.is_count[clause]:
+            objective.append(Term(weight or 0, tuple(-literal for literal in literals)))
+            continue
+        if weight is not None and weight < 0:
+            raise Sat2IsingError(f"clause {clause + 1}: a count cannot have a negative weight")
+        assert formula.limits is not None
+        plain = Constraint(tuple(Term(1, (literal,)) for literal in literals), *formula.limits[clause].tolist())
+        constraints.append(given.get(clause, plain)._replace(weight=weight, place=f"clause {clause + 1}"))
+    # In their places stand counts that always hold.
+    chosen = np.flatnonzero(is_odd)
+    base = replace(formula, weights=np.where(is_odd, 1, formula.weights), hard=formula.hard | is_odd)
+    base = base.with_limits(chosen, np.column_stack([np.zeros_like(chosen), formula.widths[chosen]]))
+    return lowered(Problem(base, tuple(constraints), tuple(objective)))
+
+
+def as_maxsat(formula: Formula) -> Formula:
+    """Every constraint soft, with weight 1, unless there are weights or an objective already."""
+    problem = formula.problem
+    if formula.weighted or problem is None:
+        return as_formula(formula, True)
+    base = as_formula(problem.base.as_maxsat(), False)
+    constraints = tuple(row._replace(weight=1) for row in problem.constraints)
+    if base.problem:
+        return lowered(replace(base.problem, constraints=base.problem.constraints + constraints))
+    return lowered(replace(problem, base=base, constraints=constraints))
+
+
+def lowered(problem: Problem) -> Formula:
+    lowering = _Lowering(problem.base.num_variables)
+    for term in problem.objective:
+        lowering.add_cost(term)
+    ranges: dict[Sum, tuple[int, int]] = {}  # two hard limits on one sum are one constraint
+    for constraint in problem.constraints:
+        terms, least, most = _normal(constraint)
+        if constraint.weight is None:
+            before = ranges.get(terms, (least, most))
+            ranges[terms] = max(least, before[0]), min(most, before[1])
+        elif constraint.weight:
+            lowering.add_soft(*lowering.linear(terms, least, most), constraint.weight)
+    for terms, (least, most) in ranges.items():
+        lowering.add_hard(*lowering.linear(terms, least, most))
+    if lowering.variables > LARGEST_VARIABLE:
+        raise Sat2IsingError(f"with its helpers, the problem has more than {LARGEST_VARIABLE} variables")
+    own = problem.base
+    if own.limits is not None:
+        own = own.select((own.limits[:, 0] != 0) | (own.limits[:, 1] < own.widths))
+    return replace(own.joined(*lowering.formulas()), num_variables=lowering.variables, problem=problem)
+
+
+def _product(literals: Iterable[int]) -> Product | None:
+    """None if it never holds."""
+    distinct = set(literals)
+    return None if any(-literal in distinct for literal in distinct) else tuple(sorted(distinct, key=abs))
+
+
+def _normal(constraint: Constraint) -> tuple[Sum, int, int]:
+    """Like terms added up and in order, the first of them positive, and both limits within the sum's reach."""
+    coefficients: Counter[Product] = Counter()
+    for coefficient, literals in constraint.terms:
+        if (product := _product(literals)) is None:
+            continue
+        if len(product) == 1 and product[0] < 0:  # not x is 1 − x
+            coefficients[()] += coefficient
+            product, coefficient = (-product[0],), -coefficient
+        coefficients[product] += coefficient
+    constant = coefficients.pop((), 0)
+    terms = sorted(pair for pair in coefficients.items() if pair[1])
+    low, high = (sum(pick(coefficient, 0) for _, coefficient in terms) for pick in (min, max))
+    least = low if constraint.least is None else max(constraint.least - constant, low)
+    most = high if constraint.most is None else min(constraint.most - constant, high)
+    if terms and terms[0][1] < 0:
+        return tuple((product, -coefficient) for product, coefficient in terms), -most, -least
+    return tuple(terms), least, most
+
+
+class _Lowering:
+    def __init__(self, variables: int) -> None:
+        self.variables = variables
+        self.hard: list[list[int]] = []
+        self.soft: list[list[int]] = []
+        self.weights: list[int] = []
+        self.pieces: list[Piece] = []
+        self.counters: list[Formula] = []
+        self.helpers: dict[Product, int] = {}
+        self.bound: set[tuple[Product, bool]] = set()
+
+    def _new_variable(self) -> int:
+        self.variables += 1
+        return self.variables
+
+    def _literal_for(self, product: Product, gains_true: bool, gains_false: bool) -> int:
+        """A helper is tied to its product only against the values that it could gain by."""
+        if len(product) == 1:
+            return product[0]
+        helper = self.helpers[product] = self.helpers.get(product) or self._new_variable()
+        if gains_true and (product, True) not in self.bound:
+            self.bound.add((product, True))
+            self.hard += [[-helper, literal] for literal in product]
+        if gains_false and (product, False) not in self.bound:
+            self.bound.add((product, False))
+            self.hard.append([helper, *(-literal for literal in product)])
+        return helper
+
+    def _add_clause(self, clause: list[int], weight: int) -> None:
+        self.soft.append(clause)
+        self.weights.append(weight)
+
+    def add_cost(self, term: Term) -> None:
+        """A negative term has paid out in the offset, and is paid back where its product fails."""
+        product, size = _product(term.literals), abs(term.coefficient)
+        if not size or product == ():
+            return
+        if term.coefficient > 0:
+            if product:
+                self._add_clause([-literal for literal in product], size)
+        elif product is None:
+            self._add_clause([], size)
+        elif len(product) > _WIDEST_SPLIT:
+            self._add_clause([self._literal_for(product, True, False)], size)
+        else:  # by the first literal that fails
+            for place, literal in enumerate(product):
+                self._add_clause([*(-before for before in product[:place]), literal], size)
+
+    def linear(self, terms: Sum, least: int, most: int) -> tuple[list[int], Count]:
+        """Over literals, with positive masses."""
+        low = sum(min(coefficient, 0) for _, coefficient in terms)
+        masses = [abs(coefficient) for _, coefficient in terms]
+        count = Count.weighing(masses, least - low, most - low)
+        wants = (count.least > 0, count.most < count.total)  # more, and less
+        literals = [
+            self._literal_for(product, *wants) if coefficient > 0 else -self._literal_for(product, *wants[::-1])
+            for product, coefficient in terms
+        ]
+        return literals, count
+
+    def add_hard(self, literals: list[int], count: Count) -> None:
+        clauses, piece = tightened(literals, count)
+        self.hard += clauses
+        if piece and piece[1].total <= _HEAVIEST_COUNT:
+            self.pieces.append(piece)
+        elif piece:
+            template = counter(piece[1], of_cells=True)
+            names = np.array(
+                [0, *piece[0], *(self._new_variable() for _ in range(template.num_variables - len(piece[0])))]
+            )
+            named = names[np.abs(template.literals)] * np.sign(template.literals)
+            self.counters.append(replace(template, literals=named.astype(np.int32), num_variables=largest(named)))
+
+    def add_soft(self, literals: list[int], count: Count, weight: int) -> None:
+        """A helper lifts the limits, and pays the weight. One clause needs none."""
+        clauses, piece = tightened(literals, count)
+        if piece is None and len(clauses) <= 1:
+            for clause in clauses:
+                self._add_clause(clause, weight)
+            return
+        excuse = self._new_variable()
+        self._add_clause([-excuse], weight)
+        self.hard += [[*clause, excuse] for clause in clauses]
+        if piece:
+            kept, count = piece
+            for sign, least in ((1, count.least), (-1, count.total - count.most)):
+                if least:
+                    lifted = Count.weighing([*count.every_mass, least], least, count.total + least)
+                    self.add_hard([*(sign * literal for literal in kept), excuse], lifted)
+
+    def formulas(self) -> list[Formula]:
+        soft = Formula.from_clauses(self.soft)
+        soft = replace(soft, weights=exact(np.array(self.weights, object)), hard=~soft.hard)
+        return [template_of(0, self.hard, self.pieces), *self.counters, soft]
