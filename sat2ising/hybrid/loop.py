@@ -17,7 +17,7 @@ from sat2ising.core.model import Model
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.samples import Samples
 from sat2ising.hybrid.machine import Call, Machine
-from sat2ising.hybrid.setup import check_options, machine_for, with_squares_only
+from sat2ising.hybrid.setup import check_options, machine_for, may_have_prices, with_squares_only
 from sat2ising.hybrid.walk import BEST_BROKEN, BEST_COST, HARD, SOFT, Walk, random_walk, take_best
 from sat2ising.options import CompileOptions, Options, SampleOptions
 from sat2ising.pipeline import Source, check_sampler, seed_for
@@ -56,7 +56,7 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
             monitor.hold_answer()
             return tally
         left = simple.formula.select(simple.formula.widths > 0)  # an empty clause is beyond any call
-        left = with_squares_only(left, options, driver)
+        left = with_squares_only(left, may_have_prices(options, driver))
         with monitor.stage("compile"):
             walk = random_walk(left, np.random.default_rng(derived_seed(seed, 4)))
             machine = (
@@ -144,7 +144,10 @@ class _Loop:
                 if call.model.field_spin is not None:
                     spins = spins == spins[:, call.model.spins == call.model.field_spin]
                 reads = _by_variable(spins, call, walk)
-                take_best(walk, machine.weights.now, call.variables, reads)
+                if call.is_priced:
+                    self._follow(call, samples, reads)
+                else:
+                    take_best(walk, machine.weights.now, call.variables, reads)
                 machine.weights.learn(call.clauses)
             monitor.hold_answer()
             tally.count_call(call.model, samples)
@@ -152,6 +155,12 @@ class _Loop:
             self.work += len(call.clauses)
             if not self.record[0] and self.work * _CHECKED_PER_CALL >= len(walk.xor) and self.check_best():
                 return
+
+    def _follow(self, call: Call, samples: Samples, reads: Array) -> None:
+        """Note any record, and go to the read of least energy. Without weights, no move is refused."""
+        lowest = 0 if self.driver.merges_replicas else int(call.model.ising.energies(samples.states).argmin())
+        for some in (reads, reads[lowest : lowest + 1]):
+            take_best(self.walk, np.zeros(len(call.clauses)), call.variables, some)
 
     def _top_level(self, machine: Machine) -> int:
         """The weights learn once a call, so short calls go first. If they find nothing feasible, longer ones follow."""
@@ -174,7 +183,7 @@ class _Loop:
             sweeps = sweeps and driver.chip_sweeps
             reads = reads if driver.is_paid else -(-reads // model.copies)
         with self.monitor.stage("loop"):
-            start = Start(state_of(model, 1 + np.flatnonzero(self.walk.values[call.variables])), betas)
+            start = Start(state_of(model, 1 + np.flatnonzero(self.walk.values[call.variables])), betas, call.is_priced)
             seed = int(self.rng.integers(2**31))
             ising = with_noise(model.ising, options.noise, seed)
         sweeps = options.params.get("num_sweeps", options.sweeps or sweeps)

@@ -38,6 +38,7 @@ class Call:
     clauses: Array  # those of the walk that it holds
     unit: float | None = None  # if the reads should stay near the last state: the energy of a weight of 1
     lightest: float = 1.0  # the least weight that such reads should still tell apart
+    is_priced: bool = False  # then the walk goes to the read of least energy, whatever that falsifies
 
 
 class Machine(Protocol):

@@ -7,6 +7,7 @@ from sat2ising.encode.counts import with_counters
 from sat2ising.gadgets.square import WIDEST_SQUARE
 from sat2ising.hybrid.machine import Compiler, Machine
 from sat2ising.hybrid.parts import CompleteMachine
+from sat2ising.hybrid.priced import PricedMachine, needs_prices
 from sat2ising.hybrid.walk import Walk
 from sat2ising.hybrid.whole import WholeMachine, has_template
 from sat2ising.machines.device import Complete, Device
@@ -16,6 +17,7 @@ from sat2ising.pipeline import Source, reject_idle_options
 from sat2ising.samplers.driver import Driver
 from sat2ising.simplify.counts.counter import counter
 from sat2ising.simplify.counts.templates import rewritten
+from sat2ising.simplify.lowering import lowered
 from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
 
@@ -37,12 +39,19 @@ def check_options(source: Source, options: Options, driver: Driver) -> Formula:
             raise OptionError(f"--hybrid takes no {flag(name.removesuffix('_solutions'))}: {reason}")
     if driver.is_paid and not options.max_calls:
         raise OptionError(f"each call to the sampler {options.sampler_name} is paid for: give --hybrid a --max-calls")
+    if source.problem and may_have_prices(options, driver):
+        return lowered(source.problem, keeps_soft_counts=True)
     return source
 
 
-def with_squares_only(formula: Formula, options: Options, driver: Driver) -> Formula:
-    """No flip carries through adders. So where a call has the whole formula, in floats, heavy counts stay squares."""
-    if options.target or driver.device or not has_template(options):
+def may_have_prices(options: Options, driver: Driver) -> bool:
+    """If each call has the whole formula, in floats."""
+    return not (options.target or driver.device) and has_template(options)
+
+
+def with_squares_only(formula: Formula, has_prices: bool) -> Formula:
+    """No flip carries through adders, so with prices even heavy counts stay squares."""
+    if not has_prices:
         return with_counters(formula, "size").with_repeats()
     return rewritten(formula, lambda count: None if _floats_hold(count) else counter(count))
 
@@ -64,7 +73,9 @@ def machine_for(
         return ChipMachine(formula, walk, compiler, target, options.only(EmbedOptions))
     compiler = Compiler(compiling, ranges_of(compiling, options.integer), seed, monitor)
     if not isinstance(target, Complete):
-        return WholeMachine(formula, walk, compiler)
+        return (PricedMachine if has_template(compiling) and needs_prices(formula) else WholeMachine)(
+            formula, walk, compiler
+        )
     reject_chain_options(target, options.only(EmbedOptions))
     if options.no_fields and target.size < 2:
         raise OptionError(f"--no-fields takes the only spin of {target.name}")

@@ -28,7 +28,6 @@ class Walk(NamedTuple):
     starts: Array  # by variable: where its occurrences begin
     clauses: Array  # by occurrence
     gains: Array  # by occurrence: what the variable adds to its clause's count by turning true
-    units: Array  # by clause: what one flip is worth to its count
     values: Array  # by variable
     true_counts: Array  # by clause: its literals that hold
     failing: Array  # (kinds, clauses): the first `totals[kind]` entries of a row are falsified
@@ -55,7 +54,6 @@ def random_walk(formula: Formula, rng: np.random.Generator) -> Walk:
         starts=offsets_of(np.bincount(variables, minlength=size)),
         clauses=formula.owners()[order],
         gains=(np.sign(formula.literals) * formula.every_mass)[order],
-        units=units_of(formula),
         values=values,
         true_counts=np.diff(offsets_of(truths * formula.every_mass)[formula.offsets]),
         failing=np.zeros((2, len(formula)), np.int64),
@@ -74,13 +72,6 @@ def random_walk(formula: Formula, rng: np.random.Generator) -> Walk:
     walk.totals[COST] = walk.costs[fails].sum()
     walk.totals[[BEST_BROKEN, BEST_COST]] = walk.totals[[HARD, COST]]
     return walk
-
-
-def units_of(formula: Formula) -> Array:
-    """The geometric mean of each clause's masses."""
-    logarithms = np.bincount(formula.owners(), np.log(formula.every_mass), len(formula))
-    units: Array = np.exp(logarithms / np.maximum(formula.widths, 1))
-    return units
 
 
 def _costs(formula: Formula) -> Array:
@@ -180,7 +171,7 @@ def _appraise(walk: Walk, weights: Array, variables: Array, values: Array) -> tu
                 after = miss_with(walk, clause, walk.true_counts[clause])
                 if direction > 0 and after != before:
                     sign = int(after > 0) - int(before > 0)
-                    change += (after - before) * weights[clause] / walk.units[clause]
+                    change += (after - before) * weights[clause]
                     broken += sign * walk.kinds[clause]
                     cost += sign * walk.costs[clause]
     return change, broken == 0 and _is_record(walk, broken, cost)

@@ -32,13 +32,12 @@ class WholeMachine:
         self.variables = np.arange(1, formula.num_variables + 1)
         self.clauses = np.arange(len(formula))
         self.template = Template(compiler.stamps.apply(formula)) if has_template(compiler.options) else None
-        self.squared_units = walk.units**2
 
     def next_call(self) -> Call:
         compiler = self.compiler
         weights, factor = self.weights.whole(self.clauses, compiler.most_weight)
         if self.template:
-            ising, scale = self.template.weighted(weights / self.squared_units, compiler.ranges)
+            ising, scale = self.template.weighted(weights, compiler.ranges)
             model = compiler.model_of(as_soft(self.formula, weights), ising, scale, self.template.denominator)
         else:
             model = compiler.compiled(self.formula, weights)
@@ -65,10 +64,10 @@ class Template:
         self.places = places[slots]
         self.shares = terms.weights.astype(float) / (2 * terms.denominator)
 
-    def weighted(self, weights: Array, ranges: Ranges) -> tuple[Quadratic, float]:
+    def weighted(self, weights: Array, ranges: Ranges, biases: Array | float = 0.0) -> tuple[Quadratic, float]:
         """The model, scaled as far as the ranges allow, and its scale."""
         values = np.bincount(self.places, self.shares * weights[self.owners], self.spins + len(self.head))
-        linear, couplers = values[: self.spins], values[self.spins :]
+        linear, couplers = values[: self.spins] + biases, values[self.spins :]
         loads = [
             extreme / end
             for terms, allowed in ((linear, ranges.h), (couplers, ranges.j))

@@ -21,6 +21,7 @@ class Start:
 
     state: Array  # ±1 by spin
     betas: tuple[float, float] | None = None  # if given, every read should begin there, and cool over this range
+    wants_all: bool = False  # every replica, where a sampler would merge them
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Driver:
     chip_sweeps = 1000
     near_reads: int | None = None  # if not `call_reads`
     near_sweeps = 4
+    merges_replicas = False  # of such a run, into a first read that is the lowest
     near_beta = 6.0  # per unit of weight, at the start
     is_paid = False
     is_foreign = False  # whether we cannot vouch that its reads are independent

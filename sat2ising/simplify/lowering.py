@@ -20,6 +20,7 @@ from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.limits import LARGEST_VARIABLE
 
 _HEAVIEST_COUNT = 2**30  # a sum of masses that arrays hold; a larger one becomes adders at once
+_WIDEST_SOFT = 1024  # as wide as a square may be
 _WIDEST_SPLIT = 3  # a negative term of more literals gets a helper
 
 Product = tuple[int, ...]
@@ -68,8 +69,9 @@ def as_maxsat(formula: Formula) -> Formula:
     return lowered(replace(problem, base=base, constraints=constraints))
 
 
-def lowered(problem: Problem) -> Formula:
-    lowering = _Lowering(problem.base.num_variables)
+def lowered(problem: Problem, keeps_soft_counts: bool = False) -> Formula:
+    """No gadget gives a soft count its exact weight, so only a local search may keep those."""
+    lowering = _Lowering(problem.base.num_variables, keeps_soft_counts)
     for term in problem.objective:
         lowering.add_cost(term)
     ranges: dict[Sum, tuple[int, int]] = {}  # two hard limits on one sum are one constraint
@@ -116,9 +118,18 @@ def _normal(constraint: Constraint) -> tuple[Sum, int, int]:
     return tuple(terms), least, most
 
 
+def _digits_up_to(reach: int) -> list[int]:
+    """Their subsets sum to each number from 0 to `reach`."""
+    digits = [2**place for place in range(reach.bit_length() - 1)]
+    return [*digits, reach - sum(digits)] if reach else []
+
+
 class _Lowering:
-    def __init__(self, variables: int) -> None:
+    def __init__(self, variables: int, keeps_soft_counts: bool) -> None:
         self.variables = variables
+        self.keeps_soft_counts = keeps_soft_counts
+        self.soft_pieces: list[Piece] = []
+        self.piece_weights: list[int] = []
         self.hard: list[list[int]] = []
         self.soft: list[list[int]] = []
         self.weights: list[int] = []
@@ -190,23 +201,33 @@ class _Lowering:
             self.counters.append(replace(template, literals=named.astype(np.int32), num_variables=largest(named)))
 
     def add_soft(self, literals: list[int], count: Count, weight: int) -> None:
-        """A helper lifts the limits, and pays the weight. One clause needs none."""
+        """Binary digits make up for a miss, and each implies a helper that pays the weight. A clause needs neither."""
         clauses, piece = tightened(literals, count)
         if piece is None and len(clauses) <= 1:
             for clause in clauses:
                 self._add_clause(clause, weight)
             return
+        if self.keeps_soft_counts and piece and not clauses and not piece[1].masses and piece[1].width <= _WIDEST_SOFT:
+            self.soft_pieces.append(piece)
+            self.piece_weights.append(weight)
+            return
         excuse = self._new_variable()
         self._add_clause([-excuse], weight)
         self.hard += [[*clause, excuse] for clause in clauses]
         if piece:
-            kept, count = piece
-            for sign, least in ((1, count.least), (-1, count.total - count.most)):
-                if least:
-                    lifted = Count.weighing([*count.every_mass, least], least, count.total + least)
-                    self.add_hard([*(sign * literal for literal in kept), excuse], lifted)
+            kept, (_, least, most, _) = piece
+            masses = list(piece[1].every_mass)
+            raised = 0
+            for sign, reach in ((1, least), (-1, piece[1].total - most)):
+                for mass in _digits_up_to(reach):
+                    digit = self._new_variable()
+                    self.hard.append([-digit, excuse])
+                    kept = [*kept, sign * digit]
+                    masses.append(mass)
+                    raised += mass * (sign < 0)
+            self.add_hard(list(kept), Count.weighing(masses, least + raised, most + raised))
 
     def formulas(self) -> list[Formula]:
-        soft = Formula.from_clauses(self.soft)
-        soft = replace(soft, weights=exact(np.array(self.weights, object)), hard=~soft.hard)
+        soft = template_of(0, self.soft, self.soft_pieces)
+        soft = replace(soft, weights=exact(np.array(self.piece_weights + self.weights, object)), hard=~soft.hard)
         return [template_of(0, self.hard, self.pieces), *self.counters, soft]

@@ -131,7 +131,8 @@ def test_pysat_writes_what_we_read():
     formula = CNFPlus()
     formula.extend([[1, 2], [3, 4]])
     formula.atmosts.append([[1, 2, -3, 4], 4, [3, 5, 2, 2]])
-    formula.to_file("f.cnf")
+    with open("f.cnf", "w") as stream:
+        formula.to_fp(stream)
     assert solved(formula).assignment == solved("f.cnf").assignment == [1, -2, 3, -4]
 
 

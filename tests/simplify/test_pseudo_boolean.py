@@ -147,3 +147,21 @@ def test_a_cqm_has_dimods_optimum(seed):
 def test_a_cqm_must_be_binary_and_whole(lp, message):
     with pytest.raises(sat2ising.Sat2IsingError, match=message):
         sat2ising.compile(dimod.lp.loads(lp))
+
+
+@pytest.mark.parametrize("sampler", ["collapsed", "neal"])
+def test_hybrid_fills_a_knapsack(sampler):
+    rng = random.Random(5)
+    items = [(size := rng.randint(20, 90), size + rng.randint(0, 30)) for _ in range(24)]
+    best = [0] * 401
+    for size, value in items:
+        best = [max(own, best[room - size] + value) if room >= size else own for room, own in enumerate(best)]
+    sizes, values = (" ".join(f"+{item[side]} x{at}" for at, item in enumerate(items, 1)) for side in (0, 1))
+    result = sat2ising.solve(f"max: {values} ; {sizes} <= 400 ;", hybrid=True, max_calls=200, sampler=sampler)
+    assert 0.98 * best[-1] <= result.cost <= best[-1]
+
+
+def test_hybrid_gives_a_soft_count_up_altogether():
+    every = " ".join(f"+1 x{at}" for at in range(1, 21))
+    text = f"soft: ; [3] {every} >= 18 ;" + "".join(f"[5] +1 ~x{at} >= 1 ;" for at in range(1, 21))
+    assert sat2ising.solve(text, hybrid=True, max_calls=30).cost == 3

@@ -51,6 +51,7 @@ class Run:
     interrupt_function: Callable[[], bool] = lambda: False
     num_threads: int | None = None
     start: Array | None = None  # ±1 by spin, for every replica; they are then recombined into one read
+    keeps_replicas: bool = False  # after that one
 
     def __post_init__(self) -> None:
         if self.num_reads < 1 or self.num_sweeps < 1 or (self.beta_range is not None and min(self.beta_range) <= 0):
@@ -150,7 +151,10 @@ class Annealer:
                 if run.interrupt_function():
                     break
         reads = np.concatenate(states)[: run.num_reads]
-        return reads if run.start is None else recombined(self.ising, self._graph, self.unit, run.start, reads)[None]
+        if run.start is None:
+            return reads
+        merged = recombined(self.ising, self._graph, self.unit, run.start, reads)[None]
+        return np.concatenate([merged, reads]) if run.keeps_replicas else merged
 
     def _finish(self, block: Block, goal: float) -> Array:
         """Whole states. Chains, which have moved as one so far, now let their qubits flip singly, and may break."""

@@ -24,6 +24,7 @@ class CollapsedDriver(Driver):
     near_beta = 1.6
     near_reads = 2 * LANES
     near_sweeps = 12
+    merges_replicas = True
     annealer: Annealer | None = None
 
     def parameters(self) -> set[str]:
@@ -53,6 +54,7 @@ class CollapsedDriver(Driver):
         settings = super().settings(request) | {"energy_threshold": request.good_enough}
         if request.start and request.start.betas:
             settings |= {"start": request.start.state, "beta_range": request.start.betas}
+            settings["keeps_replicas"] = request.start.wants_all
         return settings
 
     def draw(self, request: Request, settings: dict[str, Any]) -> Samples:

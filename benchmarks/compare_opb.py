@@ -1,0 +1,85 @@
+"""`compare_opb.py DATA`"""
+
+import math
+import sys
+from pathlib import Path
+
+import dimod
+import dwave_networkx
+import minorminer
+import neal
+import numpy as np
+from support import QUICK, header, in_threads, known_answers, number, row
+
+import sat2ising
+from sat2ising.answers.decode import assignments_of, vote
+from sat2ising.core.evaluate import score
+
+FOLDER = Path(sys.argv[1]) / "opb"
+READS, SWEEPS, SECONDS = (10, 100, 1) if QUICK else (100, 1000, 15)
+
+
+def shares(formula, values, optimum):
+    broken, costs = score(formula, values)
+    is_best = [formula.objective(int(cost)) == optimum for cost in costs]
+    return number(np.mean(broken == 0)), number(np.mean((broken == 0) & is_best))
+
+
+def ours(path, optimum, optimize):
+    model = sat2ising.compile(path, optimize=optimize)
+    states = sat2ising.sample(model, sampler="neal", reads=READS, sweeps=SWEEPS).record.sample
+    try:
+        qubits = len(sat2ising.embed(model, "pegasus:16", timeout=SECONDS).labels)
+    except sat2ising.Sat2IsingError:
+        qubits = "none"
+    found = shares(model.formula, assignments_of(model, vote(model, states)[0]), optimum)
+    return len(model.labels), f"{model.scale:.2g}", qubits, *found
+
+
+def as_cqm(problem):
+    """None where cqm_to_bqm cannot take the problem."""
+
+    def expression(terms):
+        spelt = (
+            coefficient * math.prod(dimod.Binary(one) if one > 0 else 1 - dimod.Binary(-one) for one in literals)
+            for coefficient, literals in terms
+        )
+        return dimod.quicksum([dimod.BQM("BINARY"), *spelt])
+
+    if any(one.weight or any(term.literals[1:] for term in one.terms) for one in problem.constraints):
+        return None
+    cqm = dimod.CQM()
+    cqm.set_objective(expression(problem.objective))
+    for one in problem.constraints:
+        relation = "==" if one.least == one.most else ">=" if one.most is None else "<="
+        cqm.add_constraint(expression(one.terms), relation, one.least if one.most is None else one.most)
+    return cqm
+
+
+def dimods(path, optimum):
+    formula = sat2ising.compile(path, gadget="tree").formula
+    cqm = as_cqm(formula.problem)
+    if cqm is None:
+        return ("refused",)
+    bqm = dimod.cqm_to_bqm(cqm)[0]
+    linear, (_, _, couplers), _ = bqm.spin.to_numpy_vectors()
+    samples = neal.Neal().sample(bqm, num_reads=READS, num_sweeps=SWEEPS, seed=0)
+    own = formula.variables[formula.variables <= formula.own_variables].tolist()
+    values = np.zeros((READS, len(formula.variables)), bool)
+    values[:, : len(own)] = samples.samples(sorted_by=None)[:, own]
+    chip = dwave_networkx.pegasus_graph(16)
+    chains = minorminer.find_embedding(list(bqm.quadratic), chip.edges, timeout=SECONDS, random_seed=0)
+    gap = 1 / np.abs(np.append(linear, couplers)).max()
+    return len(bqm), f"{gap:.2g}", sum(map(len, chains.values())) or "none", *shares(formula, values, optimum)
+
+
+header("Problem", "Optimum", "`--hybrid`", "`--optimize success`", "`--optimize size`", "`cqm_to_bqm`")
+known = {path: answer for path, answer in known_answers(FOLDER).items() if answer != "UNSAT"}
+for path, answer in (
+    {Path(__file__).parent.parent / "cnf_samples/knapsack.opb": "optimum 27"} if QUICK or not known else known
+).items():
+    optimum = 0 if answer == "SAT" else int(answer.split()[1])
+    cost = sat2ising.solve(path, hybrid=True, timeout=SECONDS).cost
+    ways = [(ours, path, optimum, "success"), (ours, path, optimum, "size"), (dimods, path, optimum)]
+    cells = in_threads(lambda way: " / ".join(map(str, way[0](*way[1:]))), ways)
+    row(path.stem.removeprefix("normalized-")[:10], optimum, "none" if cost is None else cost, *cells)
