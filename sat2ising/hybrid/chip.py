@@ -62,7 +62,7 @@ class ChipMachine:
         self.aim = self.highest_aim
         self.tries = 0
 
-    def next_call(self) -> Call:
+    def next_call(self, number: int) -> Call:
         while True:
             part = self.chooser.choose(self.weights.now, max(round(self.aim), 1))
             weights = self.weights.whole(part.clauses, self.most_weight)[0]

@@ -96,7 +96,7 @@ def _load_kernels(walk: Walk, machine: Machine) -> None:
     """By calls that do nothing, so that the loop's seconds are those of its work."""
     nothing = np.zeros(0, np.int64)
     take_best(walk, machine.weights.now, nothing, np.zeros((0, 0), bool))
-    machine.weights.learn(nothing)
+    machine.weights.learn(nothing, 0)
     if machine.chooser:
         machine.chooser.choose(machine.weights.now, 0)
 
@@ -129,7 +129,7 @@ class _Loop:
             if monitor.expired() if tally.calls else monitor.stopped:  # without a call, the answer would be a guess
                 return
             with monitor.stage("loop"):
-                call = machine.next_call()
+                call = machine.next_call(tally.calls)
             try:
                 samples = self._sampled(call, self._top_level(machine))
             except Sat2IsingError as error:
@@ -148,7 +148,7 @@ class _Loop:
                     self._follow(call, samples, reads)
                 else:
                     take_best(walk, machine.weights.now, call.variables, reads)
-                machine.weights.learn(call.clauses)
+                machine.weights.learn(call.clauses, tally.calls)
             monitor.hold_answer()
             tally.count_call(call.model, samples)
             self.sampler_seconds += samples.seconds or 0.0

@@ -36,7 +36,7 @@ class CompleteMachine:
         self.aim = float(size - compiler.options.no_fields)
         self.highest_aim = 4.0 * size if compiler.options.optimize == "size" else self.aim
 
-    def next_call(self) -> Call:
+    def next_call(self, number: int) -> Call:
         while True:
             part = self.chooser.choose(self.weights.now, max(round(self.aim), 1))
             most = self.compiler.most_weight

@@ -44,17 +44,16 @@ class PricedMachine(WholeMachine):
         self.prices = np.zeros(len(counts))
         self.blur = np.ones(len(formula))
 
-    def next_call(self) -> Call:
+    def next_call(self, number: int) -> Call:
         assert self.template
-        calls = self.weights.calls
-        if not calls % _BLUR_CALLS:  # soft weights that are blurred lead into other basins
-            spread = _cycled(calls // _BLUR_CALLS, 3**0.5) ** 2
+        if not number % _BLUR_CALLS:  # soft weights that are blurred lead into other basins
+            spread = _cycled(number // _BLUR_CALLS, 3**0.5) ** 2
             self.blur = np.where(self.formula.hard, _HARD, self.rng.lognormal(0, spread, len(self.formula)))
         weights = self.weights.now * self.blur
         sums, (least, most) = self.walk.true_counts[self.soft], self.walk.limits[self.soft].T
         misses = np.maximum(np.maximum(sums - most, least - sums), 1)
         weights[self.soft] /= misses * (misses + 1) / 2  # a soft count costs the same, however far off it is
-        stiffness = _SOFTEST * (_STIFFEST / _SOFTEST) ** _cycled(calls // _STIFFNESS_CALLS, 5**0.5 / 2 - 0.5)
+        stiffness = _SOFTEST * (_STIFFEST / _SOFTEST) ** _cycled(number // _STIFFNESS_CALLS, 5**0.5 / 2 - 0.5)
         weights[self.priced] = stiffness / self.units**2
         self._adjust_prices()
         prices = self.prices * (1 - _DISCOUNT * self.rng.random())

@@ -27,7 +27,6 @@ class Weights:
         self.has_soft = bool(is_soft.any())
         self.first = np.where(is_soft, walk.costs / (walk.costs[is_soft].mean() if self.has_soft else 1), 1.0)
         self.now = self.first.copy()
-        self.calls = 0
 
     @property
     def seeks_feasible(self) -> bool:
@@ -42,11 +41,10 @@ class Weights:
             factor = min(factor, 1.0)
         return np.maximum(np.rint(weights * factor), least).astype(np.int64), factor
 
-    def learn(self, clauses: Array) -> None:
-        """From a call that had these clauses."""
+    def learn(self, clauses: Array, number: int) -> None:
+        """From the call of this number, which had these clauses."""
         fading = self.fading * _FADING_WHILE_INFEASIBLE if self.seeks_feasible else self.fading
-        _learn(self.walk, self.now, self.first, clauses, fading, self.calls % _PERIOD < _SPELL)
-        self.calls += 1
+        _learn(self.walk, self.now, self.first, clauses, fading, number % _PERIOD < _SPELL)
 
 
 @kernel

@@ -33,7 +33,7 @@ class WholeMachine:
         self.clauses = np.arange(len(formula))
         self.template = Template(compiler.stamps.apply(formula)) if has_template(compiler.options) else None
 
-    def next_call(self) -> Call:
+    def next_call(self, number: int) -> Call:
         compiler = self.compiler
         weights, factor = self.weights.whole(self.clauses, compiler.most_weight)
         if self.template:

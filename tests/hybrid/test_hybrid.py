@@ -124,7 +124,7 @@ def test_hard_clauses_keep_their_weight_longer_until_an_answer_is_feasible():
         walk.totals[BEST_COST] += 1  # the walk is cheaper than its best, so no hard clause yields
         weights = Weights(walk, fading=0.5)
         weights.now[0] = 3
-        weights.learn(np.array([0]))
+        weights.learn(np.array([0]), 0)
         lost[weights.seeks_feasible] = 3 - weights.now[0]
     assert 0 < lost[True] < lost[False] == 0.5
 
