@@ -67,11 +67,14 @@ def test_real_chips_bring_their_defects_and_ranges(family, key, embedder):
         sum(bqm.get_quadratic(u, v, 0) for u, v in group if u in bqm.variables and v in bqm.variables)
         for group in groups
     ]
-    loads = [min(sums) / -1.5, max(sums)]
-    if embedder == "auto":  # a native root's bias is not shared out, so h may reach its limit first
-        loads.append(min(bqm.linear.values()) / -0.5)
-    assert 1 - 1e-9 < max(loads) <= 1
-    assert min(bqm.linear.values()) >= -0.5 and max(bqm.linear.values()) <= 2
+    by_sums = max(min(sums) / -1.5, max(sums))
+    by_biases = max(min(bqm.linear.values()) / -0.5, max(bqm.linear.values()) / 2)
+    assert by_sums <= 1 and by_biases <= 1 and all(-2 <= coupler <= 1 for coupler in bqm.quadratic.values())
+    if embedder == "route":  # it shares each bias out, so the sums set the scale
+        assert by_sums == pytest.approx(1) and model.certified_gap is None
+    else:  # as large as the ranges allow, and certified at that scale
+        assert max(by_sums, by_biases) == pytest.approx(1) and model.certified_gap == pytest.approx(model.scale)
+        assert model.placement.embedder == "native"
 
 
 def test_zephyr_groups_are_oceans():
