@@ -76,22 +76,20 @@ def kernel(function: F) -> F:
     return cast(F, _Kernel(function))
 
 
+def large_kernel(function: F) -> F:
+    """One with many helpers. It takes its named tuples as bundles, which compile faster, for microseconds a call."""
+    from sat2ising.support.bundles import Bundle, is_named_tuple
+
+    compiled = _Kernel(function)
+    return cast(F, lambda *arguments: compiled(*(Bundle(one) if is_named_tuple(one) else one for one in arguments)))
+
+
 def helper(function: F, inline: bool = False) -> F:
     """Make a plain function callable from kernels, under the same rule. It stays callable from Python."""
-    from numba.extending import register_jitable
+    from sat2ising.support.helpers import register
 
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": inline}
-    return cast(F, register_jitable(**options)(function))
-
-
-def spliced(function: F) -> F:
-    """A helper that is pasted into its caller before either is compiled. For the few callers of heavy helpers.
-
-    numba optimises a helper again with each function above it, so every level costs seconds on first use.
-    """
-    import numba
-
-    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+    register(function, inline)
+    return function
 
 
 def inlined(function: F) -> F:

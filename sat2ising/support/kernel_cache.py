@@ -63,7 +63,10 @@ class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
 
 def stamp_of(function: Callable[..., Any]) -> str:
     """A digest of the files of every function that this one can reach, and of the constants that they name."""
-    parts = {__version__, _digest(str(Path(__file__).with_name("jit.py")))}
+    parts = {
+        __version__,
+        *(_digest(str(Path(__file__).with_name(name))) for name in ("jit.py", "bundles.py", "helpers.py")),
+    }
     seen = set()
     waiting: list[Any] = [function]
     while waiting:
@@ -75,8 +78,8 @@ def stamp_of(function: Callable[..., Any]) -> str:
         for name, value in _named_by(current):
             if isinstance(value, int | float | tuple | np.ndarray):
                 parts.add(f"{current.__module__}.{name}={_exactly(value)}")
-            # A spliced helper and an intrinsic are wrapped.
-            elif isinstance(inner := getattr(value, "py_func", getattr(value, "_defn", value)), FunctionType):
+            # An intrinsic is wrapped.
+            elif isinstance(inner := getattr(value, "_defn", value), FunctionType):
                 waiting.append(inner)
     return hashlib.sha256("\n".join(sorted(parts)).encode()).hexdigest()
 

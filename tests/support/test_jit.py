@@ -1,9 +1,14 @@
 import os
 import subprocess
 import sys
+from collections import namedtuple
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from sat2ising.support import helpers, jit
+from sat2ising.support.kernel_cache import KernelCache
 
 SCRIPT = """
 import resource, signal, sys
@@ -65,3 +70,23 @@ def test_a_change_in_another_file_reaches_the_kernel():
     notes(answer=43)
     Path("constants.py").write_text("FACTOR = 3")
     notes(answer=64)
+
+
+@pytest.mark.parametrize("newest", [(9, 9), (0, 0)], ids=["linked late", "by numba"])
+def test_a_bundle_reads_as_its_tuple_either_way(monkeypatch, newest):
+    monkeypatch.setattr(helpers, "_NEWEST_TESTED", min(newest, helpers._NEWEST_TESTED))
+    Inner, Outer = namedtuple("Inner", "factor shift"), namedtuple("Outer", "table rows inner")
+    global _entry  # a kernel finds its helpers by name
+
+    def _entry(outer, row):
+        return outer.table[row, 2] * outer.inner.factor + outer.inner.shift + outer.rows[row].size_
+
+    def total(outer):
+        outer.table[0, 0] = _entry(outer, 1) + len(outer.table)
+
+    jit.helper(_entry)
+    rows = np.array([(1, 0.5), (20, 0.5)], np.dtype([("size_", np.int32), ("other", float)], align=True))
+    outer = Outer(np.arange(6.0).reshape(2, 3), rows, Inner(0.5, -300))
+    monkeypatch.setattr(KernelCache, "load_overload", lambda *_: None)
+    jit.large_kernel(total)(outer)
+    assert outer.table[0, 0] == 5 * 0.5 - 300 + 20 + 2

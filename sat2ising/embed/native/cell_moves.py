@@ -1,4 +1,4 @@
-"""The moves of cells. They have their own kernels, so that a formula without cells never waits for them to compile."""
+"""The moves of cells. They have their own kernel, so that a formula without cells never waits for it to compile."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from sat2ising.embed.native.problem import CELL, Problem
 from sat2ising.embed.native.triangles import attach, start_chain
 from sat2ising.embed.router.board import NONE, Board, add_piece, below, budget, draw_limit, remove_chain, uniform
 from sat2ising.embed.router.parts import is_marked, mark_branch, pick_root
-from sat2ising.support.jit import helper, inlined, kernel, spliced
+from sat2ising.support.jit import helper, inlined, large_kernel
 
 _GROUP_RATE = 0.7  # for each cell in a sweep: how often it moves with those on a branch of one of its chains
 _LARGEST_GROUP = 3
@@ -81,7 +81,7 @@ def _place(board: Board, problem: Problem, search: Search, cell: int, limit: flo
     return True
 
 
-@spliced
+@helper
 def _list_group(board: Board, problem: Problem, cell: int) -> int:
     """Into `problem.ripped`: the cells at the end of a branch of one of this cell's chains. Returns their number."""
     chain = _chain_of(problem, cell, below(board, problem.cells[cell].members))
@@ -113,8 +113,8 @@ def _move(board: Board, problem: Problem, search: Search, waiting: int) -> None:
     conclude_move(board, problem, fits, limit)
 
 
-@kernel
-def start(board: Board, problem: Problem, search: Search, cells: int, limit: float) -> bool:
+@helper
+def _start(board: Board, problem: Problem, search: Search, cells: int, limit: float) -> bool:
     """Place so many cells, once their variables have a piece each. Fails if one costs more than `limit`."""
     search.radii[:] = np.inf
     for cell in range(cells):
@@ -123,8 +123,11 @@ def start(board: Board, problem: Problem, search: Search, cells: int, limit: flo
     return True
 
 
-@kernel
-def sweep(board: Board, problem: Problem, search: Search, cells: int) -> None:
+@large_kernel
+def work(board: Board, problem: Problem, search: Search, cells: int, limit: float) -> bool:
+    """With a `limit`, start; and else try so many moves."""
+    if limit:
+        return _start(board, problem, search, cells, limit)
     for _ in range(cells):
         cell = below(board, cells)
         count = _list_group(board, problem, cell) if uniform(board) < _GROUP_RATE else 0
@@ -132,3 +135,4 @@ def sweep(board: Board, problem: Problem, search: Search, cells: int) -> None:
             _move(board, problem, search, count)
         problem.ripped[0] = cell
         _move(board, problem, search, 1)
+    return True

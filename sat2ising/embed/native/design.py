@@ -10,7 +10,7 @@ from sat2ising.embed.native.problem import problem_of
 from sat2ising.embed.native.shapes import shape_of
 from sat2ising.embed.router.board import NONE, Board
 from sat2ising.embed.router.journal import rows_of
-from sat2ising.embed.router.schedule import Schedule
+from sat2ising.embed.router.schedule import NOTHING, Schedule
 from sat2ising.machines.device import Device
 from sat2ising.support.arrays import Array
 
@@ -60,12 +60,9 @@ class NativeDesign:
         return np.concatenate(pairs, axis=1)
 
     def load_kernels(self, board: Board) -> None:
-        nothing = np.zeros(0, np.int64)
-        moves.start(board, self.problem, nothing, 0.0)
-        moves.sweep(board, self.problem, nothing)
+        moves.work(board, self.problem, NOTHING, 0.0, NOTHING)
         if self.clauses.cells:
-            cell_moves.start(board, self.problem, self.search, 0, 0.0)
-            cell_moves.sweep(board, self.problem, self.search, 0)
+            cell_moves.work(board, self.problem, self.search, 0, 0.0)
 
     def start(self, board: Board, qubits: Array) -> bool:
         unplaced = self.unplaced
@@ -73,15 +70,15 @@ class NativeDesign:
             terminals=unplaced.terminals.copy(), gadgets=unplaced.gadgets.copy(), leans=unplaced.leans.copy()
         )
         limit = 10.0 * len(board.visits)  # more than any path can cost
-        if not moves.start(board, self.problem, qubits, limit):
+        if not moves.work(board, self.problem, qubits, limit, NOTHING):
             return False
         cells = len(self.clauses.cells)
-        return not cells or cell_moves.start(board, self.problem, self.search, cells, limit)
+        return not cells or cell_moves.work(board, self.problem, self.search, cells, limit)
 
     def sweep(self, board: Board, order: Array) -> None:
-        moves.sweep(board, self.problem, order)
+        moves.work(board, self.problem, NOTHING, 0.0, order)
         if self.clauses.cells:
-            cell_moves.sweep(board, self.problem, self.search, len(self.clauses.cells))
+            cell_moves.work(board, self.problem, self.search, len(self.clauses.cells), 0.0)
 
     def tables(self) -> list[Array]:
         return [self.problem.terminals, self.problem.gadgets, self.problem.leans]

@@ -21,7 +21,7 @@ from sat2ising.embed.router.board import (
 from sat2ising.embed.router.journal import settle
 from sat2ising.embed.router.parts import is_marked, mark_branch, pick_root, survey
 from sat2ising.support.arrays import Array
-from sat2ising.support.jit import helper, inlined, kernel, spliced
+from sat2ising.support.jit import helper, inlined, large_kernel
 
 # How often a sweep tries each move: for a variable's chain, and for each of its leaves. Every triangle is tried.
 _ROTATION_RATE = 0.5
@@ -62,14 +62,14 @@ def _dislodge(board: Board, chain: int) -> None:
         add_piece(board, chain, qubit, NONE)
 
 
-@spliced
+@helper
 def _move_triangle(board: Board, problem: Problem, gadget: int) -> None:
     limit = draw_limit(board)
     rip(board, problem, gadget)
     conclude_move(board, problem, place(board, problem, gadget, limit), limit)
 
 
-@spliced
+@helper
 def _rotate(board: Board, problem: Problem, lower: int) -> None:
     """Change the shape of a clause's tree: a triangle trades an input with the triangle that reads it."""
     limit = draw_limit(board)
@@ -96,7 +96,7 @@ def _gadget_to_move(problem: Problem, terminal: int) -> int:
     return int(problem.terminals[terminal].gadget)
 
 
-@spliced
+@helper
 def _move_gadgets(board: Board, problem: Problem, chain: int, depth: int) -> None:
     """Cut the end off a branch, and place the gadgets that were on it again, in random order."""
     limit = draw_limit(board)
@@ -124,7 +124,7 @@ def _move_gadgets(board: Board, problem: Problem, chain: int, depth: int) -> Non
     conclude_move(board, problem, fits, limit)
 
 
-@spliced
+@helper
 def _move_branch(board: Board, problem: Problem, chain: int, depth: int) -> None:
     """Cut the end off a branch, and grow it again."""
     limit = draw_limit(board)
@@ -135,7 +135,7 @@ def _move_branch(board: Board, problem: Problem, chain: int, depth: int) -> None
     conclude_move(board, problem, regrow(board, problem, chain, limit), limit)
 
 
-@spliced
+@helper
 def _move_chain(board: Board, problem: Problem, chain: int) -> None:
     """Grow a whole chain again."""
     limit = draw_limit(board)
@@ -149,7 +149,7 @@ def _move_chain(board: Board, problem: Problem, chain: int) -> None:
     conclude_move(board, problem, fits, limit)
 
 
-@spliced
+@helper
 def _improve_auxiliary(board: Board, problem: Problem, aux: int) -> None:
     triangle = _triangle_of(problem, aux)
     _move_triangle(board, problem, triangle)
@@ -157,7 +157,7 @@ def _improve_auxiliary(board: Board, problem: Problem, aux: int) -> None:
         _rotate(board, problem, triangle)
 
 
-@spliced
+@helper
 def _improve_variable(board: Board, problem: Problem, chain: int) -> None:
     leaves, crowded = survey(board, chain)
     if uniform(board) < (_CROWDED_CHAIN_RATE if crowded else _CHAIN_RATE):
@@ -169,14 +169,14 @@ def _improve_variable(board: Board, problem: Problem, chain: int) -> None:
             _move_branch(board, problem, chain, below(board, _BRANCH_LENGTH))
 
 
-@kernel
-def start(board: Board, problem: Problem, qubits: Array, limit: float) -> bool:
+@helper
+def _start(board: Board, problem: Problem, qubits: Array, limit: float) -> bool:
     """Put each chain on its qubit, and place every gadget but the cells. Fails if one costs more than `limit`."""
     for chain in range(len(qubits)):
         if chain < problem.variables or problem.starts[chain] < problem.starts[chain + 1]:  # a spare has no terminal
             add_piece(board, chain, qubits[chain], NONE)
             conclude_move(board, problem, True, np.inf)
-    for gadget in range(len(problem.gadgets) // 2 - len(problem.cells) if len(qubits) else 0):
+    for gadget in range(len(problem.gadgets) // 2 - len(problem.cells)):
         if problem.terminals[problem.gadgets[gadget].first].piece == NONE:
             rip(board, problem, gadget)
             if not conclude_move(board, problem, place(board, problem, gadget, limit), np.inf):
@@ -184,10 +184,14 @@ def start(board: Board, problem: Problem, qubits: Array, limit: float) -> bool:
     return True
 
 
-@kernel
-def sweep(board: Board, problem: Problem, chains: Array) -> None:
+@large_kernel
+def work(board: Board, problem: Problem, qubits: Array, limit: float, chains: Array) -> bool:
+    """Start on the `qubits`, if there are any; and try moves on the `chains`. Two kernels would compile twice."""
+    if len(qubits) and not _start(board, problem, qubits, limit):
+        return False
     for chain in chains:
         if chain < problem.variables:
             _improve_variable(board, problem, chain)
         elif problem.starts[chain] < problem.starts[chain + 1]:
             _improve_auxiliary(board, problem, chain)
+    return True

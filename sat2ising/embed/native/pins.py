@@ -8,7 +8,6 @@ from sat2ising.embed.router.journal import END, before_move, edit, first_edited
 from sat2ising.support.jit import helper, inlined
 
 _STRAIN_PRICE = 2.0  # in overlaps
-_KNOT_PRESSURE = 1.1  # where the schedule ends
 _KNOT_HISTORY = 3.0
 
 
@@ -18,7 +17,7 @@ def rent(board: Board, qubit: int) -> float:
 
     Neither can then leave before its gadget does, and without the rent the gadget would gain nothing by moving.
     """
-    if board.knobs[0].pressure < _KNOT_PRESSURE:
+    if not board.knobs[0].is_late:
         return 0.0
     return float(max(board.qubits[qubit].history - _KNOT_HISTORY, 0.0))
 

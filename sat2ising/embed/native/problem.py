@@ -82,7 +82,6 @@ class Problem(NamedTuple):
     # Scratch for a move.
     inputs: Array  # by layer: the terminal whose chain it was flooded from
     stems: Array  # by layer: what it would cost to make its terminal the root, over the cheapest
-    apexes: Array  # qubits where a triangle might stand
     corners: Array  # (3, degree): by layer, the neighbours of the apex in hand that its chain can afford
     ripped: Array  # gadgets to place again
     site: Array  # the qubits of the gadget in hand, and then NONE
@@ -127,7 +126,6 @@ def problem_of(clauses: Clauses, device: Device) -> Problem:
         lean_price=clauses.recipe.lean_price,
         stems=np.zeros(3),
         inputs=np.zeros(3, np.int64),
-        apexes=np.zeros(len(device.qubits), np.uint32),
         corners=new_records(_CORNER, (3, device.degree)),
         ripped=np.zeros(len(first), np.int64),
         site=np.zeros(MOST_NODES + 1, np.int64),

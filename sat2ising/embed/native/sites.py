@@ -11,7 +11,7 @@ import numpy as np
 from sat2ising.embed.native.pins import is_taken, rent
 from sat2ising.embed.native.problem import Problem
 from sat2ising.embed.router.board import NONE, Board, price, surcharge, uniform, wide
-from sat2ising.embed.router.search import clear, distance, flood, new_stamp, pop, push, spread, start_flood
+from sat2ising.embed.router.search import EVERY, distance, flood, new_stamp
 from sat2ising.support.jit import helper, inlined
 
 _JITTER = 4e-3
@@ -34,33 +34,6 @@ def reach_cost(board: Board, layer: int, stamp: int, qubit: int, extra: float) -
         return np.inf
     growth = 0.0 if record.price == np.inf else record.price + price(board, qubit) + extra
     return float(growth + rent(board, qubit))
-
-
-@helper
-def _flood_for_apexes(board: Board, problem: Problem, stamp: int, bound: float) -> int:
-    """Fill layer 2, and list in `problem.apexes` the qubits that all three could reach within `bound`."""
-    chain = problem.terminals[problem.inputs[2]].chain
-    top = start_flood(board, chain, 2, stamp)
-    extra = surcharge(board, chain)
-    bucket = 0
-    count = 0
-    while True:
-        qubit, bucket = pop(board, bucket, top)
-        if qubit == NONE or board.visits[qubit].price + 1.0 > bound:
-            clear(board, bucket, top)
-            return count
-        reached = board.visits[qubit].price
-        for number in range(spread(board, board.distances[2], qubit, stamp)):
-            other = board.path[number]
-            first, second = distance(board, 0, stamp, other), distance(board, 1, stamp, other)
-            if max(first, second) > bound:
-                continue
-            through = reached + price(board, other)
-            if through + first + second <= bound:
-                problem.apexes[count] = other
-                count += 1
-            if through + extra + max(first, second, 1.0) <= bound:
-                top = push(board, top, through + extra, other, 0.0)
 
 
 @inlined
@@ -131,18 +104,18 @@ def find_site(board: Board, problem: Problem, is_top: bool, squares: bool, bound
     """Within `bound`. At the top of a clause any layer may be the stem; else layer 2 is the auxiliary's chain."""
     stamp = new_stamp(board)
     reach = bound if is_top else bound + 1.0  # floods expect to pay for the apex
-    for layer in range(2):
-        flood(board, problem.terminals[problem.inputs[layer]].chain, layer, False, stamp, reach)
-    count = _flood_for_apexes(board, problem, stamp, reach)
+    count = 0  # of the qubits that could be the apex
+    for layer in range(3):
+        count = flood(board, problem.terminals[problem.inputs[layer]].chain, layer, EVERY * (layer == 2), stamp, reach)
     piece = NONE if is_top else board.chains[problem.terminals[problem.inputs[2]].chain].first
     while piece != NONE:
-        problem.apexes[count] = board.pieces[piece].qubit
+        board.meetings[count] = board.pieces[piece].qubit
         count += 1
         piece = board.pieces[piece].next
     nowhere = wide(NONE)
     best = Site(bound, nowhere, nowhere, nowhere, nowhere, nowhere)
     for number in range(count):
-        apex = wide(problem.apexes[number])
+        apex = wide(board.meetings[number])
         own = reach_cost(board, 2, stamp, apex, 0.0)
         if own + distance(board, 0, stamp, apex) + distance(board, 1, stamp, apex) > best.cost:
             continue

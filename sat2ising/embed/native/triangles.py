@@ -26,7 +26,7 @@ from sat2ising.embed.router.search import (
     push,
     trace_path,
 )
-from sat2ising.support.jit import helper, inlined, spliced
+from sat2ising.support.jit import helper, inlined
 
 
 @helper
@@ -130,7 +130,7 @@ def start_chain(board: Board, chain: int, qubit: int) -> int:
     return add_piece(board, chain, qubit, NONE) if has_free_piece(board) else NONE
 
 
-@spliced
+@helper
 def _place_triangle(board: Board, problem: Problem, gadget: int, limit: float) -> bool:
     record = problem.gadgets[gadget]
     aux = problem.terminals[record.apex].chain

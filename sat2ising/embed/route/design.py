@@ -1,13 +1,11 @@
 """What `route` gives the shared router."""
 
-import numpy as np
-
 from sat2ising.embed.route import moves
 from sat2ising.embed.route.problem import problem_of
 from sat2ising.embed.route.shapes import Shapes
 from sat2ising.embed.router.board import Board
 from sat2ising.embed.router.journal import rows_of
-from sat2ising.embed.router.schedule import Schedule
+from sat2ising.embed.router.schedule import NOTHING, Schedule
 from sat2ising.support.arrays import Array
 
 
@@ -26,16 +24,14 @@ class MinorDesign:
         self.tails: Array = needed["tail"]
 
     def load_kernels(self, board: Board) -> None:
-        nothing = np.zeros(0, np.int64)
-        moves.start(board, self.problem, nothing)  # with no chain there, it connects nothing
-        moves.sweep(board, self.problem, nothing)
+        self.sweep(board, NOTHING)
 
     def start(self, board: Board, qubits: Array) -> bool:
         self.problem = self.unplaced._replace(edges=self.unplaced.edges.copy(), spins=self.unplaced.spins.copy())
-        return moves.start(board, self.problem, qubits)
+        return moves.work(board, self.problem, qubits, NOTHING)
 
     def sweep(self, board: Board, order: Array) -> None:
-        moves.sweep(board, self.problem, order)
+        moves.work(board, self.problem, NOTHING, order)
 
     def tables(self) -> list[Array]:
         return [self.problem.edges, self.problem.spins]

@@ -9,7 +9,7 @@ from sat2ising.embed.router.board import NONE, Board, add_piece, below, budget, 
 from sat2ising.embed.router.journal import settle
 from sat2ising.embed.router.parts import is_marked, mark_branch, pick_root, survey
 from sat2ising.support.arrays import Array
-from sat2ising.support.jit import helper, kernel, spliced
+from sat2ising.support.jit import helper, large_kernel
 
 # How often a sweep tries each move: for a small spin, for a large chain, and for each of its leaves.
 _SMALL_RATE = 0.7
@@ -29,7 +29,7 @@ def _conclude(board: Board, problem: Problem, keep: bool) -> None:
     settle(problem.spins, keep)
 
 
-@spliced
+@helper
 def _move_small(board: Board, problem: Problem, spin: int) -> None:
     limit = draw_limit(board)
     rip(board, problem, spin)
@@ -71,7 +71,7 @@ def _move_branch(board: Board, problem: Problem, spin: int, depth: int, with_sma
     _conclude(board, problem, fits and regrow(board, problem, spin, limit) and budget(board, limit) >= 0)
 
 
-@spliced
+@helper
 def _move_chain(board: Board, problem: Problem, spin: int) -> None:
     """Grow a whole large chain again."""
     limit = draw_limit(board)
@@ -83,7 +83,7 @@ def _move_chain(board: Board, problem: Problem, spin: int) -> None:
     _conclude(board, problem, fits and budget(board, limit) >= 0)
 
 
-@spliced
+@helper
 def _improve(board: Board, problem: Problem, spin: int) -> None:
     if is_small(problem, spin):
         if uniform(board) < _SMALL_RATE:
@@ -99,8 +99,8 @@ def _improve(board: Board, problem: Problem, spin: int) -> None:
             _move_branch(board, problem, spin, below(board, _BRANCH_LENGTH), False)
 
 
-@kernel
-def start(board: Board, problem: Problem, qubits: Array) -> bool:
+@helper
+def _start(board: Board, problem: Problem, qubits: Array) -> bool:
     """Put each spin on its qubit, and connect every edge. Fails if the chip is cut in two, or the pieces run out."""
     for spin in range(len(qubits)):
         add_piece(board, spin, qubits[spin], NONE)
@@ -112,7 +112,11 @@ def start(board: Board, problem: Problem, qubits: Array) -> bool:
     return True
 
 
-@kernel
-def sweep(board: Board, problem: Problem, spins: Array) -> None:
+@large_kernel
+def work(board: Board, problem: Problem, qubits: Array, spins: Array) -> bool:
+    """Start on the `qubits`, if there are any; and try moves on the `spins`. Two kernels would compile twice."""
+    if len(qubits) and not _start(board, problem, qubits):
+        return False
     for spin in spins:
         _improve(board, problem, spin)
+    return True

@@ -4,9 +4,9 @@ import numpy as np
 
 from sat2ising.embed.route.contacts import close_edge, drop_contact
 from sat2ising.embed.route.problem import Problem
-from sat2ising.embed.router.board import NONE, Board, add_piece, below, budget, has_free_piece, uniform
+from sat2ising.embed.router.board import NONE, Board, add_piece, below, budget, has_free_piece, uniform, wide
 from sat2ising.embed.router.journal import edit
-from sat2ising.embed.router.search import distance, flood, new_stamp
+from sat2ising.embed.router.search import BETTER, distance, flood, new_stamp
 from sat2ising.support.jit import helper
 
 
@@ -87,7 +87,8 @@ def place(board: Board, problem: Problem, spin: int, limit: float) -> bool:
         stamp = new_stamp(board)
         bound = min(bound + max(1.0, bound / 2), budget(board, limit))
         for layer in range(count):
-            root = flood(board, problem.flooded[layer], layer, layer == count - 1, stamp, bound)
+            listed = flood(board, problem.flooded[layer], layer, BETTER * (layer == count - 1), stamp, bound)
+            root = wide(board.meetings[listed - 1]) if listed > 0 else NONE
         if root == NONE and bound >= budget(board, limit):
             return False
     if not has_free_piece(board):

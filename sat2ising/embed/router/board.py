@@ -50,6 +50,7 @@ _KNOBS = {
     "stretch": np.float64,  # the price of a piece, for each that its chain already has
     "stamp": np.int64,  # of the latest search
     "random": np.int64,
+    "is_late": np.int64,  # whether the schedule has reached its last pressure
 }
 # A search's notes on a qubit. Each counts only while its stamp is that of the search.
 _VISIT = {
@@ -77,6 +78,7 @@ class Board(NamedTuple):
     distances: Array  # (LAYERS, qubits)
     buckets: Array  # the first qubit in each, or NONE
     path: Array  # qubits in hand
+    meetings: Array  # qubits that the last flood has listed
 
 
 def empty_board(device: Device, chains: int, seed: int) -> Board:
@@ -94,6 +96,7 @@ def empty_board(device: Device, chains: int, seed: int) -> Board:
         distances=new_records(_DISTANCE, (LAYERS, qubits)),
         buckets=np.full(BUCKETS, NONE, np.int32),
         path=np.zeros(qubits, np.uint32),
+        meetings=np.zeros(qubits + _PIECES_PER_QUBIT * qubits, np.uint32),
     )
     rows_of(board.pieces)["next"] = np.append(np.arange(1, _PIECES_PER_QUBIT * qubits), NONE)
     board.chains["first"] = NONE

@@ -15,6 +15,8 @@ from sat2ising.support import jit
 from sat2ising.support.arrays import Array
 from sat2ising.support.monitor import Monitor
 
+NOTHING = np.zeros(0, np.int64)  # as a kernel's qubits or chains
+
 _MOST_PRESSURE = 30.0
 _FEWEST_ROUNDS = 300
 _CHAIN_ROUNDS = 100_000  # chains times rounds: small models can afford more rounds
@@ -146,6 +148,7 @@ class _Router:
     def sweep(self, pressure: float, temperature: float) -> None:
         """Try to move every chain, and keep the result if it is the best valid one so far."""
         self.board.knobs["pressure"] = pressure
+        self.board.knobs["is_late"] = pressure >= self.design.schedule.last_pressure
         self.board.knobs["temperature"] = temperature
         self.board.knobs["stretch"] = self.design.schedule.stretch
         self.design.sweep(self.board, self.rng.permutation(self.design.size))

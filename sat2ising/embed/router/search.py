@@ -11,6 +11,8 @@ from sat2ising.embed.router.board import BUCKETS, NONE, Board, add_piece, has_fr
 from sat2ising.support.arrays import Array
 from sat2ising.support.jit import helper, inlined
 
+EVERY, BETTER = 1, 2  # what a flood lists
+
 _BUCKETS_PER_UNIT = 4.0
 _JITTER = 4e-3  # breaks ties between meeting points
 
@@ -89,23 +91,24 @@ def spread(board: Board, distances: Array, qubit: int, stamp: int) -> int:
 
 
 @helper
-def flood(board: Board, chain: int, layer: int, is_last: bool, stamp: int, bound: float) -> int:
-    """Fill a layer with distances from a chain. The last layer returns the best meeting point within `bound`, or NONE.
+def flood(board: Board, chain: int, layer: int, lists: int, stamp: int, bound: float) -> int:
+    """Fill a layer with distances from a chain. Returns the number of qubits in `board.meetings`.
 
+    The last layer `lists` there those where all can meet within `bound`: EVERY one, or only ever BETTER ones.
     A qubit is only passed through if it could lie between this chain and each of the earlier layers'.
     """
     top = start_flood(board, chain, layer, stamp)
     bucket = 0
     extra = surcharge(board, chain)
-    best = NONE
+    listed = 0
     while True:
         qubit, bucket = pop(board, bucket, top)
         if qubit == NONE or board.visits[qubit].price + 1.0 > bound:
             clear(board, bucket, top)
-            return best
+            return listed
         reached = board.visits[qubit].price
         count = spread(board, board.distances[layer], qubit, stamp)
-        if not is_last and reached + 1.0 + extra + 1.0 > bound:
+        if not lists and reached + 1.0 + extra + 1.0 > bound:
             continue  # the outermost ring, which is most of a flood
         for number in range(count):
             other = board.path[number]
@@ -118,10 +121,11 @@ def flood(board: Board, chain: int, layer: int, is_last: bool, stamp: int, bound
             if farthest > bound:
                 continue
             through = reached + price(board, other)
-            if is_last and through + summed <= bound:
-                cost = through + summed + _JITTER * uniform(board)
+            if lists and through + summed <= bound:
+                cost = through + summed + _JITTER * uniform(board) if lists == BETTER else bound
                 if cost <= bound:
-                    best = other
+                    board.meetings[listed] = other
+                    listed += 1
                     bound = cost
             if through + extra + max(farthest, 1.0) <= bound:
                 top = push(board, top, through + extra, other, 0.0)
