@@ -76,7 +76,7 @@ def cell(formula, options):
         qubits = len(sat2ising.embed(model, "pegasus:16", embedder="route", timeout=40).labels)
     except sat2ising.Sat2IsingError:
         qubits = "none"
-    return f"{len(model.labels)} / {qubits} / {number(success)}"
+    return f"{len(model.labels)}/{qubits}/{number(success)}"
 
 
 PROBLEMS = [("4 queens", queens(4), {})]

@@ -1,4 +1,4 @@
-"""`compare_hybrid.py calls|overhead|hybrid DATA WORK`"""
+"""`compare_hybrid.py calls|hybrid DATA WORK`"""
 
 import json
 import subprocess
@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean, median
 
 import numpy as np
-from support import QUICK, files, header, known_answers, number, row, write_large
+from support import QUICK, files, header, known_answers, number, row
 
 import sat2ising
 from sat2ising import hybrid
@@ -77,18 +77,9 @@ def calls():
             )
 
 
-def overhead():
-    header("Clauses", "Milliseconds outside the sampler", "In it")
-    for clauses in [1000] if QUICK else [10**3, 10**5, 10**6]:
-        write_large(WORK / "large.cnf", clauses)
-        figures = ours(WORK / "large.cnf", "neal", 20 if QUICK else 1000)
-        times = [figures[f"seconds_{where}_sampler"] for where in ("outside", "in")]
-        row(clauses, *(number(1000 * seconds / figures["calls"]) for seconds in times))
-
-
 def solved(path, options):
     """The report of a process whose answer, if it has one, `verify` accepts."""
-    command = ["sat2ising", "solve", path, "--hybrid", *options.split(), "--report", WORK / "report.json"]
+    command = ["sat2ising", "solve", path, *options.split(), "--report", WORK / "report.json"]
     answer = subprocess.run(command, capture_output=True, text=True)
     if answer.returncode in (10, 30):
         check = ["sat2ising", "verify", path, *(["--maxsat"] if "--maxsat" in options else [])]
@@ -97,35 +88,27 @@ def solved(path, options):
 
 
 def whole_runs():
-    header("Files", "Options beside `--hybrid`", "Solved", "Median calls", "Slowest, seconds")
-    large = files(DATA, "uf20-91" if QUICK else "uf250-1065")
-    cases = [("uf250", large, f"--target pegasus:16 {sampler}--timeout 120") for sampler in ("", "--sampler neal ")]
-    for name in (
-        "logistics.a",
-        "logistics.c",
-        "bw_large.b",
-        "ii32c1",
-        "aim-100-1_6-yes1-1",
-        "ssa7552-038",
-        "ssa7552-158",
-        "hanoi4",
-    ):
-        cases.append((name, list(DATA.glob(f"satlib/*/{name}.cnf")), "--timeout 30"))
+    header("Files", "Options", "Solved", "Slowest, seconds")
+    structured = ("logistics.c", "bw_large.b", "ii32c1", "aim-100-1_6-yes1-1", "ssa7552-158", "hanoi4")
+    cases = [("uf250", files(DATA, "uf20-91" if QUICK else "uf250-1065"), "--timeout 10")]
+    cases += [("uf250", files(DATA, "uf250-1065", 3), "--hybrid --target pegasus:16 --timeout 60")]
+    for options in ("--timeout 10", "--hybrid --timeout 10"):
+        cases += [("structured", [path for name in structured for path in DATA.glob(f"satlib/*/{name}.cnf")], options)]
+    known = {path: answer for path, answer in known_answers(DATA).items() if answer.startswith("optimum")}
+    for options in ("--timeout 3", "--hybrid --presolve --timeout 3"):
+        cases += [("MaxSAT", [path for path in known if path.parent.name == "wcnf"], f"--maxsat {options}")]
     for name, paths, options in cases[: 1 if QUICK else None]:
-        if reports := [solved(path, options) for path in paths]:
-            count = f"{sum(report['is_solved'] for report in reports)} of {len(paths)}"
-            seconds = max(report["seconds_total"] for report in reports)
-            row(name, f"`{options}`", count, number(median(report["calls"] for report in reports)), number(seconds))
-    known = known_answers(DATA)
-    paths = [] if QUICK else sorted(DATA.glob("wcnf/*"))
-    for options in ["--maxsat --timeout 10", "--maxsat --presolve --timeout 10"] if paths else []:
-        reports = {path: solved(path, options) for path in paths}
-        judged = [path for path in paths if known.get(path, "").startswith("optimum")]
-        missed = [path for path in judged if known[path] != f"optimum {reports[path]['cost']}"]
-        outcome = f"{sum(report['is_solved'] for report in reports.values())} of {len(paths)} feasible, "
-        outcome += f"{len(judged) - len(missed)} of {len(judged)} at a known optimum"
-        outcome += "".join(f"; {path.name[:17]}: {reports[path]['cost']} for {known[path][8:]}" for path in missed)
-        row("MaxSAT", f"`{options}`", outcome, "", number(max(report["seconds_total"] for report in reports.values())))
+        if reports := {path: solved(path, options) for path in paths}:
+            count = sum(
+                known[path] == f"optimum {report['cost']}" if path in known else report["is_solved"]
+                for path, report in reports.items()
+            )
+            row(
+                name,
+                f"`{options}`",
+                f"{count} of {len(paths)}",
+                number(max(one["seconds_total"] for one in reports.values())),
+            )
 
 
-{"calls": calls, "overhead": overhead, "hybrid": whole_runs}[sys.argv[1]]()
+{"calls": calls, "hybrid": whole_runs}[sys.argv[1]]()

@@ -17,6 +17,7 @@ from sat2ising.core.evaluate import score
 
 FOLDER = Path(sys.argv[1]) / "opb"
 READS, SWEEPS, SECONDS = (10, 100, 1) if QUICK else (100, 1000, 15)
+WIDEST = 1500  # spins: embedding more would take minutes, and mostly fail
 
 
 def shares(formula, values, optimum):
@@ -29,7 +30,11 @@ def ours(path, optimum, optimize):
     model = sat2ising.compile(path, optimize=optimize)
     states = sat2ising.sample(model, sampler="neal", reads=READS, sweeps=SWEEPS).record.sample
     try:
-        qubits = len(sat2ising.embed(model, "pegasus:16", timeout=SECONDS).labels)
+        qubits = (
+            len(sat2ising.embed(model, "pegasus:16", timeout=2 * SECONDS).labels)
+            if len(model.labels) < WIDEST
+            else "none"
+        )
     except sat2ising.Sat2IsingError:
         qubits = "none"
     found = shares(model.formula, assignments_of(model, vote(model, states)[0]), optimum)
@@ -68,7 +73,7 @@ def dimods(path, optimum):
     values = np.zeros((READS, len(formula.variables)), bool)
     values[:, : len(own)] = samples.samples(sorted_by=None)[:, own]
     chip = dwave_networkx.pegasus_graph(16)
-    chains = minorminer.find_embedding(list(bqm.quadratic), chip.edges, timeout=SECONDS, random_seed=0)
+    chains = minorminer.find_embedding(list(bqm.quadratic), chip.edges, timeout=2 * SECONDS, random_seed=0)
     gap = 1 / np.abs(np.append(linear, couplers)).max()
     return len(bqm), f"{gap:.2g}", sum(map(len, chains.values())) or "none", *shares(formula, values, optimum)
 
@@ -81,5 +86,5 @@ for path, answer in (
     optimum = 0 if answer == "SAT" else int(answer.split()[1])
     cost = sat2ising.solve(path, hybrid=True, timeout=SECONDS).cost
     ways = [(ours, path, optimum, "success"), (ours, path, optimum, "size"), (dimods, path, optimum)]
-    cells = in_threads(lambda way: " / ".join(map(str, way[0](*way[1:]))), ways)
-    row(path.stem.removeprefix("normalized-")[:10], optimum, "none" if cost is None else cost, *cells)
+    cells = in_threads(lambda way: "/".join(map(str, way[0](*way[1:]))), ways)
+    row(path.stem.removeprefix("normalized-")[:8], optimum, "none" if cost is None else cost, *cells)

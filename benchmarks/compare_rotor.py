@@ -39,7 +39,7 @@ def real():
         for microseconds in times:
             theirs = fmean(float(read["energy"]) for read in reads if float(read["annealing_time_us"]) == microseconds)
             ours = RotorSampler().sample(bqm, 64, microseconds, seed=1).record.energy.mean()
-            cells.append(f"{theirs:.0f} / {ours - theirs:+.0f}")
+            cells.append(f"{theirs:.0f}/{ours - theirs:+.0f}")
         row(name, *cells)
 
 

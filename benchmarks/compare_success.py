@@ -30,7 +30,9 @@ AIMS = ("gap", "success")
 
 
 def rotors(model, error=0.015, reads=256, threads=None):
-    run = Run(32 if QUICK else reads, 0.1 if QUICK else 20, seed=1, control_error=error, num_threads=threads)
+    run = Run(
+        32 if QUICK else reads, 0.1 if QUICK else 20, seed=1 + model.seed, control_error=error, num_threads=threads
+    )
     return anneal(model.ising, run)[0]
 
 
@@ -38,17 +40,17 @@ def path_integral(model, error):
     s = np.linspace(0.1, 0.7, 10 if QUICK else 1000)
     transverse, problem = (field / 2 / THERMAL_ENERGY for field in SCHEDULES["advantage"].at(s))
     settings = {"beta_schedule_type": "custom", "Hd_field": transverse, "Hp_field": problem, "num_sweeps": len(s)}
-    bqms = [to_bqm(with_noise(model.ising, error, seed), range(len(model.labels))) for seed in range(4)]
-    found = [
-        PathIntegralAnnealingSampler().sample(bqm, num_reads=8, seed=seed, **settings) for seed, bqm in enumerate(bqms)
-    ]
-    return np.concatenate([one.record.sample for one in found])
+    bqm = to_bqm(with_noise(model.ising, error, model.seed), range(len(model.labels)))
+    return PathIntegralAnnealingSampler().sample(bqm, num_reads=8, seed=model.seed, **settings).record.sample
 
 
 def flips(model, error):
     betas = np.linspace(0.6, 5, 30 if QUICK else 10_000)
     return np.concatenate(
-        [single_flips.anneal(with_noise(model.ising, error, seed), betas, 32, seed) for seed in range(8)]
+        [
+            single_flips.anneal(with_noise(model.ising, error, seed), betas, 32, seed)
+            for seed in range(3 * model.seed, 3 * model.seed + 3)
+        ]
     )
 
 
@@ -60,32 +62,38 @@ def anneals():
     }
     header("Formulas", "Stand-in", "Errors", *ways)
     stand_ins = {
-        "rotors": lambda model, error: rotors(model, error, threads=1),
+        "rotors": lambda model, error: rotors(model, error, 96, threads=1),
         "path integral": path_integral,
         "single flips": flips,
     }
     for family in ("uf20-91", "uf50-218"):
-        paths = files(DATA, family)
+        seeds = range(
+            3 if family == "uf20-91" and not QUICK else 2 - QUICK
+        )  # success differs widely between embeddings
+        runs = list(product(files(DATA, family), seeds))
         columns = []
         for options in ways.values():
-            chains = columns[-1] if "chains" in options else [None] * len(paths)
+            chains = columns[-1] if "chains" in options else [None] * len(runs)
             columns.append(
                 in_threads(
-                    lambda pair, options=options: sat2ising.compile(pair[0], target=CHIP, embedding=pair[1], **options),
-                    zip(paths, chains),
+                    lambda pair, options=options: sat2ising.compile(
+                        pair[0][0], seed=pair[0][1], target=CHIP, embedding=pair[1], **options
+                    ),
+                    zip(runs, chains),
                 )
             )
-        for (name, draw), error in product(stand_ins.items() if paths else (), (0.015, 0.03)):
+        for (name, draw), error in product(stand_ins.items() if runs else (), (0.015, 0.03)):
             if family == "uf20-91" or draw is not path_integral:
                 rates = [
                     in_threads(lambda model, draw=draw, error=error: sampled_success(model, draw(model, error)), models)
                     for models in columns
                 ]
+                rates = np.reshape(rates, (len(ways), -1, len(seeds))).mean(axis=2)
                 row(
                     family.split("-")[0],
                     name,
                     error,
-                    *(f"{number(fmean(own))} / {number(median(own))}" for own in rates),
+                    *(f"{number(fmean(own))}/{number(median(own))}" for own in rates),
                 )
 
 
@@ -108,9 +116,9 @@ def on_chip(source, reads, **options):
         model = sat2ising.compile(source, target=CHIP, embedder="native", **options)
     except sat2ising.Sat2IsingError:
         return "does not fit"
-    figures = f"{len(model.labels)} / {number(time.perf_counter() - start)}"
+    figures = f"{len(model.labels)}/{number(time.perf_counter() - start)}"
     assert model.certified_gap >= 2
-    return f"{figures} / {number(sampled_success(model, rotors(model, reads=reads)))}" if reads else figures
+    return f"{figures}/{number(sampled_success(model, rotors(model, reads=reads)))}" if reads else figures
 
 
 def circuits():
@@ -122,9 +130,9 @@ def circuits():
             *((path.stem, path, 512, "") for path in DATA.glob("satlib/parity/par8-1-c.cnf")),
             ("6 × 6 bits", generated("factoring", "-n", 12, "--seed", 1), 512, ""),
             ("8 × 8 bits", generated("factoring", "-n", 16, "--seed", 1), 256, ""),
-            ("15 × 8 bits, 32749 × 251", generated("factoring", "--factors", 32749, 251), 0, 966),
-            ("15 × 8 bits, 21407 × 173", generated("factoring", "--factors", 21407, 173), 0, 966),
-            ("21 × 12 bits, 1370477 × 2741", generated("factoring", "--factors", 1370477, 2741), 0, "fits"),
+            ("32749 × 251", generated("factoring", "--factors", 32749, 251), 0, 966),
+            ("21407 × 173", generated("factoring", "--factors", 21407, 173), 0, 966),
+            ("1370477 × 2741", generated("factoring", "--factors", 1370477, 2741), 0, "fits"),
             *((f"{path.stem}, presolved", path, 0, "") for path in DATA.glob("format/*/factor2708413pos.cnf")),
         ]
     for name, source, reads, by_hand in cases:
@@ -134,9 +142,9 @@ def circuits():
 
 def families():
     header("Formulas", *(f"`{aim}`{where}" for where in (" on the chip", ", no chip") for aim in AIMS))
-    patterns = ["uf20-91/*", "flat30-60/*", "flat50-115/*", "aim/aim-50-*yes*", "ais/ais6*", "beijing/*"]
+    patterns = ["flat30-60/*", "flat50-115/*", "aim/aim-50-*yes*", "ais/ais6*", "beijing/*"]
     patterns += ["blocksworld/anomaly*", "ii/ii8a1*", "parity/par8-1-c*"]
-    for pattern in patterns[: 1 if QUICK else None]:
+    for pattern in ["uf20-91/*"] if QUICK else patterns:
         paths = sorted((DATA / "satlib").glob(pattern))[:3]
 
         def figures(case):
@@ -148,7 +156,7 @@ def families():
             means = np.reshape(found, (len(paths), 4, 2)).mean(axis=0)
             row(
                 pattern.split("/")[0] if paths[1:] else paths[0].stem,
-                *(" / ".join(map(number, mean)) for mean in means),
+                *("/".join(map(number, mean)) for mean in means),
             )
 
 

@@ -6,10 +6,8 @@ measure() { python "$HERE/measure.py" "$@"; }
 rows() {
   echo '| Command | Clauses | Seconds | Peak MB |'
   echo '|---|---|---|---|'
-  echo "| \`--help\` | | $(measure 5 sat2ising --help) |"
-  for clauses in $(full '100000 1000000' 3000); do
-    generate="sat2ising generate random -n $((clauses * 100 / 426)) --clauses $clauses"
-    echo "| \`generate random\` | $clauses | $(measure "$(full 2 1)" $generate -o "$WORK/random.cnf") |"
+  for clauses in $(full 1000000 3000); do
+    sat2ising generate random -n $((clauses * 100 / 426)) --clauses $clauses -o "$WORK/random.cnf"
     for gadget in tree auto; do
       figures=$(measure "$(full 2 1)" sat2ising compile "$WORK/random.cnf" --gadget $gadget -o "$WORK/model.json")
       echo "| \`compile --gadget $gadget\` | $clauses | $figures |"

@@ -1,5 +1,4 @@
 #!/bin/sh
-# The router beside minorminer.
+# The native embedder, with its certificate, beside route and minorminer.
 . "$(dirname "$0")/common.sh"
-table pegasus python "$HERE/compare_embedders.py" pegasus "$DATA"
-table chips python "$HERE/compare_embedders.py" chips "$DATA"
+table embedding python "$HERE/compare_embedders.py" "$DATA"

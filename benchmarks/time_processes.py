@@ -1,4 +1,4 @@
-"""`time_processes.py startup|large DATA WORK`. WORK/first holds the first release, if git could give it."""
+"""`time_processes.py startup|large DATA WORK`"""
 
 import os
 import subprocess
@@ -11,9 +11,9 @@ from support import QUICK, files, header, number, row, write_large
 DATA, WORK = Path(sys.argv[2]).resolve(), Path(sys.argv[3])
 
 
-def measured(*arguments, first_release=False):
+def measured(*arguments, cache=None):
     """(seconds, peak MB, standard output)"""
-    environment = os.environ | ({"PYTHONPATH": str(WORK / "first")} if first_release else {})
+    environment = os.environ | ({"NUMBA_CACHE_DIR": str(cache)} if cache else {})
     command = [sys.executable, "-m", "sat2ising", *map(str, arguments)]
     start = time.perf_counter()
     process = subprocess.Popen(command, cwd=WORK, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
@@ -23,31 +23,22 @@ def measured(*arguments, first_release=False):
 
 
 def startup():
-    header("Command", "Seconds", "First release", "Ratio")
-    cases = [(f"`solve` {path.stem}", ["solve", path], 10) for path in files(DATA, "uf100-430", 1)]
-    embed = "--target pegasus:16 --embedder route"
-    cases += [
-        (f"`compile {embed}` {path.stem}", ["compile", path, *embed.split()], 10) for path in files(DATA, "uf20-91", 1)
-    ]
-    for path in DATA.glob("satlib/ssa/ssa7552-038.cnf"):
-        cases.append((f"Refusing {path.stem} on `pegasus:16`", ["compile", path, "--target", "pegasus:16"], 1))
-    compares = (WORK / "first" / "sat2ising").exists() and not QUICK
-    for name, arguments, runs in cases:
-        ours, theirs = [], []
-        for _ in range(1 if QUICK else runs):
-            ours.append(measured(*arguments)[0])
-            theirs += [measured(*arguments, first_release=True)[0]] if compares else []
-        before = [number(min(theirs)), f"{min(ours) / min(theirs):.2f}"] if compares else ["", ""]
-        row(name, number(min(ours)), *before)
+    header("Command", "First run", "Later")
+    (path,) = files(DATA, "uf20-91", 1)
+    chip = "--target pegasus:16"
+    for count, command in enumerate(["solve", f"solve {chip}", f"solve {chip} --embedder route", f"plan {chip}"]):
+        if not (QUICK and count):
+            seconds = [measured(*command.split(), path, cache=WORK / f"cache{count}")[0] for _ in range(3)]
+            row(f"`{command}`", number(seconds[0]), number(min(seconds[1:])))
 
 
 def large():
     header("Command", "Clauses", "Seconds", "Peak MB")
     for clauses in [3000] if QUICK else [10**6, 10**7]:
         write_large(WORK / "f.cnf", clauses)
-        for arguments in (["compile", "f.cnf", "-o", "m.json"], ["stats", "m.json"]):
-            row(f"`{arguments[0]}`", clauses, *map(number, measured(*arguments)[:2]))
-        if clauses <= 10**6:
+        if clauses > 10**6:
+            row("`compile`", clauses, *map(number, measured("compile", "f.cnf", "-o", "m.json")[:2]))
+        else:
             limit = 1 if QUICK else 20
             seconds, peak, answer = measured("solve", "f.cnf", "--timeout", limit)
             outcome = answer.splitlines()[0][2:]

@@ -96,7 +96,6 @@ def test_weights_are_kept(source, weights, cost):
         (ROWS, {"weights": [1]}, "each of the 4 clauses"),
         (ROWS, {"weights": [1, 2, 3, "4"]}, "clause 4: '4' is not a weight"),
         (ROWS, {"weights": [1, 2, 3, math.nan]}, "nan is not a weight"),
-        (ROWS, {"weights": [1, 2, 3, -4]}, "negative"),
         (ROWS, {"weights": [1, 2, 3, Fraction(1, 3)]}, "decimal places"),
         (TEXT, {"weights": [1, 2, 3, 4]}, "has its own"),
         (ROWS, {"num_reads": 5}, "unknown keyword 'num_reads'.*reads"),

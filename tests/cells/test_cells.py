@@ -8,7 +8,7 @@ from collections import Counter
 import dimod
 import pytest
 from circuits import disguised, random_circuit, relation_clauses, ripple_adder
-from oracles import Clause, assert_keeps_solutions, optimum, satisfiable, write_formula
+from oracles import Clause, all_assignments, assert_keeps_solutions, least_energy, optimum, satisfiable, write_formula
 
 import sat2ising
 from sat2ising.cells.cover import cover
@@ -72,7 +72,13 @@ def test_a_near_miss_keeps_its_own_solutions(name):
     rows = [list(row) for row in RELATIONS[name].clauses]
     for miss in (rows[1:], [[-rows[0][0], *rows[0][1:]], *rows[1:]], rows[:-1]):
         model = sat2ising.compile(miss, optimize="success")
-        assert_keeps_solutions(model, list(map(Clause, miss)), RELATIONS[name].size)
+        if len(model.labels) <= 16:
+            assert_keeps_solutions(model, list(map(Clause, miss)), RELATIONS[name].size)
+            continue
+        assert not len(model.undo)
+        for true in all_assignments(RELATIONS[name].size):
+            energy = least_energy(model.to_bqm(), true, RELATIONS[name].size)
+            assert abs(energy) < 1e-9 if all(true.intersection(row) for row in miss) else energy > model.scale - 1e-9
 
 
 def test_a_full_adder_takes_five_spins_without_a_chip():

@@ -53,12 +53,12 @@ def test_failure_says_how_large_both_are(run):
     assert "105 spins" in error and "128 qubits" in error
 
 
-@pytest.mark.parametrize("embedder", ["route", "auto"])
+@pytest.mark.parametrize("embedder", ["route", "native"])
 @pytest.mark.parametrize(
     ("family", "key"), [("pegasus", "per_qubit_coupling_range"), ("zephyr", "per_group_coupling_range")]
 )
 def test_real_chips_bring_their_defects_and_ranges(family, key, embedder):
-    graph = properties_file(family, 4, **{key: [-1.5, 1]})
+    graph = properties_file(family, 6, **{key: [-1.5, 1]})
     model = sat2ising.compile(SAMPLES / "random20.cnf", target="chip.json.gz", embedder=embedder)
     assert_valid(model, graph)
     bqm = model.to_bqm()
@@ -74,7 +74,6 @@ def test_real_chips_bring_their_defects_and_ranges(family, key, embedder):
         assert by_sums == pytest.approx(1) and model.certified_gap is None
     else:  # as large as the ranges allow, and certified at that scale
         assert max(by_sums, by_biases) == pytest.approx(1) and model.certified_gap == pytest.approx(model.scale)
-        assert model.placement.embedder == "native"
 
 
 def test_zephyr_groups_are_oceans():

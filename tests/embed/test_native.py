@@ -43,8 +43,8 @@ def stretched(model, qubits):
     """Its chains, with the variables' grown at random to this many qubits in all: more ways to break."""
     graph, rng = chip(model.placement.target), np.random.default_rng(0)
     chains = {label: list(chain) for label, chain in model.embedding.items()}
-    while len(used := {qubit for chain in chains.values() for qubit in chain}) < qubits:
-        chain = chains[rng.choice(model.formula.variables)]
+    while chains and len(used := {qubit for chain in chains.values() for qubit in chain}) < qubits:
+        chain = chains[rng.choice([label for label in chains if label <= model.formula.num_variables])]
         chain += sorted(set(graph[rng.choice(chain)]) - used)[:1]
     return chains
 

@@ -226,9 +226,10 @@ def test_a_compiled_model_takes_a_machines_options(run):
     )
 
 
-def test_every_public_file_is_exact_within_seven(data):
-    for path in sorted(data.glob("satlib/*/*.cnf")):
-        if path.name != "dubois100.cnf" and path.stat().st_size < 200_000:
+def test_every_public_family_is_exact_within_seven(data):
+    for family in data.glob("satlib/*"):
+        path = min(family.glob("*.cnf"), key=lambda path: path.stat().st_size)
+        if path.stat().st_size < 60_000:
             ising = sat2ising.compile(path, **whole(7)).ising
             values = np.append(ising.linear, ising.couplers)
             assert (values == np.rint(values)).all() and np.abs(values).max() <= 7

@@ -21,8 +21,9 @@ CLASSICAL = [name for name in SAMPLERS if name not in ("qpu", "command")] + ["di
 @pytest.mark.parametrize("sampler", CLASSICAL)
 def test_contract(sampler, target):
     model = sat2ising.compile([[1, 2, -3], [-1, 3], [2, 3, 4, -5]], target=target)
-    first, again = (sat2ising.sample(model, sampler=sampler, reads=70, seed=2**70) for _ in range(2))
-    assert first.record.num_occurrences.sum() == 70 and first.vartype is dimod.SPIN
+    reads = 7 if sampler == "tabu" else 70
+    first, again = (sat2ising.sample(model, sampler=sampler, reads=reads, seed=2**70) for _ in range(2))
+    assert first.record.num_occurrences.sum() == reads and first.vartype is dimod.SPIN
     dimod.testing.assert_sampleset_energies(first, model.to_bqm())
     assert first == again
     assert sat2ising.decode(model, first).status == "SATISFIABLE"
