@@ -61,7 +61,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="sat2ising", message="%(prog)s %(version)s")
 def cli() -> None:
-    """Compile SAT and MaxSAT formulas into Ising models for annealers.
+    """Compile SAT, MaxSAT and pseudo-Boolean problems into Ising models for annealers.
 
     \b
     Examples:

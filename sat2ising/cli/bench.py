@@ -10,6 +10,7 @@ import click
 from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import (
     COMPILE,
+    DEGREE_FOR_COMMAND,
     EMBED,
     HYBRID,
     PATH,
@@ -44,7 +45,15 @@ _BAR = 24
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw the comparison, as .svg, .png or .pdf.")
 @click.option("--yes", is_flag=True, help="Spend on a paid sampler without being asked.")
-@with_options(*ROWS, *PLOT, "quiet", *_GRID, repeatable=_AXES)
+@with_options(
+    *ROWS,
+    *PLOT,
+    "quiet",
+    *_GRID,
+    repeatable=_AXES,
+    degree=DEGREE_FOR_COMMAND,
+    all_solutions="With --timeout, sample on past the first solution.",
+)
 def command(paths: tuple[str, ...], **given: Any) -> None:
     """Solve many files under many settings, and write a row for each.
 

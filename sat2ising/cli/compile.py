@@ -4,17 +4,19 @@ import click
 
 from sat2ising.cli.building import build_and_write
 from sat2ising.cli.help import Sectioned
-from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, RUN, with_options
+from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, RUN, TIMEOUT_FOR_EMBEDDING, with_options
 from sat2ising.cli.running import input_path
 
 
 @click.command("compile", cls=Sectioned)
 @click.argument("file", type=PATH, required=False)
-@with_options("output", "format", "save_model", *COMPILE, *EMBED, "save_embedding", *RUN, *READ)
+@with_options(
+    "output", "format", "save_model", *COMPILE, *EMBED, "save_embedding", *RUN, *READ, timeout=TIMEOUT_FOR_EMBEDDING
+)
 def command(file: str | None, **given: Any) -> None:
     """Compile a formula into an Ising model.
 
-    FILE is CNF or WCNF, plain or compressed; a model file is converted to --format. With --target the model
+    FILE is CNF, WCNF or OPB, plain or compressed; a model file is converted to --format. With --target the model
     is embedded too. It goes to standard output or, on a terminal, to NAME.ising.json.
 
     \b

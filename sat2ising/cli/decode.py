@@ -12,7 +12,9 @@ from sat2ising.options import DecodeOptions
 @click.command("decode", cls=Sectioned)
 @click.argument("model", type=PATH)
 @click.argument("samples", type=PATH, required=False)
-@with_options("output", "bit_order", "all_solutions", "strict", "report", "quiet")
+@with_options(
+    "output", "bit_order", "all_solutions", "strict", "report", "quiet", all_solutions="Print each distinct solution."
+)
 def command(model: str, samples: str | None, **given: Any) -> None:
     """Turn samples, from any sampler, into a verified answer.
 

@@ -17,13 +17,20 @@ from sat2ising.support.errors import OptionError
 @click.option("-k", type=WIDTH, help="Literals in the gadget's clause.  [default: 3]")
 @click.option("--format", type=click.Choice(["svg", "png", "pdf"]), help="[default: by the extension of -o, else svg]")
 @CHIP
-@with_options("output", "shape", "target", "bit_order", *ROWS, *PLOT)
+@with_options(
+    "output",
+    "shape",
+    "target",
+    "bit_order",
+    *ROWS,
+    *PLOT,
+    target="A real chip's properties file, to show its missing qubits.",
+)
 def command(what: str | None, samples: str | None, k: int | None, shape: str | None, **given: Any) -> None:
     """Draw a gadget, an embedding, the energies of samples, or the rows of bench.
 
     WHAT is the name or file of a gadget or a cell, an embedded model, a SampleSet, or rows. A model followed by
     SAMPLES, in any form that `decode` takes, draws their energies.
-    --target shows a real chip's missing qubits.
 
     \b
     Examples:

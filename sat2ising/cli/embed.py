@@ -10,7 +10,16 @@ from sat2ising.cli.running import input_path
 
 @click.command("embed", cls=Sectioned)
 @click.argument("model", type=PATH, required=False)
-@with_options("output", "format", "save_model", *EMBED, "save_embedding", *MACHINE, *RUN)
+@with_options(
+    "output",
+    "format",
+    "save_model",
+    *EMBED,
+    "save_embedding",
+    *MACHINE,
+    *RUN,
+    timeout="Hurry to embed within this time.",
+)
 def command(model: str | None, **given: Any) -> None:
     """Embed a model on a chip, and scale it to the chip's ranges.
 

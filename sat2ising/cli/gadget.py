@@ -139,7 +139,7 @@ def check(file: str | None, **given: Any) -> None:
     metavar="GRAPH",
     help="Allowed couplers: chimera, pegasus or zephyr (one tile), edges as in 1-4,2-4,3-4, or a file of them.",
 )
-@with_options("output", "as_json", "timeout", "quiet")
+@with_options("output", "as_json", "timeout", "quiet", timeout="Stop this long after the start, with the best so far.")
 def search(k: int | None, relation: str | None, aux: int, graph: str | None, **given: Any) -> None:
     """Search for the gadget with the largest gap, then the least alpha, then the least beta.
 

@@ -6,12 +6,24 @@ from sat2ising.cli.options import COMPILE, EMBED, HYBRID, MACHINE, PLOT, READ, R
 
 _FOR_MACHINE = (*MACHINE, "degree")
 _SECTIONS = {
+    "Output": (
+        "output",
+        "format",
+        "save_model",
+        "save_embedding",
+        "as_json",
+        "all_solutions",
+        "report",
+        "plot",
+        "quiet",
+    ),
     "Encoding": [name for name in COMPILE if name not in _FOR_MACHINE],
-    "The machine's terms": _FOR_MACHINE,
-    "Embedding": (*EMBED, "save_embedding"),
-    "Sampling": (*SAMPLE, "resume", *HYBRID, "all_solutions"),
+    "The machine": ("target", *_FOR_MACHINE),
+    "Embedding": EMBED,
+    "Sampling": (*SAMPLE, "resume"),
+    "Solving by repeated calls": HYBRID,
     "Rows of bench": (*ROWS, *PLOT),
-    "Reading": READ,
+    "Reading": (*READ, "bit_order"),
 }
 
 

@@ -57,7 +57,7 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
         "auto, a name from `gadget list`, a JSON file, or by width: 3=chancellor,4=clique,tree.",
         {"metavar": "NAME"},
     ),
-    "optimize": ("What auto aims at: the largest gap, the fewest spins, or the likeliest anneal.", {}),
+    "optimize": ("success for an annealer, size for the fewest spins, gap for exact energies.", {}),
     "presolve": ("Shrink the formula first. Keeps solutions and optima, not other energies.", _SWITCH),
     "hard_weight": ("The penalty of a hard clause in WCNF.  [default: the least proved safe]", _COUNT),
     "h_range": ("The range of the biases.  [default: -1 1, or the target's]", _RANGE),
@@ -136,6 +136,9 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
     "quiet": ("No summary and no progress; warnings stay.", _SWITCH),
 }
 
+DEGREE_FOR_COMMAND = "With --sampler command and the format pubo or pauli: the highest order of a term."
+TIMEOUT_FOR_EMBEDDING = "With --target, hurry to embed within this time."
+
 READ = ("strict", *names_of(ReadOptions))
 MACHINE = ("h_range", "j_range", "integer", "round", "no_fields")
 COMPILE = names_of(CompileOptions)
@@ -168,10 +171,13 @@ def _opposite(switch: str) -> str:
     return switch.replace("--no-", "--") if switch.startswith("--no-") else switch.replace("--", "--no-")
 
 
-def with_options(*names: str, repeatable: Iterable[str] = ()) -> Callable[[F], F]:
+def with_options(*names: str, repeatable: Iterable[str] = (), **helps: str) -> Callable[[F], F]:
+    """`helps` are for those that do less, or other, in this command."""
+
     def decorate(function: F) -> F:
         for name in reversed(names):
             text, settings = _TABLE[name]
+            text = helps.get(name, text)
             if name in CHOICES:
                 settings = {"type": click.Choice(CHOICES[name])}
             if (default := getattr(Options, name, None)) and not settings.get("is_flag"):

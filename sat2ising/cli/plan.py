@@ -36,7 +36,7 @@ _COLUMNS = {
 
 @click.command("plan", cls=Sectioned)
 @click.argument("file", type=PATH, required=False)
-@with_options("output", "as_json", *PLAN_OPTIONS, "quiet")
+@with_options("output", "as_json", *PLAN_OPTIONS, "quiet", timeout="Give the plan within this time.")
 def command(file: str | None, **given: Any) -> None:
     """Say if a formula fits, how well it will do, and what to type.
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @click.command("sample", cls=Sectioned)
 @click.argument("model", type=PATH, required=False)
-@with_options("output", *SAMPLE, "resume", *RUN)
+@with_options("output", *SAMPLE, "resume", *RUN, timeout="Sample until a solution is found, or this time is up.")
 def command(model: str | None, **given: Any) -> None:
     """Sample a model, and write a dimod SampleSet as JSON.
 

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from sat2ising.cli.help import Sectioned
-from sat2ising.cli.options import COMPILE, EMBED, HYBRID, PATH, READ, RUN, SAMPLE, with_options
+from sat2ising.cli.options import COMPILE, DEGREE_FOR_COMMAND, EMBED, HYBRID, PATH, READ, RUN, SAMPLE, with_options
 from sat2ising.cli.results import finish_with_answer
 from sat2ising.cli.running import emit, input_path, running
 from sat2ising.cli.text import hybrid_summary, sampler_remarks, success_text, summary
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @click.command("solve", cls=Sectioned)
 @click.argument("file", type=PATH, required=False)
-@with_options("output", *COMPILE, *EMBED, *SAMPLE, *HYBRID, "all_solutions", *RUN, *READ)
+@with_options("output", *COMPILE, *EMBED, *SAMPLE, *HYBRID, "all_solutions", *RUN, *READ, degree=DEGREE_FOR_COMMAND)
 def command(file: str | None, **given: Any) -> None:
     """Compile, embed, sample, decode and verify, in one go.
 

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from sat2ising.cli.help import Sectioned
-from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, ROWS, RUN, with_options
+from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, ROWS, RUN, TIMEOUT_FOR_EMBEDDING, with_options
 from sat2ising.cli.rows import summary_text
 from sat2ising.cli.running import emit, input_path, running
 from sat2ising.cli.text import table
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @click.command("stats", cls=Sectioned)
 @click.argument("file", type=PATH, required=False)
 @click.argument("samples", type=PATH, required=False)
-@with_options("output", "as_json", "bit_order", *COMPILE, *EMBED, *ROWS, *RUN, *READ)
+@with_options("output", "as_json", "bit_order", *COMPILE, *EMBED, *ROWS, *RUN, *READ, timeout=TIMEOUT_FOR_EMBEDDING)
 def command(file: str | None, samples: str | None, **given: Any) -> None:
     """Print a model's size and gap, or summarise the rows of bench.
 
