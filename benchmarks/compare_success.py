@@ -9,7 +9,7 @@ from statistics import fmean, median
 
 import numpy as np
 import single_flips
-from dwave.samplers import PathIntegralAnnealingSampler
+from dwave.samplers import PathIntegralAnnealingSampler, SimulatedAnnealingSampler
 from support import QUICK, files, generate, generated, header, in_threads, number, row, sampled_success, write_large
 
 import sat2ising
@@ -54,6 +54,11 @@ def flips(model, error):
     )
 
 
+def plain_neal(model, error):
+    bqm = to_bqm(with_noise(model.ising, error, model.seed), range(len(model.labels)))
+    return SimulatedAnnealingSampler().sample(bqm, num_reads=4 if QUICK else 96, seed=model.seed).record.sample
+
+
 def anneals():
     ways = {
         "`gap`": {},
@@ -65,11 +70,11 @@ def anneals():
         "rotors": lambda model, error: rotors(model, error, 96, threads=1),
         "path integral": path_integral,
         "single flips": flips,
+        "neal's defaults": plain_neal,
     }
     for family in ("uf20-91", "uf50-218"):
-        seeds = range(
-            3 if family == "uf20-91" and not QUICK else 2 - QUICK
-        )  # success differs widely between embeddings
+        # Success differs widely between embeddings.
+        seeds = range(1 if QUICK else 3 if family == "uf20-91" else 2)
         runs = list(product(files(DATA, family), seeds))
         columns = []
         for options in ways.values():
@@ -83,7 +88,7 @@ def anneals():
                 )
             )
         for (name, draw), error in product(stand_ins.items() if runs else (), (0.015, 0.03)):
-            if family == "uf20-91" or draw is not path_integral:
+            if family == "uf20-91" or draw not in (path_integral, plain_neal):
                 rates = [
                     in_threads(lambda model, draw=draw, error=error: sampled_success(model, draw(model, error)), models)
                     for models in columns
