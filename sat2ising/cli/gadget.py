@@ -20,7 +20,7 @@ CHIP = click.option(
 
 @click.group("gadget")
 def command() -> None:
-    """Look up, check and search for the gadgets of clauses, and the cells of gates and counts.
+    """Look up, check and search for gadgets and cells.
 
     \b
     Example:
