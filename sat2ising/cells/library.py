@@ -11,7 +11,6 @@ from sat2ising.gadgets.cell import Cell
 from sat2ising.gadgets.file import gadget_from_json
 
 COMPLETE = "complete"
-CHIPS = ("pegasus", "zephyr", COMPLETE)
 
 
 @cache

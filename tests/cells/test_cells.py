@@ -12,7 +12,7 @@ from oracles import Clause, all_assignments, assert_keeps_solutions, least_energ
 
 import sat2ising
 from sat2ising.cells.cover import cover
-from sat2ising.cells.library import CHIPS, library
+from sat2ising.cells.library import library
 from sat2ising.cells.stage import simplified_again
 from sat2ising.core.formula import Formula
 from sat2ising.core.quadratic import max2xor_to_ising, to_bqm
@@ -46,7 +46,7 @@ def cells_of(source, **options):
     return Counter(instance.cell.relation.name for instance in cover(formula, library("pegasus")).instances)
 
 
-@pytest.mark.parametrize("chip", CHIPS)
+@pytest.mark.parametrize("chip", ["pegasus", "zephyr", "complete"])
 @pytest.mark.parametrize("name", RELATIONS)
 def test_each_row_of_the_library_by_enumeration(chip, name):
     cell = library(chip)[name]
