@@ -1,6 +1,7 @@
 """`compare_opb.py DATA`"""
 
 import math
+import re
 import sys
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import dwave_networkx
 import minorminer
 import neal
 import numpy as np
-from support import QUICK, header, in_threads, known_answers, number, row
+from support import QUICK, header, known_answers, number, row
 
 import sat2ising
 from sat2ising.answers.decode import assignments_of, vote
@@ -85,6 +86,8 @@ for path, answer in (
 ).items():
     optimum = 0 if answer == "SAT" else int(answer.split()[1])
     cost = sat2ising.solve(path, hybrid=True, timeout=SECONDS).cost
-    ways = [(ours, path, optimum, "success"), (ours, path, optimum, "size"), (dimods, path, optimum)]
-    cells = in_threads(lambda way: "/".join(map(str, way[0](*way[1:]))), ways)
-    row(path.stem.removeprefix("normalized-")[:8], optimum, "none" if cost is None else cost, *cells)
+    # One at a time: embedding has a time limit, and minorminer holds Python's lock.
+    models = [ours(path, optimum, "success"), ours(path, optimum, "size"), dimods(path, optimum)]
+    cells = ["/".join(map(str, figures)) for figures in models]
+    name = re.split(r"[_.]|-size", path.stem.removeprefix("normalized-"))[0]
+    row(name, optimum, "none" if cost is None else cost, *cells)
