@@ -248,9 +248,14 @@ def test_the_report_accounts_for_all_the_time(run):
 
 def test_help_groups_the_options_by_stage(run):
     text = run("solve", "--help").stdout
-    places = [
-        text.index(word) for word in ("Encoding:", "  --gadget", "Embedding:", "  --target", "Sampling:", "  --reads")
-    ]
+    groups = {
+        "Encoding": "--gadget",
+        "The machine": "--target",
+        "Embedding": "--embedder",
+        "Sampling": "--reads",
+        "Solving by repeated calls": "--hybrid",
+    }
+    places = [text.index(word) for title, flag in groups.items() for word in (f"\n{title}:", f"\n  {flag} ")]
     assert places == sorted(places)
 
 
