@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from certificates import assert_certificate_holds
 from chips import assert_valid, chip, properties_file
 from circuits import disguised, random_circuit, ripple_adder
-from dwave.samplers import TreeDecompositionSolver
-from oracles import SAMPLES, Clause, judge, optimum, random_clauses, random_counts, satisfiable, write_formula
+from oracles import SAMPLES, Clause, optimum, random_clauses, random_counts, satisfiable, write_formula
 
 import sat2ising
-from sat2ising.answers.decode import assignments_of, vote
 from sat2ising.embed.checks.certificate import Refuted, certified_gap
 from sat2ising.embed.checks.cuts import check_cuts
 from sat2ising.embed.native import build
@@ -19,22 +18,6 @@ from sat2ising.gadgets.relations import RELATIONS
 pytestmark = pytest.mark.filterwarnings("ignore:the smallest weight", "ignore:the certified gap")
 
 SUCCESS = {"optimize": "success"}
-
-
-def assert_certificate_holds(model, clauses, best):
-    """Of the lowest states, with no mending. `best` is the optimum, or None."""
-    if not len(model.labels):
-        return
-    lowest = TreeDecompositionSolver().sample(model.to_bqm(), num_reads=200)
-    if best is None:
-        assert lowest.first.energy >= model.certified_gap - 1e-9
-        return
-    assert lowest.first.energy == pytest.approx(model.scale * best, abs=1e-9)
-    near = lowest.record.energy < lowest.first.energy + model.certified_gap - 1e-9
-    states = lowest.record.sample[near][:, np.argsort(list(lowest.variables))]
-    variables = model.formula.variables
-    for row in assignments_of(model, vote(model, states)[0]):
-        assert judge(clauses, set(np.where(row, variables, -variables).tolist())) == (0, best)
 
 
 @pytest.mark.parametrize("target", ["pegasus:3", "zephyr:2"])

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from certificates import assert_certificate_holds, verdicts
 from chips import assert_valid, chip, logical, properties_file
 from dwave.samplers import TreeDecompositionSolver
 from oracles import (
@@ -21,7 +22,6 @@ from oracles import (
 )
 
 import sat2ising
-from sat2ising.answers.decode import assignments_of, vote
 from sat2ising.embed.checks.certificate import Refuted, certified_gap
 from sat2ising.embed.native import build
 from sat2ising.embed.router import schedule
@@ -30,13 +30,6 @@ pytestmark = pytest.mark.filterwarnings("ignore:the smallest weight")
 
 TARGETS = ["pegasus:3", "zephyr:2", "chimera:6"]
 SUCCESS = {"optimize": "success"}
-
-
-def verdicts(model, clauses, states):
-    """(hard clauses broken, soft cost) of each state, decoded with no mending."""
-    values, rows = np.unique(assignments_of(model, vote(model, states)[0]), axis=0, return_inverse=True)
-    variables = model.formula.variables
-    return np.array([judge(clauses, set(np.where(row, variables, -variables).tolist())) for row in values])[rows]
 
 
 def stretched(model, qubits):
@@ -89,16 +82,8 @@ def test_exact_ground_states_are_the_solutions(seed, kind, options):
         kind == "weighted" and model.certified_gap > 0
     )
     best = optimum(clauses, 7)
-    if not len(model.labels) or (best is None and kind == "weighted"):
-        return
-    lowest = TreeDecompositionSolver().sample(model.to_bqm(), num_reads=50)
-    if best is None:
-        assert lowest.first.energy >= model.certified_gap - 1e-9
-        return
-    assert lowest.first.energy == pytest.approx(model.scale * best, abs=1e-9)
-    near = lowest.record.energy < lowest.first.energy + model.certified_gap - 1e-9
-    states = lowest.record.sample[near][:, np.argsort(list(lowest.variables))]
-    assert (verdicts(model, clauses, states) == (0, best)).all()
+    if best is not None or kind != "weighted":
+        assert_certificate_holds(model, clauses, best)
 
 
 @pytest.mark.parametrize("target", ["pegasus:4", "chimera:8"])
