@@ -5,6 +5,7 @@ import lzma
 from decimal import Decimal
 from pathlib import Path
 
+import dimod
 import numpy as np
 import pytest
 from oracles import SAMPLES
@@ -186,3 +187,17 @@ def test_the_dense_matrix_has_the_models_energies(run, name):
 def test_a_huge_matrix_is_refused(run):
     Path("f.cnf").write_text("p cnf 10001 10001\n" + "".join(f"{v} 0\n" for v in range(1, 10002)))
     assert "0.8 GB" in run("compile", "f.cnf", "-o", "q.npy", code=1).stderr and not Path("q.npy").exists()
+
+
+@pytest.mark.parametrize(("bounds", "cost"), [("y = 0", -2), ("y <= 0.5", -2), ("x >= 1", -2), ("x = 0", -3)])
+def test_the_bounds_of_an_lp_file_hold(bounds, cost):
+    text = f"Minimize\n obj: - 2 x - 3 y\nSubject To\n c: x + y <= 1\nBounds\n {bounds}\nBinary\n x y\nEnd\n"
+    assert solved(dimod.lp.loads(text)).cost == cost
+
+
+def test_a_saved_model_keeps_pythons_labels():
+    labels = [0, "a b", ("x", 1), "0"]
+    cqm = dimod.CQM()
+    cqm.set_objective(dimod.quicksum(sign * one for sign, one in zip((1, -1, 1, -1), dimod.Binaries(labels))))
+    sat2ising.save(sat2ising.compile(cqm), "m.json")
+    assert solved(sat2ising.load("m.json")).values == dict(zip(labels, (0, 1, 0, 1)))

@@ -1,5 +1,6 @@
 """dimod's ConstrainedQuadraticModel, of binary variables and whole coefficients."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +20,10 @@ def problem_from_cqm(cqm: Any) -> Problem:
     for name in names:
         if (kind := cqm.vartype(name).name) != "BINARY":
             raise Sat2IsingError(f"the variable {brief(name)} is {kind.lower()}, and only binary ones are read")
+        low, high = math.ceil(cqm.lower_bound(name)), math.floor(cqm.upper_bound(name))
+        if low > 0 or high < 1:  # as the Bounds of an LP file may say
+            alone = (Term(1, (numbers[name],)),)
+            constraints.append(Constraint(alone, low, high, None, f"the bound on {brief(name)}"))
     for label, comparison in cqm.constraints.items():
         place = f"the constraint {brief(label)}"
         if comparison.lhs.is_soft():

@@ -1,5 +1,8 @@
 """A formula as the model file holds it."""
 
+import ast
+from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -50,7 +53,26 @@ def _problem_to_json(problem: Problem) -> dict[str, Any]:
         "maximizes": problem.maximizes,
         "is_opb": problem.is_opb,
         "names": None if problem.names is None else problem.words,
+        "labels": _labels_to_json(problem),
     }
+
+
+def _labels_to_json(problem: Problem) -> str | None:
+    """Names from Python that are not their own words, as a literal, if they have one."""
+    names = problem.names
+    with suppress(ValueError, SyntaxError):
+        if names and list(names) != problem.words and ast.literal_eval(repr(names)) == names:
+            return repr(names)
+    return None
+
+
+def _names_from_json(document: dict[str, Any]) -> tuple[Hashable, ...] | None:
+    if document.get("labels") is None:
+        return None if document["names"] is None else tuple(document["names"])
+    try:
+        return tuple(dict.fromkeys(ast.literal_eval(document["labels"])))
+    except (SyntaxError, RecursionError) as error:
+        raise ValueError("'labels' is not a list of names") from error
 
 
 def _problem_from_json(document: dict[str, Any]) -> Problem:
@@ -70,7 +92,7 @@ def _problem_from_json(document: dict[str, Any]) -> Problem:
         number(document["top"]),
         document["maximizes"],
         document["is_opb"],
-        None if document["names"] is None else tuple(document["names"]),
+        _names_from_json(document),
     )
 
 
