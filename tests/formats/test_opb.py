@@ -30,6 +30,7 @@ def solved(source, **options):
         PLAIN.replace("\n", "\r\n").replace("-", "\u2212").replace(">=", "≥") + "\x1a",
         "min:-3*x1+2*x2-4*x1*~x3;+2*x1 -3*x2 +1*x3>=+0;+1*x2 +1*x3 = +1;",
         "MIN: - 3 x1 2 x2\n -4 x1 ~ x3;\nc1: -2 x1 +3 x2 -x3 <= 0; * why\n* a = 1;\nR2: x2 + x3 = 1;",
+        "minimize: -3 x1+2 x2-4 x1 ~x3;\nrow-1: 2 x1-3 x2+x3>=0;\n2: 2 x2-x2+x3=1;",
         "c1: +2 x1 -3 x2 +x3 >= 0;\n+x2 +x3 = 1;\nmin: -3 x1 +2 x2 -4 x1 ~x3 +0;\n",
     ],
 )
@@ -86,7 +87,21 @@ def test_verify_is_exact_and_heeds_the_top(run):
         ("min: +1 x1 ;\nmax: +1 x1 ;", ":2: a second objective"),
         ("min: +1 x1 ;\n[2] +1 x1 >= 1 ;", ":2: .*no objective"),
         ("soft: x ;", ":1: 'x' is not a top cost"),
-        ("soft: ;\n[-2] +1 x1 >= 1 ;", ":2: expected"),
+        ("soft: ;\n[-2] +1 x1 >= 1 ;", ":2: '\\[-2]' is not a weight"),
+        ("min: +3 item-a +2 b ;", "'-a' may be part of a name"),
+        ("min: +3 item-1 +2 b ;", "'-1' may be part of a name"),
+        ("+1 x1 +1 x2!= 1 ;", "found '!='"),
+        ("+1 x1^2 >= 1 ;", "found '\\^2'"),
+        ("+1 x1² >= 1 ;", "found '²'"),
+        ("+1 x1, +1 x2 >= 1 ;", "found ','"),
+        ("+1 x1/2 >= 1 ;", "found '/2'"),
+        ("+1 x1·x2 >= 1 ;", "found '·x2'"),
+        ("c my comment\n+1 x1 >= 1 ;", ":1: 'c' is no term"),
+        ("min +1 x1\n+1 x1 >= 1 ;", ":1: 'min' is no term"),
+        ("+1 x1 * first item\n+1 x2 >= 1 ;", "a product only in part"),
+        ("min: +5 -x1 +3 x2 ;", "'-x1' follows a number; write ~x"),
+        ("+1 -x1 >= 1 ;", "'-x1' follows a number; write ~x"),
+        ("min: +2 3 x1 ;", "'3' follows a number, and needs a sign"),
         (f"min: +{2**63 + 1} x1 ;", ":1: .*2\\^63"),
         (f"+{10**101} x1 >= 1 ;", ":1: .*100 digits"),
         ("* #variable= 600000000 #constraint= 0\n", ":1: .*--max-variables"),
@@ -201,3 +216,17 @@ def test_a_saved_model_keeps_pythons_labels():
     cqm.set_objective(dimod.quicksum(sign * one for sign, one in zip((1, -1, 1, -1), dimod.Binaries(labels))))
     sat2ising.save(sat2ising.compile(cqm), "m.json")
     assert solved(sat2ising.load("m.json")).values == dict(zip(labels, (0, 1, 0, 1)))
+
+
+def test_an_index_is_part_of_a_name():
+    assert solved("+1 x[i-j] +1 y(1,2)[z[3]] +1 a.b >= 3 ;").values == {"x[i-j]": 1, "y(1,2)[z[3]]": 1, "a.b": 1}
+
+
+def test_the_header_counts_any_names():
+    with pytest.warns(UserWarning, match=":2: the header declares 2 variables, but there are 3"):
+        sat2ising.compile("* a\n* #variable= 2 #constraint= 2\n+1 x1 +1 x2 >= 1 ;\n+1 xl >= 1 ;")
+
+
+def test_a_long_objective_is_known_by_content(run):
+    text = "min:" + " " * 2**21 + "-2 x1 ;\n"
+    assert run("solve", "--sampler", "exact", stdin=text, code=30).stdout.startswith("o -2\n")

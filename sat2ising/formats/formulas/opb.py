@@ -16,26 +16,33 @@ from sat2ising.support.errors import Sat2IsingError, counted, excerpt
 from sat2ising.support.monitor import Monitor
 
 _MOST_DIGITS = 100
-_NAME = r"[^\W\d][^\s;*~+\-<>=:≥≤\x00-\x1f\x7f-\x9f\ufffd]*+"
+# No operator is part of a name, except within the brackets of an index.
+_INDEX = r"[\[({](?:[\w.,'+\-#@$]|[\[({][\w.,'+\-#@$]*+[\])}])*+[\])}]"
+_NAME = rf"[^\W\d²³](?:[^\W²³]|[.'#@$\u0300-\u036f]|{_INDEX})*+"
 _NUMBER = r"\d++(?![\w.,/])"
 _LITERAL = re.compile(rf"(~?)\s*({_NAME})")
 _TERM = re.compile(
     rf"\s*([-+]?)\s*(?:({_NUMBER})\s*(?:\*\s*(?=~|{_NAME}))?)?((?:~?\s*{_NAME}(?:\s*\*?\s*~?\s*{_NAME})*+)?)"
 )
 _WEIGHT = re.compile(rf"\s*\[\s*\+?({_NUMBER})\s*\]")
-_LABEL = re.compile(rf"\s*({_NAME})\s*:")
+_LABEL = re.compile(r"\s*+(?!\[)([^\s:<>=≥≤]++)\s*:")
 _RELATION = re.compile(r"\s*(>=|<=|=|≥|≤)(?![<>=])")
 _BOUND = re.compile(rf"\s*([-+]?)\s*({_NUMBER})")
 _COMMENT = re.compile(rb"(^|;)[ \t]*\*.*", re.M)
 _DECLARED = re.compile(rb"^[ \t]*\*.*#variable=[ \t]*(\d{1,30})(?:.*#constraint=[ \t]*(\d{1,30}))?", re.M)
 _NUMBERED = re.compile(r"x[1-9][0-9]{0,17}")
-_OPENING = re.compile(rb"\s*(?:\*|(?:min|max|soft)\s*:|(?!c\s)[^;]*=\s*[-+]?\s*\d+\s*;)", re.I)
+_OPENING = re.compile(rb"\s*(?:\*|(?:(?:min|max)(?:imi[sz]e)?|soft)\s*:)", re.I)
+_FIRST_CONSTRAINT = re.compile(rb"\s*+(?!c\s)[^;]*=\s*[-+]?\s*\d+\s*;")
+_MINUS_NAME = re.compile(rf"\s*-{_NAME}")
+_HYPHEN = re.compile(r"-\w")
+_NUMBERED_END = re.compile(r"\bx\d+$")
+_NOT_A_NEGATION = "{} follows a number; write ~x to negate x, or - x to subtract it"
 _OBJECTIVES = ("min", "max", "minimize", "maximize", "minimise", "maximise")
 
 
 def is_opb(first: bytes, name: str) -> bool:
     """Going by a file's name and its first block. A DIMACS header settles it."""
-    if not (names.is_opb(name) or (b";" in first and _OPENING.match(first))):
+    if not (names.is_opb(name) or _OPENING.match(first) or (b";" in first and _FIRST_CONSTRAINT.match(first))):
         return False
     return not any(parse_header(line[0]) for line in HEADER_LINE.finditer(first.replace(b"\r", b"\n")))
 
@@ -56,6 +63,7 @@ class _Reader:
         self.text = ""  # of the statement at hand
         self.line = 1  # where that text starts
         self.declared: tuple[int, int | None] | None = None  # variables, and constraints
+        self.header_line = 1
         self.numbers: dict[str, int] = {}
         self.literals = 0
         self.constraints: list[Constraint] = []
@@ -89,6 +97,7 @@ class _Reader:
 
     def _declare(self, header: re.Match[bytes], line: int) -> None:
         self.declared = int(header[1]), int(header[2]) if header[2] else None
+        self.header_line = line
         for count, kind, limit in zip(self.declared, ("variables", "constraints"), ("max_variables", "max_literals")):
             if count and count > getattr(self.options, limit):
                 raise Sat2IsingError(
@@ -151,6 +160,8 @@ class _Reader:
             self.is_soft = True
             label = _LABEL.match(self.text, found.end())
             start = (label or found).end()
+        elif self.text[start:].lstrip().startswith("["):
+            raise self.error(start, "{} is not a weight, which is a whole number from 0, as in '[2]'")
         terms, end = self._terms(start, takes_constants=False)
         relation = _RELATION.match(self.text, end)
         if not relation:
@@ -173,6 +184,7 @@ class _Reader:
         while (found := _TERM.match(self.text, position)) and (
             found[3] or (takes_constants and found[2] and (found[1] or not terms))
         ):
+            self._reject_doubt(found, terms[-1] if terms else None)
             literals = []
             for negation, name in _LITERAL.findall(found[3]):
                 number = self.numbers.setdefault(name, len(self.numbers) + 1)
@@ -180,7 +192,28 @@ class _Reader:
             self._count(len(literals), position)
             terms.append(Term(self._signed(found), tuple(literals)))
             position = found.end()
+        if found and found[2] and _MINUS_NAME.match(self.text, found.end()):
+            raise self.error(found.end(), _NOT_A_NEGATION)
         return tuple(terms), position
+
+    def _reject_doubt(self, term: re.Match[str], before: Term | None) -> None:
+        """The older spellings leave so much out that a slip, or a stray word, may still read as terms."""
+        start, sign, number, product = term.start(), term[1], term[2], term[3]
+        if before and not before.literals:
+            if not sign:
+                raise self.error(start, "{} follows a number, and needs a sign")
+            if _MINUS_NAME.match(self.text, start):
+                raise self.error(start, _NOT_A_NEGATION)
+        if number and product and "*" not in product:
+            return
+        names = [name for _, name in _LITERAL.findall(product)]
+        has_hyphen = before and before.literals and _HYPHEN.match(self.text, start)
+        if has_hyphen and not (number and product) and not _NUMBERED_END.search(self.text, max(start - 20, 0), start):
+            raise self.error(start, "{} may be part of a name, which takes no '-'; a term needs a space before it")
+        if 0 < product.count("*") < len(names) - 1:
+            raise self.error(start, "the term at {} is a product only in part; a comment's '*' must start its line")
+        if not (sign or number) and (names[0].lower() in _OBJECTIVES or (names[1:] and "*" not in product)):
+            raise self.error(start, "{} is no term; 'min' and a label need a ':', and a comment starts with '*'")
 
     def _count(self, literals: int, position: int) -> None:
         self.literals += literals
@@ -196,15 +229,16 @@ class _Reader:
         problem = Problem(
             base, tuple(self.constraints), self.objective or (), self.top, self.maximizes, True, tuple(self.numbers)
         )
+        declared = self.declared[0] if self.declared else 0
+        if self.declared and len(self.numbers) > declared:
+            self.monitor.warn(
+                f"{self.name}:{self.header_line}: the header declares {counted(declared, 'variable')}, "
+                f"but there are {len(self.numbers)}"
+            )
         if not all(map(_NUMBERED.fullmatch, self.numbers)):
             return problem
         # The competition's names: x7 is variable 7, and those that are only declared get a value too.
         numbers = [0, *(int(name[1:]) for name in self.numbers)]
-        declared = self.declared[0] if self.declared else 0
-        if self.declared and len(self.numbers) > declared:
-            self.monitor.warn(
-                f"{self.name}:1: the header declares {declared} variables, but there are {len(self.numbers)}"
-            )
         size = max(declared, len(self.numbers))
         return problem if max(numbers) > size else _renumbered(problem, numbers, size)
 
@@ -219,7 +253,7 @@ class _Reader:
                 raise self.error(0, f"{problem}; the file may have been cut off (--allow-truncated reads it anyway)")
             self.monitor.warn(str(self.error(0, problem + (", and was dropped" if is_open else ""))))
         elif declared is not None and found > declared:
-            self.monitor.warn(f"{self.name}:1: {counts}")
+            self.monitor.warn(f"{self.name}:{self.header_line}: {counts}")
         if not (found or self.declared or self.objective is not None or self.is_soft):
             raise self.error(0, "there is no constraint and no objective")
 
