@@ -37,6 +37,8 @@ def simplify(source: Formula, presolves: bool | Shrink, hard_weight: int | None,
     if _has_empty_hard_clause(formula):
         is_plain = source.limits is None or _has_empty_hard_clause(source.select(~source.is_count))
         refuted = "an empty clause" if is_plain else "bounds that no count can meet"
+        if source.problem:
+            refuted = "constraints that cannot hold"
     if presolves:
         formula, undo = presolve(pairs_as_clauses(formula), monitor) if presolves is True else presolves(formula)
         if formula.limits is not None:  # some may now be on the same literals

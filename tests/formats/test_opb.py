@@ -52,6 +52,9 @@ def test_answers_have_the_files_names_and_the_true_value(run):
     ("answer", "message"),
     [
         ("o -4\nv x1 -x2 x3", "says -4, but the assignment costs -3"),
+        ("o -3\nv x1 -x2 x3\no -4", "says -4, but"),
+        ("o -4 c 0.1 s\nv x1 -x2 x3", "says -4, but"),
+        ("o - 3\nv x1 -x2 x3", ":1: 'o - 3' states no cost"),
         ("v x1 x2 -x3", "the first is line 3"),
         ("v x1 -x2", "x3 has no value"),
         ("v x1 -x2 x4", "'x4' names no variable"),
@@ -61,6 +64,18 @@ def test_answers_have_the_files_names_and_the_true_value(run):
 def test_verify_refuses(run, answer, message):
     Path("p.opb").write_text(PLAIN)
     assert message in run("verify", "p.opb", stdin=answer, code=1).stderr
+
+
+def test_costs_may_follow_their_assignments(run):
+    Path("p.opb").write_text(PLAIN)
+    run("verify", "p.opb", stdin="v -x1 -x2 x3\no 0\nv x1 -x2 x3\no -3")
+    run("verify", "p.opb", stdin="v -x1 -x2 x3\no 1\nv x1 -x2 x3\no -3", code=1)
+
+
+def test_a_refusal_speaks_of_what_the_file_has(run):
+    assert "constraints that cannot hold" in solved("+1 x1 >= 1 ;\n+1 x1 = 0 ;").proof
+    text = "soft: 2 ;\n[2] +1 x1 +1 x2 >= 2 ;\n[2] +1 ~x1 +1 ~x2 >= 1 ;"
+    assert "counting the top cost" in run("solve", "--sampler", "neal", stdin=text).stdout
 
 
 def test_verify_is_exact_and_heeds_the_top(run):

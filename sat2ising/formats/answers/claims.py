@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def read_claims(path: str, formula: Formula) -> list[Claim]:
     name = display_name(path)
     text = respelled(b"".join(whole_lines(as_utf8(read_blocks(path)), name))).rstrip(b"\x1a\n")
     claims = []
-    for passage in _passages(text, name):
+    for passage in _passages(text, name, formula.weighted):
         if formula.problem and formula.problem.is_opb:
             claims.append(Claim(_from_names(passage, formula.problem), passage.cost))
             continue
@@ -50,22 +51,27 @@ def read_claims(path: str, formula: Formula) -> list[Claim]:
     return claims
 
 
-def _passages(text: bytes, name: str) -> list[_Passage]:
+def _passages(text: bytes, name: str, has_costs: bool) -> list[_Passage]:
     lines = [(number, line.split()) for number, line in enumerate(text.split(b"\n"), 1) if line.strip()]
     bare = not any(words[0] in (b"v", b"V") for _, words in lines)
     passages = [_Passage()]
     for number, words in lines:
-        if words[0] == b"o" and len(words) == 2 and re.fullmatch(rb"[-+]?(\d+(\.\d+)?|%s)" % DECIMAL, words[1]):
+        if words[0] == b"o" and words[1:] and re.fullmatch(rb"[-+]?(\d+(\.\d+)?|%s)" % DECIMAL, words[1]):
             passages.append(_Passage(Decimal(words[1].decode())))
+        elif words[0] == b"o" and has_costs:
+            raise Sat2IsingError(f"{name}:{number}: {excerpt(b' '.join(words))} states no cost")
         elif words[:2] == [b"c", b"solution"]:
             passages.append(_Passage(passages[-1].cost))
         elif words[0] in (b"v", b"V"):
             passages[-1].lines.append((f"{name}:{number}", words[1:]))
         elif bare and re.fullmatch(rb"[-+]?\d+", words[0]):
             passages[-1].lines.append((f"{name}:{number}", words))
+    if passages[0].lines and not passages[-1].lines:  # each `o` line follows its assignment
+        for passage, following in pairwise(passages):
+            passage.cost = following.cost
     filled = [passage for passage in passages if passage.lines]
-    if filled and filled[-1].cost is None:
-        filled[-1].cost = passages[-1].cost  # an `o` line that follows its assignment
+    if filled:
+        filled[-1].cost = passages[-1].cost
     return filled
 
 

@@ -26,7 +26,8 @@ def write_answer(result: Result, every: bool = False) -> Iterator[bytes]:
         yield f"c proof: {result.proof}\n".encode()
     if result.status == UNKNOWN and result.falsified is not None:
         kind = "hard " * result.weighted + ("constraint" if result.problem else "clause")
-        yield f"c the best assignment falsifies {counted(result.falsified, kind)}\n".encode()
+        top = ", counting the top cost as one" if result.problem and result.problem.top is not None else ""
+        yield f"c the best assignment falsifies {counted(result.falsified, kind)}{top}\n".encode()
     elif result.status == UNKNOWN:
         yield b"c stopped before the first read\n"
     yield f"s {result.status}\n".encode()
