@@ -128,9 +128,9 @@ class _Loop:
         while tally.calls < most_calls and walk.totals[HARD] + walk.totals[SOFT]:
             if monitor.expired() if tally.calls else monitor.stopped:  # without a call, the answer would be a guess
                 return
-            with monitor.stage("loop"):
-                call = machine.next_call(tally.calls)
             try:
+                with monitor.stage("loop"):
+                    call = machine.next_call(tally.calls)
                 samples = self._sampled(call, self._top_level(machine))
             except Sat2IsingError as error:
                 if not tally.calls:

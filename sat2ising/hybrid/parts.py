@@ -37,9 +37,9 @@ class CompleteMachine:
         self.highest_aim = 4.0 * size if compiler.options.optimize == "size" else self.aim
 
     def next_call(self, number: int) -> Call:
+        most = self.compiler.most_weight
         while True:
             part = self.chooser.choose(self.weights.now, max(round(self.aim), 1))
-            most = self.compiler.most_weight
             # With only a step or two, a clause can outweigh the others only if they drop out.
             weights, _ = self.weights.whole(part.clauses, most, least=int(most > 2))
             model = self.compiler.compiled(part.formula, weights)
@@ -47,6 +47,12 @@ class CompleteMachine:
             if idle >= 0:
                 self.aim = min(self.aim + _RELENTING * (idle + 0.5), self.highest_aim)
                 return Call(model, part.variables, part.clauses)
-            if self.aim < 1:
-                raise Sat2IsingError(f"a call for a single variable needs {len(model.labels)} spins: too many")
-            self.aim = max(self.aim + idle, self.aim / 2)
+            if self.aim >= 1:
+                self.aim = max(self.aim + idle, self.aim / 2)
+            elif self.compiler.options.integer and most > 1:  # coarser weights need fewer relays
+                most //= 2
+            else:
+                raise Sat2IsingError(
+                    f"a call for a single variable needs {len(model.labels)} spins: too many; "
+                    "try a larger target, or wider ranges"
+                )

@@ -14,6 +14,8 @@ from sat2ising.hybrid.walk import Walk
 from sat2ising.hybrid.whole import WholeMachine
 from sat2ising.support.arrays import Array
 
+CARRY = 2  # the heaviest mass in an adder, which a stiff square suits
+
 # In units of the mean soft weight.
 _SOFTEST, _STIFFEST = 0.05, 3.0  # a weighted count's square, for a miss by its typical mass
 _PRICE_STEP = 0.1
@@ -24,8 +26,7 @@ _STIFFNESS_CALLS, _BLUR_CALLS = 20, 10  # for which a setting lasts
 
 
 def needs_prices(formula: Formula) -> bool:
-    """The carry of an adder has a mass of 2, and a stiff square suits that."""
-    is_heavy = formula.masses is not None and int(formula.masses.max()) > 2
+    is_heavy = formula.masses is not None and int(formula.masses.max()) > CARRY
     return is_heavy or any(not count.is_not_all_equal for count, _ in formula.select(~formula.hard).by_count())
 
 

@@ -7,7 +7,7 @@ from sat2ising.encode.counts import with_counters
 from sat2ising.gadgets.square import WIDEST_SQUARE
 from sat2ising.hybrid.machine import Compiler, Machine
 from sat2ising.hybrid.parts import CompleteMachine
-from sat2ising.hybrid.priced import PricedMachine, needs_prices
+from sat2ising.hybrid.priced import CARRY, PricedMachine, needs_prices
 from sat2ising.hybrid.walk import Walk
 from sat2ising.hybrid.whole import WholeMachine, has_template
 from sat2ising.machines.device import Complete, Device
@@ -53,11 +53,14 @@ def with_squares_only(formula: Formula, has_prices: bool) -> Formula:
     """No flip carries through adders, so with prices even heavy counts stay squares."""
     if not has_prices:
         return with_counters(formula, "size").with_repeats()
-    return rewritten(formula, lambda count: None if _floats_hold(count) else counter(count))
+    return rewritten(formula, lambda count: None if _suits_prices(count) else counter(count))
 
 
-def _floats_hold(count: Count) -> bool:
-    return count.width <= WIDEST_SQUARE and max(count.masses, default=1) <= _HEAVIEST_MASS
+def _suits_prices(count: Count) -> bool:
+    """One that is too wide for a square keeps only its price, which can hold a sum to one side of a limit."""
+    heaviest = max(count.masses, default=1)
+    is_one_sided = count.least == 0 or count.most == count.total
+    return heaviest <= _HEAVIEST_MASS and (count.width <= WIDEST_SQUARE or (is_one_sided and heaviest > CARRY))
 
 
 def machine_for(

@@ -13,7 +13,7 @@ from sat2ising.core.formula import Count, Formula
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.gadgets.gadget import Gadget
 from sat2ising.gadgets.parity import parity
-from sat2ising.gadgets.square import square
+from sat2ising.gadgets.square import WIDEST_SQUARE, square
 from sat2ising.support.arrays import Array, offsets_of, ranks_within
 
 
@@ -38,7 +38,11 @@ class Stamps:
 
     def _gadget(self, kind: int) -> Gadget:
         if kind < 0:
-            return square(list(self.counts)[~kind])
+            count = list(self.counts)[~kind]
+            if count.width > WIDEST_SQUARE:  # its price alone holds it
+                none = np.zeros(0, np.int64)
+                return Gadget(count.width, Max2Xor(count.width + 1, none, none, none, 1))
+            return square(count)
         return parity(kind // 2) if kind % 2 else self.gadget_for(kind // 2)
 
     def _add(self, kinds: set[int]) -> None:

@@ -51,7 +51,7 @@ def _kinds(model: Model, samples: Samples) -> Kinds:
     name = "solution"
     if model.formula.weighted and is_best.any():
         is_best &= costs == costs[is_best].min()
-        name = "least cost seen"
+        name = "reads of the least cost"
     is_broken = breaks.any(axis=1)
     other = "costlier or infeasible" if model.formula.weighted else "no solution"
     masks = {

@@ -5,6 +5,7 @@ from pathlib import Path
 import dimod
 import numpy as np
 import pytest
+from oracles import SAMPLES
 from problems import random_problem
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
@@ -149,16 +150,26 @@ def test_a_cqm_must_be_binary_and_whole(lp, message):
         sat2ising.compile(dimod.lp.loads(lp))
 
 
-@pytest.mark.parametrize("sampler", ["collapsed", "neal"])
-def test_hybrid_fills_a_knapsack(sampler):
+@pytest.mark.parametrize(
+    ("sampler", "count", "room"), [("collapsed", 24, 400), ("neal", 24, 400), ("collapsed", 1100, 20000)]
+)
+def test_hybrid_fills_a_knapsack(sampler, count, room):
     rng = random.Random(5)
-    items = [(size := rng.randint(20, 90), size + rng.randint(0, 30)) for _ in range(24)]
-    best = [0] * 401
+    items = [(size := rng.randint(20, 90), size + rng.randint(0, 30)) for _ in range(count)]
+    best = np.zeros(room + 1, int)
     for size, value in items:
-        best = [max(own, best[room - size] + value) if room >= size else own for room, own in enumerate(best)]
+        best[size:] = np.maximum(best[size:], best[:-size] + value)
     sizes, values = (" ".join(f"+{item[side]} x{at}" for at, item in enumerate(items, 1)) for side in (0, 1))
-    result = sat2ising.solve(f"max: {values} ; {sizes} <= 400 ;", hybrid=True, max_calls=200, sampler=sampler)
-    assert 0.98 * best[-1] <= result.cost <= best[-1]
+    result = sat2ising.solve(f"max: {values} ; {sizes} <= {room} ;", hybrid=True, max_calls=200, sampler=sampler)
+    # Too wide for a square, it has only a price, which closes in more slowly.
+    assert (0.85 if count > 1024 else 0.98) * best[-1] <= result.cost <= best[-1]
+
+
+def test_hybrid_coarsens_its_weights_for_a_small_machine():
+    ranges = {"integer": True, "h_range": (-14, 14), "j_range": (-14, 14)}
+    assert (
+        sat2ising.solve(SAMPLES / "knapsack.opb", hybrid=True, target="complete:45", max_calls=200, **ranges).cost == 27
+    )
 
 
 def test_hybrid_gives_a_soft_count_up_altogether():
