@@ -84,6 +84,7 @@ def stats(source: Any, samples: Any = None, bit_order: str | None = None, **opti
     from sat2ising.bench.reading import holds_rows
     from sat2ising.bench.summary import groups_in, summary_json
 
+    source, samples = _unpacked(source, samples)
     rows = RowOptions.among({name: _plain(options.pop(name, None)) for name in ("optima", "by")})
     if (file := _as_input(source)) is not None:
         name = display_name(file)
@@ -112,10 +113,7 @@ def draw(what: Any, samples: Any = None, **options: Any) -> "Figure":
     rows, k = RowOptions.among(given), given.get("k")
     if k is not None and (type(k) is not int or not 1 <= k <= WIDEST_SHOWN):
         raise OptionError(f"k must be a whole number from 1 to {WIDEST_SHOWN}, not {brief(k)}")
-    if isinstance(what, Result):
-        if what.samples is None:
-            raise Sat2IsingError("this result has no samples to draw: it is of a hybrid run, or needed no sampler")
-        what, samples = what.model, what.samples
+    what, samples = _unpacked(what, samples)
     with styled() as figure:
         if isinstance(what, str) and (is_name(what) or k or given.get("shape")):
             draw_gadget(figure, named_gadget(what, k, given.get("shape"), given.get("chip")))
@@ -145,6 +143,15 @@ def save(model: Model, path: Path, format: str | None = None, degree: int | None
     if not isinstance(path, str | os.PathLike):
         raise Sat2IsingError(f"save takes a path, since it replaces a file atomically, not {brief(path)}")
     save_model(compile(_model(model), degree=degree), os.fsdecode(path), format, Monitor())
+
+
+def _unpacked(subject: Any, samples: Any) -> tuple[Any, Any]:
+    """A Result stands for its model and its samples."""
+    if not isinstance(subject, Result):
+        return subject, samples
+    if subject.samples is None:
+        raise Sat2IsingError("this result has no samples: it is of a hybrid run, or needed no sampler")
+    return subject.model, subject.samples
 
 
 def _samples(samples: Any, model: Model, bit_order: str | None) -> Samples:

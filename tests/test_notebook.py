@@ -31,7 +31,7 @@ def test_a_result_has_the_reports_figures_and_the_samples(run):
     assert untimed(result.figures) == untimed(json.loads(Path("r.json").read_text()))
     assert np.allclose(result.model.to_bqm().energies(result.samples), result.samples.record.energy)
     assert sat2ising.decode(result.model, result.samples).figures["success"] == result.figures["success"]
-    assert sat2ising.stats(result.model, result.samples)["success"] == result.figures["success"]
+    assert sat2ising.stats(result)["success"] == result.figures["success"]
     hybrid = sat2ising.solve(WIDTHS, hybrid=True)
     assert hybrid.samples is None and hybrid.figures["calls"] >= 1
 
@@ -63,12 +63,13 @@ def test_a_sweep_on_one_file_has_its_rows_own_intervals(run):
     assert axes.get_yscale() == "log" and not figure.get_supxlabel()
 
 
-@pytest.mark.parametrize("form", ["graph", "edges", "array", "sampler", "mock", "properties"])
+@pytest.mark.parametrize("form", ["graph", "edges", "view", "array", "sampler", "mock", "properties"])
 def test_a_target_may_be_an_object(form):
     mock = MockDWaveSampler(topology_type="pegasus", topology_shape=[4])
     target = {
         "graph": GRAPH,
         "edges": list(GRAPH.edges),
+        "view": GRAPH.edges,
         "array": np.array(GRAPH.edges),
         "sampler": dimod.StructureComposite(dimod.NullSampler(), GRAPH.nodes, GRAPH.edges),
         "mock": mock,
@@ -115,6 +116,25 @@ def test_ocean_embeds_and_unembeds_the_logical_model(file, options):
         back = unembed_sampleset(samples, model.embedding, logical, chain_break_fraction=True)
         whole = back.record.chain_break_fraction == 0
         assert whole.any() and np.allclose(back.record.energy[whole], samples.record.energy[whole])
+        least = sat2ising.decode(model, TreeDecompositionSolver().sample(logical))
+        assert (least.falsified, least.cost) == (0, sat2ising.solve(SAMPLES / file, sampler="exact").cost)
+    else:
+        with pytest.raises(sat2ising.Sat2IsingError, match="one copy's spins"):
+            sat2ising.decode(model, found)
+
+
+@pytest.mark.parametrize("file", ["widths.cnf", "cover.wcnf"])
+def test_unembedded_samples_decode_by_their_labels(file):
+    """The cover has no chains, so its spins' labels look like the positions of an export."""
+    plain = sat2ising.compile(SAMPLES / file)
+    model = sat2ising.embed(plain, "pegasus:4")
+    samples = sat2ising.sample(model, sampler="neal", reads=20)
+    back = unembed_sampleset(samples, model.embedding, model.logical_bqm()).lowest().truncate(1)
+    for one in (plain, model):
+        result = sat2ising.decode(one, back)
+        assert result.assignment == [v * int(back.first.sample[v]) for v in range(1, result.num_variables + 1)]
+    by_position = dict(enumerate((samples.first.sample[qubit] for qubit in model.labels), 1))
+    assert sat2ising.decode(model, by_position).cost == result.cost
 
 
 def test_an_export_brings_its_model(run):

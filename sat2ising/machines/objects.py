@@ -18,7 +18,8 @@ def device_from_object(target: Any) -> Device:
         return _device(target.nodelist, target.edgelist, properties)
     if hasattr(target, "nodes") and hasattr(target, "edges"):
         return _device(target.nodes, target.edges(), _properties_of_graph(target.graph))
-    if isinstance(target, Mapping):
+    # networkx's view of edges is a mapping too.
+    if isinstance(target, Mapping) and not any(isinstance(key, tuple) for key in target):
         inner = target.get("properties")
         return device_from_properties(inner if isinstance(inner, Mapping) else target, "the target")
     try:

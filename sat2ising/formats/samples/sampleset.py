@@ -46,7 +46,7 @@ def fit_samples(
         if not all(is_spin):
             values, labels = values[:, is_spin], list(compress(labels, is_spin))
         if list(labels) != model.labels.tolist():
-            values = values[:, _columns(labels, model, name)]
+            values = _in_order(values, _numbers(labels, name), model, name)
     elif _covers_the_chip(values, model):
         values = values[:, model.labels]
     wrong = (values != 1) & (values != (-1 if (values == -1).any() else 0))
@@ -71,14 +71,33 @@ def _covers_the_chip(values: Array, model: Model) -> bool:
     return model.embedding is not None and values.shape[1] > largest(model.labels) and bool((values == IDLE).any())
 
 
-def _columns(labels: Sequence[object], model: Model, name: str) -> Array:
-    """The column of each spin. Labels are the model's own, or the numbers from 0 or 1 that an export gave them."""
+def _numbers(labels: Sequence[object], name: str) -> Array:
     numbers = [label if type(label) is int and 0 <= label < 2**62 else label_number(label) for label in labels]
-    misfit = f"{name}: the samples do not fit the model"
     if None in numbers:
-        raise Sat2IsingError(f"{misfit}: {excerpt(str(labels[numbers.index(None)]))} is not the label of a spin")
-    order = np.argsort(np.array(numbers, np.int64))
-    ordered, spins = np.array(numbers, np.int64)[order], len(model.labels)
+        label = excerpt(str(labels[numbers.index(None)]))
+        raise Sat2IsingError(f"{name}: the samples do not fit the model: {label} is not the label of a spin")
+    return np.array(numbers, np.int64)
+
+
+def _in_order(values: Array, numbers: Array, model: Model, name: str) -> Array:
+    """The columns in the model's order. A sample of `logical_bqm` gives each qubit the value of its chain."""
+    ordered = np.sort(numbers)
+    if not model.placement or not np.array_equal(ordered, model.spins) or np.array_equal(ordered, model.labels):
+        return values[:, _columns(numbers, model, name)]
+    if model.copies > 1:
+        raise Sat2IsingError(f"{name}: these are samples of one copy's spins, and the model has {model.copies} copies")
+    by_number = values[:, np.argsort(numbers)]
+    spread = by_number[:, model.owners]
+    if len(ordered) == len(model.labels) == ordered[-1]:  # without chains, an export numbers the qubits just so
+        return min(spread, by_number, key=lambda rows: model.ising.energies(np.where(rows > 0, 1, -1)).mean())
+    return spread
+
+
+def _columns(numbers: Array, model: Model, name: str) -> Array:
+    """The column of each spin. Labels are the model's own, or the numbers from 0 or 1 that an export gave them."""
+    misfit = f"{name}: the samples do not fit the model"
+    order = np.argsort(numbers)
+    ordered, spins = numbers[order], len(model.labels)
     if (np.diff(ordered) == 0).any():
         raise Sat2IsingError(f"{misfit}: the label {ordered[np.argmin(np.diff(ordered))]} occurs twice")
     positions, present = find(ordered, model.labels)
@@ -217,6 +236,9 @@ def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -
     ]
     if any(one.keys() != variables or not all(one.values()) for one in embeddings):
         raise Sat2IsingError(f"{name}: the samples do not fit the model: they come from an embedding of other spins")
+    if _is_by_chain(sampleset, info["embedding"]):
+        first, *others = embeddings = [{label: [label] for label in first}]
+        votes = None
     qubits = np.unique(np.array([qubit for one in embeddings for chain in one.values() for qubit in chain], np.int64))
     placement = Placement(first, name, model.scale, votes=votes, further_copies=tuple(others))
     embedded = replace(model, labels=qubits, placement=placement)
@@ -225,3 +247,9 @@ def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -
     states = np.ones((len(values), len(model.labels)), np.int8)
     states[:, np.searchsorted(model.labels, embedded.spins)] = np.where(values, 1, -1)
     return replace(samples, states=states, counts=np.repeat(samples.counts, embedded.copies))
+
+
+def _is_by_chain(sampleset: Any, embedding: Mapping[str, Any]) -> bool:
+    """Ocean's `unembed_sampleset` keeps our notes on the qubits, though it leaves a value for each chain."""
+    labels = set(map(str, sampleset.variables))
+    return labels == embedding.keys() and labels != {str(qubit) for chain in embedding.values() for qubit in chain}
