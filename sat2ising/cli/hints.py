@@ -1,17 +1,22 @@
 """What to try next, after a run that found no solution or proved no optimum."""
 
 from sat2ising.answers.tally import Tally
+from sat2ising.cli.text import gains_from_success
 from sat2ising.encode.scale import control_errors, least_step
 from sat2ising.options import Options
 
+_LONGER = "try longer, with --timeout 10"
 
-def hint(tally: Tally, options: Options | None) -> str | None:
-    """`options` are those of `solve`. Samples that are only decoded have none."""
+
+def hint(tally: Tally, options: Options | None, was_compiled: bool) -> str | None:
+    """`options` are those of `solve`, and decoding has none. Most remedies are refused for what `was_compiled`."""
     if tally.decided:
         return None
     is_feasible = tally.best is not None and tally.best[0] == 0
     outcome = "the cost is not proved optimal" if is_feasible else "no solution was found"
     remedy = _remedy(tally, options, is_feasible)
+    if remedy and was_compiled and remedy != _LONGER:
+        remedy = f"from the formula, not the model: {remedy}"
     return f"{outcome}; {remedy}" if remedy else None
 
 
@@ -19,16 +24,18 @@ def _remedy(tally: Tally, options: Options | None, is_feasible: bool) -> str | N
     model = tally.model
     compiled = model.options
     is_for_machine = options is None or model.placement is not None or options.sampler in ("rotor", "qpu")
+    if compiled.encoding != "gadgets":
+        return "this encoding is a baseline: the default usually does better"
     if not tally.is_hybrid:
         if is_for_machine and least_step(model) < control_errors(model):
             return "the gap is below a machine's control errors: try solve --hybrid"
-        is_default = (compiled.encoding, compiled.gadget, compiled.optimize) == ("gadgets", "auto", "gap")
-        if is_for_machine and is_default and not (options and options.sampler == "collapsed"):
+        if is_for_machine and gains_from_success(compiled) and not (options and options.sampler == "collapsed"):
             return "an annealer does better with --optimize success, and plan compares the choices"
         if model.formula.weighted:
-            return "on weighted input, solve --hybrid --presolve --timeout 10 often does far better"
+            maxsat = " --maxsat" if options and options.maxsat else ""
+            return f"on weighted input, solve{maxsat} --hybrid --presolve --timeout 10 often does far better"
         if options and not options.timeout and not is_for_machine:
-            return "try longer, with --timeout 10"
+            return _LONGER
         if is_for_machine or compiled.presolve or _is_uniform(tally):
             return "try solve --hybrid, which learns from call to call" + _or_maxsat(tally)
         return "structured formulas gain from solve --hybrid --presolve" + _or_maxsat(tally)

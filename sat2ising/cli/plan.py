@@ -75,7 +75,12 @@ def _text(plan: "Plan", path: str, options: Options) -> str:
         time = f", about {plan.qpu_seconds_for_99:.2g} s of QPU time" if plan.qpu_seconds_for_99 else ""
         lines.append(f"A 99% chance takes {counted(plan.reads_for_99, 'read')} of 20 µs{time} (simulated).")
     if plan.qpu_seconds_for_99:
-        lines.append(f"On a D-Wave, give --sampler qpu --reads {plan.reads_for_99} in place of --target.")
+        lines.append(
+            f"On a D-Wave, give --sampler qpu in place of --target, and --reads {plan.reads_for_99} or more: "
+            "another graph gets another embedding."
+        )
+    if path == "-":
+        lines.append("Pipe the formula into this command again.")
     target = ["--target", str(options.target)] if options.target else []
     file = f"./{path}" if path.startswith("-") and path != "-" else path
     lines += ["", " ".join(map(_quoted, ["sat2ising", "solve", file, *target, *plan.recommended]))]

@@ -40,10 +40,13 @@ def command(file: str | None, **given: Any) -> None:
                 terminal.say(cost_line(verdict.cost), to_stdout=True)
 
         try:
+            from sat2ising.cli.hints import hint
+            from sat2ising.core.model import Model
             from sat2ising.formats.source import read_source
             from sat2ising.hybrid import solve
 
-            tally = solve(read_source(path, options.only(ReadOptions), terminal), options, terminal, improved)
+            source = read_source(path, options.only(ReadOptions), terminal)
+            tally = solve(source, options, terminal, improved)
         except KeyboardInterrupt:
             terminal.hold_answer()
             emit([b"c stopped before the first read\ns UNKNOWN\n"], given, terminal)
@@ -58,4 +61,4 @@ def command(file: str | None, **given: Any) -> None:
             )
             for line in sampler_remarks(options.sampler, tally.largest_call or tally.model):
                 terminal.show_note(line)
-        finish_with_answer(tally, given, terminal, options, cost_shown=live)
+        finish_with_answer(tally, given, terminal, hint(tally, options, isinstance(source, Model)), cost_shown=live)

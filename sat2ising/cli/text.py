@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from sat2ising.answers.tally import Tally
     from sat2ising.core.formula import Formula
     from sat2ising.core.model import Model
+    from sat2ising.options import CompileOptions
 
 _DECIDED = "presolve alone decided the formula: nothing is left to sample"
 
@@ -36,6 +37,11 @@ def _sizes(formula: "Formula") -> str:
     return f"{formula.own_variables} variables, {formula.size} {'constraints' if formula.problem else 'clauses'}"
 
 
+def gains_from_success(options: "CompileOptions") -> bool:
+    """The default does, but not in whole numbers, where the weights of `success` need many relays."""
+    return (options.encoding, options.gadget, options.optimize, options.integer) == ("gadgets", "auto", "gap", False)
+
+
 def summary(model: "Model", in_spins: bool = False) -> list[str]:
     from sat2ising.answers.figures import model_figures
 
@@ -56,7 +62,7 @@ def summary(model: "Model", in_spins: bool = False) -> list[str]:
             lines.append("certified gap {certified_gap:.4g} in each copy, over all states of its qubits")
         else:
             lines.append("certified gap {certified_gap:.4g}, over all states of the qubits")
-        if (model.options.encoding, model.options.gadget, model.options.optimize) == ("gadgets", "auto", "gap"):
+        if gains_from_success(model.options):
             lines.append("for an annealer, compile with --optimize success: the largest gap is not the best anneal")
     if not model.is_exact:
         lines.append("rounded: the model is inexact, and yields no proof")

@@ -13,8 +13,8 @@ from sat2ising.machines.device import Complete, Device
 from sat2ising.options import Options
 from sat2ising.plan.advice import Changes, Plan, arguments, spelt
 from sat2ising.plan.candidate import FEW_HITS, NO_ROOM, Candidate
-from sat2ising.plan.classical import Attempt, attempt_all, best_of
-from sat2ising.plan.trial import Trial
+from sat2ising.plan.classical import Attempt, attempt_all, best_of, refuting
+from sat2ising.plan.trial import TOO_LARGE, Trial, is_too_large
 from sat2ising.samplers.qpu.timing import Timing
 from sat2ising.samplers.rotor.course import USUAL_TIME
 from sat2ising.support.monitor import Monitor
@@ -29,7 +29,7 @@ _D_WAVE = ("chimera", "pegasus", "zephyr")
 
 def plan_for_annealer(formula: Formula, machine: Device | Complete, base: Options, monitor: Monitor) -> Plan:
     loaded = replace(base, target=machine) if isinstance(machine, Device) else base
-    candidates = _built(formula, loaded, isinstance(machine, Device), monitor)
+    candidates = _built(formula, loaded, machine, monitor)
     usable = [one for one in candidates if one.is_resolved and one.reads]
     loops: list[Attempt] = []
     if formula.weighted or not usable:  # for a cost to reach, or for the better loop
@@ -41,17 +41,28 @@ def plan_for_annealer(formula: Formula, machine: Device | Complete, base: Option
             one.sample(one.reads, base.seed or 0, monitor)
         _set_goal(candidates, loops)
 
-    best = min(_unbeaten(usable), key=lambda one: len(one.changes), default=None)
-    changes, reasons = _by_reads(best, usable, formula) if best else _without_reads(candidates, loops, machine)
-    if decider := next((one for one in candidates if one.model and one.model.decided_by_presolve), None):
+    best, reasons = _winner(formula, usable, loaded, monitor)
+    changes = best.changes if best else {}
+    decider = next((one for one in candidates if one.model and one.model.decided_by_presolve), None)
+    provers = [one.changes for one in candidates if one.is_refuted] + [one.changes for one in refuting(loops)]
+    if provers:
+        changes = min(provers, key=len)
+        reasons = [f"The formula is unsatisfiable, as solve proves with {spelt(changes)}. No annealer is needed."]
+    elif decider and not (best and best.hits):
+        changes, reasons = decider.changes, []
+    elif not best:
+        changes, reasons = _without_reads(candidates, loops, machine)
+    if decider and not provers:
         reasons.append(f"With {spelt(decider.changes)}, presolve alone decides the formula, and no annealer runs.")
-        changes = changes if best and best.hits else decider.changes
+    if isinstance(machine, Device) and machine.family == "zephyr" and usable:
+        reasons.append("On Zephyr, the rotors are not calibrated against a real machine.")
     described = [one.described(base, machine) for one in candidates]
-    plan = Plan(described, arguments(changes, base), reasons, True, not monitor.expired())
+    is_complete = not monitor.expired() and all(one.remark != TOO_LARGE for one in candidates)
+    plan = Plan(described, arguments(changes, base), reasons, True, is_complete)
     return _with_cost(plan, best, machine) if best and best.hits else plan
 
 
-def _built(formula: Formula, base: Options, has_chains: bool, monitor: Monitor) -> list[Candidate]:
+def _built(formula: Formula, base: Options, machine: Device | Complete, monitor: Monitor) -> list[Candidate]:
     """The likeliest first, each with its first reads, so that a plan that is cut short has something to go by."""
     success = Candidate(_SUCCESS)
     one_way = Candidate({**_SUCCESS, "chains": "one-way"})
@@ -59,17 +70,25 @@ def _built(formula: Formula, base: Options, has_chains: bool, monitor: Monitor) 
     smallest = Candidate({"optimize": "size", "presolve": True})
     order = [success, Candidate({}), one_way, presolved, smallest]
     kept: list[Candidate] = []
+    has_chains = isinstance(machine, Device)
+    is_plain_sat = not (formula.weighted or formula.is_count.any() or base.integer)
+    variables, spins = len(formula.variables), len(machine.qubits) if isinstance(machine, Device) else machine.size
     for number, candidate in enumerate(order):
         has_room = any(one.model for one in kept)
         if candidate is one_way and not (success.model and success.model.certified_gap):
             continue
         if candidate is smallest and has_room and has_chains and not formula.is_count.any():
             continue
-        if candidate is presolved and has_room and not monitor.expired() and _is_left_alone(formula, monitor):
+        has_time = not is_too_large(formula, candidate.changes, monitor)
+        if candidate is presolved and has_room and has_time and _is_left_alone(formula, monitor):
             continue
         kept.append(candidate)
-        if not candidate.changes and success.remark == NO_ROOM and has_chains:
-            candidate.remark = "not tried: it needs no fewer qubits"
+        if not candidate.changes and variables > spins:
+            candidate.remark, candidate.refusal = NO_ROOM, f"the formula has {variables} variables"
+        elif not candidate.changes and success.remark == NO_ROOM and has_chains and is_plain_sat:
+            candidate.remark = "not tried: it seldom takes fewer qubits"
+        elif not monitor.expired() and not has_time:
+            candidate.remark = TOO_LARGE
         elif not monitor.expired():
             candidate.build(
                 formula, base, 0.7 / (len(order) - number), monitor, success.model if candidate is one_way else None
@@ -97,7 +116,7 @@ def _set_goal(candidates: Sequence[Candidate], loops: Sequence[Attempt]) -> None
     costs = [cost for one in candidates for broken, cost in one.outcomes if not broken]
     costs += [one.best[1] for one in loops if one.best and not one.best[0]]
     for one in candidates:
-        one.goal = min(costs, default=0)
+        one.goal = min(costs, default=None)
 
 
 def _unbeaten(candidates: Sequence[Candidate]) -> list[Candidate]:
@@ -113,20 +132,58 @@ def _undecided(usable: Sequence[Candidate], work: int, monitor: Monitor) -> list
     return left if work + sum(map(_work, left)) <= _WORK else []
 
 
-def _by_reads(best: Candidate, usable: Sequence[Candidate], formula: Formula) -> tuple[Changes, list[str]]:
-    reasons = []
-    if formula.weighted:
-        reasons.append(f"A read succeeds at the cost {formula.objective(best.goal)}, the best that any run reached.")
-    if not any(one.hits for one in usable):
+def _winner(
+    formula: Formula, usable: Sequence[Candidate], base: Options, monitor: Monitor
+) -> tuple[Candidate | None, list[str]]:
+    """Within noise, `success` is the likeliest to do best, but not in whole numbers, which cost it many relays."""
+    if not usable:
+        return None, []
+    aim = None if base.integer else "success"
+    usual = next((one for one in usable if one.changes == _SUCCESS and aim), None)
+    left = list(usable)
+    reasons = _on_success(usable, formula)
+    while True:
+        best = min(_unbeaten(left), key=lambda one: (one.changes.get("optimize") != aim, len(one.changes)))
+        if not usual or _leads_again(best, usual, formula, base, monitor):
+            break
+        reasons.append(f"On another embedding, {spelt(best.changes)} lost its lead.")
+        left.remove(best)
+    if rivals := _unbeaten(left)[1:]:
         reasons.append(
-            f"No read succeeded, so success is below what the reads can show: under {best.success_interval[1]:.2g}. "
+            f"The best {len(rivals) + 1} are within noise of each other, so it goes by what suits most files."
+        )
+    elif left[1:]:
+        reasons.append(f"The reads favour {spelt(best.changes)}, by more than noise.")
+    return best, reasons
+
+
+def _leads_again(best: Candidate, usual: Candidate, formula: Formula, base: Options, monitor: Monitor) -> bool:
+    """Success can differ tenfold between embeddings, which no interval shows. Without the time, the lead stands."""
+    assert best.model and usual.model
+    if best.model.embedding == usual.model.embedding:
+        return True
+    seed = (base.seed or 0) ^ 1
+    again = [Candidate(one.changes, goal=one.goal) for one in (best, usual)]
+    for one in again:
+        if not monitor.expired():
+            one.build(formula, replace(base, seed=seed), 0.3, monitor, None)
+        if one.remark is None:
+            one.sample(best.reads, seed, monitor)
+    return not all(one.reads for one in again) or again[0].beats(again[1])
+
+
+def _on_success(usable: Sequence[Candidate], formula: Formula) -> list[str]:
+    reasons = []
+    if formula.weighted and usable[0].goal is not None:
+        cost = formula.objective(usable[0].goal)
+        reasons.append(f"A read counts as a success if it reaches the cost {cost}, the best of any run.")
+    if not any(one.hits for one in usable):
+        most = max(one.success_interval[1] for one in usable)
+        reasons.append(
+            f"No read succeeded, so success is below what the reads can show: under {most:.2g}. "
             "The ranking is by the mean falsified weight, and --hybrid may serve better."
         )
-    if rivals := [one for one in _unbeaten(usable) if one is not best]:
-        reasons.append(f"The best {len(rivals) + 1} are within noise of each other, so this is the plainest of them.")
-    elif usable[1:]:
-        reasons.append(f"The reads favour {spelt(best.changes)}, by more than noise.")
-    return best.changes, reasons
+    return reasons
 
 
 def _without_reads(
@@ -141,10 +198,9 @@ def _without_reads(
             f"The gap is at most {least_step(finest):.2g}, below the control errors of {control_errors(finest):.2g}.",
             "So the machine cannot tell the best answer from the next. --hybrid needs no such precision.",
         ]
-    if candidates[0].remark == NO_ROOM and not models:
-        return hybrid, [
-            f"Nothing that was tried fits on {machine.name}: {candidates[0].refusal}. --hybrid solves it in parts."
-        ]
+    refusal = next((one.refusal for one in candidates if one.remark == NO_ROOM), None)
+    if refusal and not models:
+        return hybrid, [f"Nothing that was tried fits on {machine.name}: {refusal}. --hybrid solves it in parts."]
     likeliest = next((one.changes for one in candidates if one.remark is None), _SUCCESS)
     return likeliest, ["No read was simulated. This is what does best on most files."]
 

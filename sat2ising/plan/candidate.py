@@ -7,6 +7,8 @@ import numpy as np
 
 from sat2ising.answers.decode import assignments_of, vote
 from sat2ising.answers.figures import Z_95, Figures, model_figures, wilson_interval
+from sat2ising.answers.result import UNSATISFIABLE
+from sat2ising.answers.tally import Tally
 from sat2ising.core.evaluate import score
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
@@ -35,16 +37,19 @@ class Candidate:
     model: Model | None = None
     remark: str | None = "not tried"
     refusal: str | None = None
+    is_hurried: bool = False  # whether the time limit may have shaped its embedding
     outcomes: list[tuple[int, int]] = field(default_factory=list)  # by read: hard clauses broken, and soft cost
-    goal: int = 0  # the cost that a read must reach to succeed
+    goal: int | None = None  # the cost that a read must reach to succeed, if any run has been feasible
 
     def build(self, formula: Formula, base: Options, share: float, monitor: Monitor, chains: Model | None) -> None:
         """It aims at this `share` of the time that is left. The `chains` of another model save embedding again."""
         options = replace(base, embedding=chains.embedding if chains else None, **self.changes)
         self.remark = "cut short"
         with Trial(spelt(self.changes), None, monitor) as trial, trial.aiming_at(share):
+            allowance = trial.allowance()
             try:
                 self.model = build(formula, options, trial)
+                self.is_hurried = self.model.placement is not None and trial.elapsed > allowance / 2
                 self.remark = "presolve alone decides it" if self.model.decided_by_presolve else None
             except Sat2IsingError as error:
                 self.refusal = str(error).partition("; try ")[0]
@@ -78,7 +83,7 @@ class Candidate:
 
     @property
     def hits(self) -> int:
-        return sum(not broken and cost <= self.goal for broken, cost in self.outcomes)
+        return sum(not broken and (self.goal is None or cost <= self.goal) for broken, cost in self.outcomes)
 
     @property
     def success_interval(self) -> tuple[float, float]:
@@ -99,6 +104,10 @@ class Candidate:
         """Whether a machine could tell its best answer from the next."""
         return self.model is not None and least_step(self.model) >= control_errors(self.model)
 
+    @property
+    def is_refuted(self) -> bool:
+        return self.model is not None and Tally(self.model).verdict().status == UNSATISFIABLE
+
     def beats(self, other: "Candidate") -> bool:
         """By more than noise: the two intervals do not meet."""
         if self.success_interval[0] > other.success_interval[1]:
@@ -112,12 +121,13 @@ class Candidate:
         known = model_figures(model) if model else {}
         figures = {"options": arguments(self.changes, base), "fits": None, **{name: known.get(name) for name in _SHOWN}}
         figures |= dict.fromkeys(("gap_over_errors", "copies", "success", "success_low", "success_high"))
-        figures |= {"mean_falsified": None, "mean_falsified_error": None, "reads": self.reads, "remark": self.remark}
+        figures |= {"mean_falsified": None, "mean_falsified_error": None, "reads": self.reads}
+        figures["remark"] = self.remark or ("embedded in haste: solve may do better" if self.is_hurried else None)
         if model or self.remark == NO_ROOM:
             figures["fits"] = model is not None
         if model and len(model.labels):
             figures["gap_over_errors"] = least_step(model) / errors if (errors := control_errors(model)) else None
-            figures["copies"] = max(room_for(model, machine), 1) if isinstance(machine, Device) else 1
+            figures["copies"] = max(room_for(model, machine), 1) if isinstance(machine, Device) else None
         if self.reads:
             figures["success"] = self.hits / self.reads
             figures["success_low"], figures["success_high"] = self.success_interval

@@ -12,7 +12,7 @@ from sat2ising.bench.task import measured
 from sat2ising.core.formula import Formula
 from sat2ising.options import Options
 from sat2ising.plan.advice import Changes, Plan, arguments, spelt
-from sat2ising.plan.trial import Trial
+from sat2ising.plan.trial import TOO_LARGE, Trial, is_too_large
 from sat2ising.simplify.lowering import as_maxsat
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -50,11 +50,11 @@ def plan_for_classical(formula: Formula, base: Options, monitor: Monitor) -> Pla
     ways += [{"optimize": "size"}] if formula.is_count.any() else []
     relaxed: list[Changes] = [] if formula.weighted else [{"maxsat": True, "hybrid": True}, {"maxsat": True}]
     attempts = attempt_all(formula, ways, base, SECONDS, monitor, len(relaxed))
-    is_refuted = any(one.figures.get("status") == UNSATISFIABLE for one in attempts)
+    is_refuted = bool(refuting(attempts))
     is_solved = any(one.distance[0] == 0 for one in attempts)
     if relaxed and not is_solved:
         attempts += attempt_all(as_maxsat(formula), relaxed, base, SECONDS, monitor)
-    best = best_of(attempts)
+    best = best_of(refuting(attempts) if is_refuted and formula.weighted else attempts)
     if best is None:
         changes: Changes = {"hybrid": True, "presolve": True}
         reasons = ["Nothing was measured. This is what does best on most files."]
@@ -65,6 +65,10 @@ def plan_for_classical(formula: Formula, base: Options, monitor: Monitor) -> Pla
     return Plan(
         [one.described(base) for one in attempts], recommended, reasons, False, is_complete and not monitor.stopped
     )
+
+
+def refuting(attempts: Sequence[Attempt]) -> list[Attempt]:
+    return [one for one in attempts if one.figures.get("status") == UNSATISFIABLE]
 
 
 def _changes(options: Options, base: Options) -> Changes:
@@ -79,6 +83,9 @@ def attempt_all(
     for number, attempt in enumerate(attempts):
         if monitor.expired():
             break
+        if is_too_large(formula, attempt.changes, monitor):
+            attempt.remark = TOO_LARGE
+            continue
         share = monitor.remaining() / (len(attempts) - number + to_follow)
         _run(attempt, formula, base, min(seconds, share), monitor)
         if attempt.is_settled:
@@ -125,20 +132,20 @@ def _reasons(best: Attempt, attempts: Sequence[Attempt], is_refuted: bool) -> li
     status, cost = best.figures["status"], best.figures.get("cost")
     reasons = []
     if is_refuted:
-        prover = min(
-            (one for one in attempts if one.figures.get("status") == UNSATISFIABLE), key=lambda one: len(one.changes)
-        )
+        prover = min(refuting(attempts), key=lambda one: len(one.changes))
         reasons.append(f"The formula is unsatisfiable, as solve proves with {spelt(prover.changes)}.")
     elif best.distance[0]:
         reasons.append("No run found a solution. There may be none, which annealing cannot prove.")
     if best.changes.get("maxsat"):
         reasons.append(f"--maxsat looks for the fewest falsified clauses, and reached {cost}.")
+        reasons.append("Under it, SATISFIABLE says only that there is an answer: read the cost on the 'o' line.")
     elif status == OPTIMUM:
         reasons.append(f"This reached the cost {cost}, which is proved optimal.")
     elif cost is not None:
         reasons.append(f"This reached the cost {cost}. No other run did better, but it is not proved optimal.")
     elif status == SATISFIABLE:
         reasons.append("This found a solution.")
-    if any(one is not best and one.figures and one.distance == best.distance for one in attempts):
+    is_matched = any(one is not best and one.figures and one.distance == best.distance for one in attempts)
+    if is_matched and status != UNSATISFIABLE:
         reasons.append("Of the runs that got as far, it is the plainest that was not clearly slower.")
     return reasons

@@ -1,10 +1,23 @@
-"""The monitor of one candidate's run."""
+"""The monitor of one candidate's run, and whether there is time for that run."""
 
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sat2ising.core.formula import Formula
+from sat2ising.plan.advice import Changes
 from sat2ising.support.monitor import Monitor
+
+TOO_LARGE = "not tried: too large for the time"
+# Seconds for each clause: of presolve or the search for cells, and of setting up the first call.
+_TO_SIMPLIFY, _TO_CALL = 3e-5, 1e-5
+
+
+def is_too_large(formula: Formula, changes: Changes, monitor: Monitor) -> bool:
+    """For the time that is left, since no limit interrupts those steps."""
+    simplifies = changes.get("presolve") or changes.get("optimize") == "success"
+    seconds = _TO_SIMPLIFY if simplifies else _TO_CALL if changes.get("hybrid") else 0
+    return len(formula) * seconds > monitor.remaining()
 
 
 class Trial(Monitor):

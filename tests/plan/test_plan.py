@@ -9,7 +9,7 @@ import pytest
 from oracles import SAMPLES
 
 import sat2ising
-from sat2ising.plan import annealers, candidate, classical
+from sat2ising.plan import annealers, candidate, classical, trial
 from sat2ising.plan.candidate import Candidate
 from sat2ising.plan.classical import Attempt, best_of
 
@@ -91,6 +91,40 @@ def test_noise_wins_nothing():
     assert not with_reads((1, 64)).beats(with_reads((0, 3), (5, 61)))
 
 
+@pytest.mark.parametrize(("again", "optimize"), [(60, None), (20, "success")])
+def test_a_lead_must_hold_on_another_embedding(monkeypatch, again, optimize):
+    def sample(self, reads, seed, monitor):
+        hits = 20 if self.changes else again if seed else 60
+        self.outcomes += [(int(read % 64 >= hits), 0) for read in range(reads)]
+
+    monkeypatch.setattr(Candidate, "sample", sample)
+    plan = sat2ising.plan(WIDTHS, target="pegasus:4")
+    assert plan["recommended"] == (["--optimize", optimize] if optimize else [])
+    assert any("lost its lead" in reason for reason in plan["reasons"]) == bool(optimize)
+
+
+@pytest.mark.parametrize("target", [[], ["--target", "pegasus:4"]])
+def test_a_refuted_formula_gets_the_command_that_proves_it(run, target):
+    Path("f.wcnf").write_text("h 1 2 0\nh 1 -2 0\nh -1 3 0\nh -1 -3 0\n3 4 0\n")
+    plan = planned(run, "f.wcnf", *target)
+    assert "unsatisfiable" in plan["reasons"][0] and not any("cost" in reason for reason in plan["reasons"])
+    run("solve", "f.wcnf", *target, *plan["recommended"], code=20)
+
+
+@pytest.mark.parametrize("target", [None, "pegasus:2"])
+def test_it_starts_no_presolve_that_the_time_cannot_hold(monkeypatch, target):
+    monkeypatch.setattr(trial, "_TO_SIMPLIFY", 1000)
+    plan = sat2ising.plan(SAMPLES / "random20.cnf", target=target, timeout=600)
+    assert {one["remark"] for one in plan["candidates"] if "--presolve" in one["options"]} == {trial.TOO_LARGE}
+    assert not plan["is_complete"] and ("--hybrid" in plan["recommended"] or not target)
+
+
+def test_whole_numbers_try_the_default_and_get_no_hint(run):
+    plan = planned(run, SAMPLES / "random20.cnf", "--target", "pegasus:6", "--integer")
+    assert plan["recommended"] == ["--integer"]
+    assert "success" not in run("compile", WIDTHS, "--target", "pegasus:4", "--integer").stderr
+
+
 def test_a_classical_run_wins_by_its_answer_and_then_by_a_clear_lead():
     def attempt(cost, seconds, **changes):
         return Attempt(changes, {"cost": cost}, seconds, (0, cost))
@@ -142,11 +176,17 @@ def test_it_chooses_the_options_itself():
         ("pigeons.cnf", ["--timeout", 0.2], "--hybrid --presolve"),
         ("pigeons.cnf", ["--target", "pegasus:4", "--sampler", "steepest"], "--optimize success"),
         ("pigeons.cnf", ["--hybrid", "--max-calls", 2], "--presolve too"),
-        ("pigeons.cnf", ["--maxsat", "--sampler", "steepest"], "not proved optimal; on weighted input"),
+        ("pigeons.cnf", ["--maxsat", "--sampler", "steepest"], "on weighted input, solve --maxsat --hybrid"),
+        ("pigeons.cnf", ["--encoding", "choi", "--sampler", "steepest"], "a baseline"),
     ],
 )
 def test_the_hint_fits_the_case(run, file, options, hint):
     assert hint in run("solve", SAMPLES / file, *options, code=None).stderr.splitlines()[-1]
+
+
+def test_the_hint_for_a_model_names_the_formula(run):
+    run("compile", SAMPLES / "pigeons.cnf", "-o", "m.json")
+    assert "from the formula, not the model" in run("solve", "m.json", "--timeout", 0.2).stderr
 
 
 def test_solve_gives_its_success(run):
