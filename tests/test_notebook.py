@@ -31,6 +31,7 @@ def test_a_result_has_the_reports_figures_and_the_samples(run):
     assert untimed(result.figures) == untimed(json.loads(Path("r.json").read_text()))
     assert np.allclose(result.model.to_bqm().energies(result.samples), result.samples.record.energy)
     assert sat2ising.decode(result.model, result.samples).figures["success"] == result.figures["success"]
+    assert sat2ising.stats(result.model, result.samples)["success"] == result.figures["success"]
     assert sat2ising.stats(result)["success"] == result.figures["success"]
     hybrid = sat2ising.solve(WIDTHS, hybrid=True)
     assert hybrid.samples is None and hybrid.figures["calls"] >= 1

@@ -176,7 +176,11 @@ def test_it_chooses_the_options_itself():
         ("pigeons.cnf", ["--timeout", 0.2], "--hybrid --presolve"),
         ("pigeons.cnf", ["--target", "pegasus:4", "--sampler", "steepest"], "--optimize success"),
         ("pigeons.cnf", ["--hybrid", "--max-calls", 2], "--presolve too"),
-        ("pigeons.cnf", ["--maxsat", "--sampler", "steepest"], "on weighted input, solve --maxsat --hybrid"),
+        (
+            "pigeons.cnf",
+            ["--maxsat", "--sampler", "steepest"],
+            "not proved optimal; on weighted input, solve --maxsat --hybrid",
+        ),
         ("pigeons.cnf", ["--encoding", "choi", "--sampler", "steepest"], "a baseline"),
     ],
 )
