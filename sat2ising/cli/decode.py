@@ -28,11 +28,10 @@ def command(model: str, samples: str | None, **given: Any) -> None:
     path = input_path(samples, "SAMPLES")
     with running([model, path], given) as (_, terminal):
         from sat2ising.answers.tally import Tally
-        from sat2ising.cli.hints import hint
         from sat2ising.formats.samples.table import read_samples
         from sat2ising.formats.source import read_model_file
 
         with terminal.stage("decode"):
             tally = Tally(read_model_file(model))
             tally.add(read_samples(path, tally.model, terminal, DecodeOptions(given["bit_order"])))
-        finish_with_answer(tally, given, terminal, hint(tally, None, was_compiled=True))
+        finish_with_answer(tally, given, terminal)

@@ -7,6 +7,7 @@ import click
 
 from sat2ising.cli.running import emit
 from sat2ising.cli.terminal import Terminal
+from sat2ising.options import Options
 
 if TYPE_CHECKING:
     from sat2ising.answers.tally import Tally
@@ -28,9 +29,15 @@ def write_extras(model: "Model", tally: "Tally | None", given: dict[str, Any], t
 
 
 def finish_with_answer(
-    tally: "Tally", given: dict[str, Any], terminal: Terminal, advice: str | None, cost_shown: bool = False
+    tally: "Tally",
+    given: dict[str, Any],
+    terminal: Terminal,
+    options: Options | None = None,
+    was_compiled: bool = True,
+    cost_shown: bool = False,
 ) -> None:
     """Print the answer of `solve` or `decode`, and exit with its code."""
+    from sat2ising.cli.hints import hint
     from sat2ising.formats.answers.write import EXIT_CODES, cost_line, write_answer
 
     with terminal.stage("write"):
@@ -42,6 +49,6 @@ def finish_with_answer(
             lines.append("c presolve alone decided the formula: no sampler ran\n")
         emit(chain(map(str.encode, lines), write_answer(result, given["all_solutions"])), given, terminal)
     write_extras(tally.model, tally, given, terminal)
-    if not terminal.stopped and advice:
+    if not terminal.stopped and (advice := hint(tally, options, was_compiled)):
         terminal.show_note(advice)
     click.get_current_context().exit(EXIT_CODES[result.status])

@@ -40,7 +40,6 @@ def command(file: str | None, **given: Any) -> None:
                 terminal.say(cost_line(verdict.cost), to_stdout=True)
 
         try:
-            from sat2ising.cli.hints import hint
             from sat2ising.core.model import Model
             from sat2ising.formats.source import read_source
             from sat2ising.hybrid import solve
@@ -61,4 +60,4 @@ def command(file: str | None, **given: Any) -> None:
             )
             for line in sampler_remarks(options.sampler, tally.largest_call or tally.model):
                 terminal.show_note(line)
-        finish_with_answer(tally, given, terminal, hint(tally, options, isinstance(source, Model)), cost_shown=live)
+        finish_with_answer(tally, given, terminal, options, was_compiled=isinstance(source, Model), cost_shown=live)

@@ -41,16 +41,17 @@ def plan_for_annealer(formula: Formula, machine: Device | Complete, base: Option
             one.sample(one.reads, base.seed or 0, monitor)
         _set_goal(candidates, loops)
 
-    best, reasons = _winner(formula, usable, loaded, monitor)
-    changes = best.changes if best else {}
-    decider = next((one for one in candidates if one.model and one.model.decided_by_presolve), None)
     provers = [one.changes for one in candidates if one.is_refuted] + [one.changes for one in refuting(loops)]
+    decider = next((one for one in candidates if one.model and one.model.decided_by_presolve), None)
+    best, reasons = _winner(formula, usable, loaded, monitor) if usable and not provers else (None, [])
     if provers:
         changes = min(provers, key=len)
         reasons = [f"The formula is unsatisfiable, as solve proves with {spelt(changes)}. No annealer is needed."]
-    elif decider and not (best and best.hits):
+    elif best and (best.hits or not decider):
+        changes = best.changes
+    elif decider:
         changes, reasons = decider.changes, []
-    elif not best:
+    else:
         changes, reasons = _without_reads(candidates, loops, machine)
     if decider and not provers:
         reasons.append(f"With {spelt(decider.changes)}, presolve alone decides the formula, and no annealer runs.")
@@ -134,10 +135,8 @@ def _undecided(usable: Sequence[Candidate], work: int, monitor: Monitor) -> list
 
 def _winner(
     formula: Formula, usable: Sequence[Candidate], base: Options, monitor: Monitor
-) -> tuple[Candidate | None, list[str]]:
+) -> tuple[Candidate, list[str]]:
     """Within noise, `success` is the likeliest to do best, but not in whole numbers, which cost it many relays."""
-    if not usable:
-        return None, []
     aim = None if base.integer else "success"
     usual = next((one for one in usable if one.changes == _SUCCESS and aim), None)
     left = list(usable)

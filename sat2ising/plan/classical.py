@@ -50,16 +50,16 @@ def plan_for_classical(formula: Formula, base: Options, monitor: Monitor) -> Pla
     ways += [{"optimize": "size"}] if formula.is_count.any() else []
     relaxed: list[Changes] = [] if formula.weighted else [{"maxsat": True, "hybrid": True}, {"maxsat": True}]
     attempts = attempt_all(formula, ways, base, SECONDS, monitor, len(relaxed))
-    is_refuted = bool(refuting(attempts))
+    provers = refuting(attempts)
     is_solved = any(one.distance[0] == 0 for one in attempts)
     if relaxed and not is_solved:
         attempts += attempt_all(as_maxsat(formula), relaxed, base, SECONDS, monitor)
-    best = best_of(refuting(attempts) if is_refuted and formula.weighted else attempts)
+    best = best_of(provers if provers and formula.weighted else attempts)
     if best is None:
         changes: Changes = {"hybrid": True, "presolve": True}
         reasons = ["Nothing was measured. This is what does best on most files."]
     else:
-        changes, reasons = best.changes, _reasons(best, attempts, is_refuted)
+        changes, reasons = best.changes, _reasons(best, attempts, provers)
     is_complete = not monitor.is_timed or all(one.remark is None for one in attempts)
     recommended = arguments({**changes, "timeout": SECONDS}, base)
     return Plan(
@@ -128,11 +128,11 @@ def best_of(attempts: Sequence[Attempt]) -> Attempt | None:
     return min(quick, key=lambda one: len(one.changes)) if quick else min(equals, key=lambda one: one.seconds)
 
 
-def _reasons(best: Attempt, attempts: Sequence[Attempt], is_refuted: bool) -> list[str]:
+def _reasons(best: Attempt, attempts: Sequence[Attempt], provers: Sequence[Attempt]) -> list[str]:
     status, cost = best.figures["status"], best.figures.get("cost")
     reasons = []
-    if is_refuted:
-        prover = min(refuting(attempts), key=lambda one: len(one.changes))
+    if provers:
+        prover = min(provers, key=lambda one: len(one.changes))
         reasons.append(f"The formula is unsatisfiable, as solve proves with {spelt(prover.changes)}.")
     elif best.distance[0]:
         reasons.append("No run found a solution. There may be none, which annealing cannot prove.")
