@@ -36,11 +36,15 @@ def rotors(model, error=0.015, reads=256, threads=None):
     return anneal(model.ising, run)[0]
 
 
+def noisy_bqm(model, error):
+    return to_bqm(with_noise(model.ising, error, model.seed), range(len(model.labels)))
+
+
 def path_integral(model, error):
     s = np.linspace(0.1, 0.7, 10 if QUICK else 1000)
     transverse, problem = (field / 2 / THERMAL_ENERGY for field in SCHEDULES["advantage"].at(s))
     settings = {"beta_schedule_type": "custom", "Hd_field": transverse, "Hp_field": problem, "num_sweeps": len(s)}
-    bqm = to_bqm(with_noise(model.ising, error, model.seed), range(len(model.labels)))
+    bqm = noisy_bqm(model, error)
     return PathIntegralAnnealingSampler().sample(bqm, num_reads=8, seed=model.seed, **settings).record.sample
 
 
@@ -55,7 +59,7 @@ def flips(model, error):
 
 
 def plain_neal(model, error):
-    bqm = to_bqm(with_noise(model.ising, error, model.seed), range(len(model.labels)))
+    bqm = noisy_bqm(model, error)
     return SimulatedAnnealingSampler().sample(bqm, num_reads=4 if QUICK else 96, seed=model.seed).record.sample
 
 

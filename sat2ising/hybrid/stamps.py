@@ -40,8 +40,7 @@ class Stamps:
         if kind < 0:
             count = list(self.counts)[~kind]
             if count.width > WIDEST_SQUARE:  # its price alone holds it
-                none = np.zeros(0, np.int64)
-                return Gadget(count.width, Max2Xor(count.width + 1, none, none, none, 1))
+                return Gadget(count.width, Max2Xor.constant(count.width + 1))
             return square(count)
         return parity(kind // 2) if kind % 2 else self.gadget_for(kind // 2)
 

@@ -31,13 +31,13 @@ _BOUND = re.compile(rf"\s*([-+]?)\s*({_NUMBER})")
 _COMMENT = re.compile(rb"(^|;)[ \t]*\*.*", re.M)
 _DECLARED = re.compile(rb"^[ \t]*\*.*#variable=[ \t]*(\d{1,30})(?:.*#constraint=[ \t]*(\d{1,30}))?", re.M)
 _NUMBERED = re.compile(r"x[1-9][0-9]{0,17}")
-_OPENING = re.compile(rb"\s*(?:\*|(?:(?:min|max)(?:imi[sz]e)?|soft)\s*:)", re.I)
+_OBJECTIVES = ("min", "max", "minimize", "maximize", "minimise", "maximise")
+_OPENING = re.compile(rb"\s*(?:\*|(?:%s|soft)\s*:)" % "|".join(_OBJECTIVES).encode(), re.I)
 _FIRST_CONSTRAINT = re.compile(rb"\s*+(?!c\s)[^;]*=\s*[-+]?\s*\d+\s*;")
 _MINUS_NAME = re.compile(rf"\s*-{_NAME}")
 _HYPHEN = re.compile(r"-\w")
 _NUMBERED_END = re.compile(r"\bx\d+$")
 _NOT_A_NEGATION = "{} follows a number; write ~x to negate x, or - x to subtract it"
-_OBJECTIVES = ("min", "max", "minimize", "maximize", "minimise", "maximise")
 
 
 def is_opb(first: bytes, name: str) -> bool:
