@@ -4,7 +4,7 @@ import json
 import shutil
 
 import pytest
-from oracles import ROOT, SAMPLES
+from oracles import ROOT, SAMPLES, UNDECIDED
 
 import sat2ising
 
@@ -22,6 +22,7 @@ def test_models(path):
         ("v1", "widths.cnf", []),
         ("v2", "widths.cnf", ["--chains", "one-way", "--copies", 2]),
         ("v3", "adder.cnf", ["--optimize", "success"]),
+        ("v4", UNDECIDED, ["--optimize", "success"]),
     ],
 )
 def test_embeddings_and_samples(run, version, formula, more):
@@ -40,23 +41,29 @@ def test_a_formula_that_unit_propagation_now_decides_keeps_its_model_on_its_chai
     assert sat2ising.compile(clauses, optimize="success", target="pegasus:3").decided_by_presolve
 
 
-def test_the_samples_of_the_exact_sampler_still_prove_their_optimum(run):
-    run("decode", RELEASED / "v3-knapsack.ising.json", RELEASED / "v3-exact.samples.json", code=30)
+@pytest.mark.parametrize(("version", "model"), [("v3", "knapsack"), ("v4", "bakery")])
+def test_the_samples_of_the_exact_sampler_still_prove_their_optimum(run, version, model):
+    run("decode", RELEASED / f"{version}-{model}.ising.json", RELEASED / f"{version}-exact.samples.json", code=30)
 
 
-@pytest.mark.parametrize(("version", "gap"), [("v2", 4), ("v3", 2)])
+@pytest.mark.parametrize("name", ["v4-success", "v4-cells", "v4-partial-copies", "v4-qpu"])
+def test_a_proof_still_holds(name):
+    assert sat2ising.check(RELEASED / f"{name}.ising.json")["proved"]
+
+
+@pytest.mark.parametrize(("version", "gap"), [("v2", 4), ("v3", 2), ("v4", pytest.approx(2))])
 def test_the_files_of_a_paid_run(run, version, gap):
     files = [RELEASED / f"{version}-qpu.{kind}.json" for kind in ("ising", "samples")]
     figures = json.loads(run("stats", *files, "--json").stdout)
     assert (figures["status"], figures["reads"], figures["certified_gap"]) == ("SATISFIABLE", 20, gap)
 
 
-@pytest.mark.parametrize("version", ["v1", "v2", "v3"])
+@pytest.mark.parametrize("version", ["v1", "v2", "v3", "v4"])
 def test_gadgets(run, version):
     assert run("gadget", "check", RELEASED / f"{version}-gadget.json").stdout.startswith("proved")
 
 
-@pytest.mark.parametrize("name", ["v2-rows.csv", "v2-rows.jsonl", "v3-rows.csv", "v3-rows.jsonl"])
+@pytest.mark.parametrize("name", [f"v{version}-rows.{kind}" for version in "234" for kind in ("csv", "jsonl")])
 def test_a_sweep_resumes(run, name):
     shutil.copy(RELEASED / name, name)
     shutil.copy(SAMPLES / "widths.cnf", "widths.cnf")
