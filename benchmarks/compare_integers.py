@@ -70,7 +70,7 @@ def generated(family, span, seed):
 
 
 def share_optimal(program, optimum, encoder, compiling, sampling, seed):
-    formula = lowered(problem_of(program, ReadOptions(), lambda span, _: encoder(span)))
+    formula = lowered(problem_of(program, ReadOptions(), True, lambda span, _: encoder(span)))
     options = Options(seed=seed, **compiling)
     try:
         model = build(formula, options, Monitor(options.timeout))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sat2ising.core.model import Model
     from sat2ising.machines.device import Complete, Device
 
-NEWEST_FORMAT = 4  # the newest version of the model file that the checker understands
+NEWEST_FORMAT = 5  # the newest version of the model file that the checker understands
 _NAMED_CHIP = re.compile(r"(chimera|pegasus|zephyr|king):[0-9]+")
 
 
@@ -83,6 +83,7 @@ def _trusted(info: Any) -> list[str]:
     with checking("the integer variables"):
         rows = [row for *_, masses, row, _ in info["formula"].get("problem", {}).get("integers", ()) if masses]
     steps = {
+        "the derived bounds and substituted variables": "rewriting" in info["formula"].get("problem", {}),
         "the encoding of the integer variables as bits": None in rows,
         "the bits that measure how far soft constraints are missed": any(row is not None for row in rows),
     }

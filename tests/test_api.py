@@ -208,3 +208,12 @@ def test_every_public_function_and_class_has_an_example(public):
 def test_the_help_describes_every_option():
     text = sat2ising.compile.__doc__ + sat2ising.embed.__doc__ + sat2ising.solve.__doc__
     assert [name for name in names_of(Options) if f" {name}=" not in text] == []
+
+
+def test_a_dict_that_may_be_a_qubo_is_refused_with_both_ways_to_say_it():
+    d = {(1, 1): -3, (2, 2): 2, (1, 2): 1}
+    with pytest.raises(sat2ising.Sat2IsingError, match="may be a QUBO") as refusal:
+        sat2ising.solve(d)
+    names = {"solve": sat2ising.solve, "dimod": dimod, "d": d}
+    qubo, clauses = (eval(f"solve({way}, sampler='exact')", names) for way in str(refusal.value).split("`")[1::2])
+    assert qubo.values == {1: 1, 2: 0} and clauses.values == {1: 0, 2: 1}

@@ -94,15 +94,15 @@ class Result:
         return self.literals(0, 1, self.num_variables + 1).tolist() if self.true_variables else None
 
     @property
-    def values(self) -> dict[Any, int] | None:
+    def values(self) -> dict[Any, Any] | None:
         """Return the first solution as a dict by the variables' names, or else their numbers, or None if there is none.
 
-        A binary variable is 0 or 1, and an integer variable has its value.
+        A binary variable is 0 or 1. A continuous variable's value is a `Decimal` unless it is whole.
         """
         return None if (literals := self.assignment) is None else self.naming.values_of(literals)
 
     @property
-    def solution_values(self) -> list[dict[Any, int]]:
+    def solution_values(self) -> list[dict[Any, Any]]:
         """Return each distinct solution that was found, as a dict like that of `values`."""
         return [self.naming.values_of(literals) for literals in self.solutions]
 
@@ -112,7 +112,7 @@ class Result:
         return None if self.true_in_nearest is None else literals_of(self.true_in_nearest, self.num_variables)
 
     @property
-    def nearest_values(self) -> dict[Any, int] | None:
+    def nearest_values(self) -> dict[Any, Any] | None:
         """Return the best assignment as a dict like that of `values`, or None if nothing was sampled."""
         return None if (literals := self.nearest) is None else self.naming.values_of(literals)
 

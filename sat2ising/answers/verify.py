@@ -1,5 +1,7 @@
 """Check another solver's assignment against the clauses as read."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from sat2ising.answers.constraints import Constraints, Description
@@ -7,8 +9,9 @@ from sat2ising.answers.settle import settle
 from sat2ising.core.evaluate import holds, judged
 from sat2ising.core.formula import Formula
 from sat2ising.core.problem import Constraint, Problem
+from sat2ising.core.program import Number
 from sat2ising.support.arrays import Array, offsets_of, total
-from sat2ising.support.decimals import Cost, cost_text
+from sat2ising.support.decimals import Cost, cost_text, nearest_cost
 from sat2ising.support.errors import Sat2IsingError, excerpt
 
 _LISTED = 5  # the most failures that a message lists
@@ -31,10 +34,48 @@ def verify(formula: Formula, literals: Array, claimed: Cost | None, formula_name
             + _listed(shown, len(broken))
         )
     weight = total(formula.weights[failing])
-    cost = formula.cost(_objective(problem, literals, weight, formula_name, answer_name) if problem else weight)
+    cost = (
+        problem.cost(_objective(problem, literals, weight, formula_name, answer_name))
+        if problem
+        else formula.cost(weight)
+    )
+    return _confirmed(cost, claimed, formula, answer_name)
+
+
+def verify_values(
+    problem: Problem, given: Mapping[int, Number], claimed: Cost | None, formula_name: str, answer_name: str
+) -> Cost:
+    """Do as `verify`, for the values of a program that was rewritten. They are judged by the program as written.
+
+    So a value is accepted even if it lies beyond a derived bound, or off the grid of a continuous variable.
+    """
+    assert problem.rewriting
+    program, defined = problem.rewriting.program, dict(problem.rewriting.definitions)
+    values = problem.rewriting.completed(given)
+    for position, (variable, (_, word, _)) in enumerate(zip(program.variables, problem.answer_columns)):
+        if position not in given and position not in defined:
+            raise Sat2IsingError(f"{answer_name}: the variable {word} has no value")
+        if not variable.allows(values[position]):
+            value = cost_text(nearest_cost(values[position]))
+            raise Sat2IsingError(f"{answer_name}: {word}={value} is impossible, by the variable's type or its bounds")
+    failed = [one for one, row in zip(problem.constraints, program.rows) if row.weight is None and row.miss(values)]
+    _require_soft(failed, formula_name, answer_name)
+    return _confirmed(nearest_cost(program.cost(values) + len(failed)), claimed, problem.base, answer_name)
+
+
+def _confirmed(cost: Cost, claimed: Cost | None, formula: Formula, answer_name: str) -> Cost:
     if formula.weighted and claimed not in (None, cost):
         raise Sat2IsingError(f"{answer_name}: the 'o' line says {claimed}, but the assignment costs {cost_text(cost)}")
     return cost
+
+
+def _require_soft(failed: list[Constraint], formula_name: str, answer_name: str) -> None:
+    if broken := [row for row in failed if row.weight is None]:
+        rows = [_row_shown(row, f" of {formula_name}" * (row is broken[0])) for row in broken[:_LISTED]]
+        raise Sat2IsingError(
+            f"{answer_name}: the assignment breaks {len(broken)} of the constraints that must hold; "
+            + _listed(rows, len(broken))
+        )
 
 
 def _objective(problem: Problem, literals: Array, of_clauses: int, formula_name: str, answer_name: str) -> int:
@@ -52,12 +93,7 @@ def _objective(problem: Problem, literals: Array, of_clauses: int, formula_name:
     settle(problem, variables, values)
     failing, objectives = judged(problem, variables, values)
     failed = [row for row, fails in zip(problem.constraints, failing[:, 0]) if fails]
-    if broken := [row for row in failed if row.weight is None]:
-        rows = [_row_shown(row, f" of {formula_name}" * (row is broken[0])) for row in broken[:_LISTED]]
-        raise Sat2IsingError(
-            f"{answer_name}: the assignment breaks {len(broken)} of the constraints that must hold; "
-            + _listed(rows, len(broken))
-        )
+    _require_soft(failed, formula_name, answer_name)
     cost: int = of_clauses + objectives[0] + sum(row.weight or 0 for row in failed)
     if problem.top is not None and cost >= problem.top:
         shown, top = (cost_text(problem.base.cost(weight)) for weight in (cost, problem.top))

@@ -24,7 +24,7 @@ def check_same_formula(document: Any, other: Any, name: str) -> None:
         if "problem" in own:  # the proof starts from the problem as it was written
             own, other = own["problem"], other["problem"]
             _require_same_items("constraint", *([row[:4] for row in one["constraints"]] for one in (own, other)))
-            for key in sorted((own.keys() | other.keys()) - _NOT_COMPARED):
+            for key in sorted((own.keys() | other.keys() - {"rewriting"}) - _NOT_COMPARED):  # version 4 has none
                 require(own.get(key) == other.get(key), f"they differ in the problem's '{key}'")
             own, other = own["base"], other["base"]
         _require_same_items("clause", _clauses(own), _clauses(other))

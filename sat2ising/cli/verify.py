@@ -24,15 +24,19 @@ def command(file: str, solution: str | None, **given: Any) -> None:
     """
     path = input_path(solution, "SOLUTION")
     with running([file, path], given) as (options, terminal):
-        from sat2ising.answers.verify import verify
+        from sat2ising.answers.verify import verify, verify_values
         from sat2ising.formats.answers.claims import read_claims
         from sat2ising.formats.source import read_formula
         from sat2ising.support.decimals import cost_text
         from sat2ising.support.files import display_name
 
         formula = read_formula(file, options.only(ReadOptions), terminal)
+        names = display_name(file), display_name(path)
         for claim in read_claims(path, formula):
-            cost = verify(formula, claim.literals, claim.cost, display_name(file), display_name(path))
+            if formula.problem and claim.values is not None:
+                cost = verify_values(formula.problem, claim.values, claim.cost, *names)
+            else:
+                cost = verify(formula, claim.literals, claim.cost, *names)
             kind = "constraint" if formula.problem else "clause"
             outcome = f"all {formula.size} {kind}s hold"
             if formula.weighted:

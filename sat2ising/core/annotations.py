@@ -6,11 +6,25 @@ None of it changes which assignments are solutions, so no checksum covers it.
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from sat2ising.support.arrays import Array, run_starts
-from sat2ising.support.errors import printable
+from sat2ising.support.errors import excerpt, printable
+
+
+class Origin(NamedTuple):
+    """The place of a constraint in the input, so that a message can name it as its author would."""
+
+    number: int  # its position among the constraints of its source, counted from 1
+    line: int | None = None
+    label: str | None = None  # without its '@' or ':'
+    text: str = ""  # as written, but on one line, and shortened if it is long
+
+    @property
+    def subject(self) -> str:
+        return f"the constraint {excerpt(self.label)}" if self.label else "this constraint"
 
 
 @dataclass(frozen=True, eq=False)

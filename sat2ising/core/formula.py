@@ -138,7 +138,7 @@ class Formula:
 
     def objective(self, weight: int) -> Cost:
         """Return the value of the user's objective for an assignment that falsifies clauses of this total weight."""
-        return self.cost(self.problem.objective_at(weight) if self.problem else weight)
+        return self.problem.cost(self.problem.objective_at(weight)) if self.problem else self.cost(weight)
 
     @property
     def own_variables(self) -> int:

@@ -5,14 +5,18 @@ from collections import namedtuple
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from sat2ising.core.annotations import Origin
 from sat2ising.core.formula import Formula
 from sat2ising.core.integers import Integer
+from sat2ising.core.program import INTEGER, Rewriting
 from sat2ising.support.arrays import Array, exact, offsets_of, total
+from sat2ising.support.decimals import Cost, cost_text, nearest_cost
 from sat2ising.support.errors import printable
 
 IMPLIES, IMPLIED_BY, EQUIVALENT = "==>", "<==", "<==>"
@@ -28,15 +32,6 @@ class Term(NamedTuple):
 
     coefficient: int
     literals: tuple[int, ...]
-
-
-class Origin(NamedTuple):
-    """The place of a constraint in the input, so that a message can name it as its author would."""
-
-    number: int  # its position among the constraints of its source, counted from 1
-    line: int | None = None
-    label: str | None = None  # without its '@' or ':'
-    text: str = ""  # as written, but on one line, and shortened if it is long
 
 
 class Constraint(NamedTuple):
@@ -99,6 +94,8 @@ class Problem:
     preserved: tuple[int, ...] | None = None  # the variables that tell solutions apart, if the file lists them
     scip_scaling: tuple[Decimal, Decimal] | None = None  # the objective's scale and offset in SCIP's comments
     integers: tuple[Integer, ...] = ()  # in the order of their bits, which no answer names
+    divisor: int = 1  # every cost is held times this number, so that one such as a third is whole
+    rewriting: Rewriting | None = None  # the integer program as it was written, if this problem is not simply its bits
 
     @property
     def size(self) -> int:
@@ -119,10 +116,18 @@ class Problem:
         """Return the objective, with the user's sign, for an assignment that falsifies this weight once lowered."""
         return -(weight + self.offset) if self.maximizes else weight + self.offset
 
+    def cost(self, weight: int) -> Cost:
+        """Convert a sum of stored coefficients to the user's units."""
+        return (
+            self.base.cost(weight)
+            if self.divisor == 1
+            else nearest_cost(Fraction(self.base.cost(weight)) / self.divisor)
+        )
+
     def name_of(self, variable: int) -> Hashable:
         return f"x{variable}" if self.names is None else self.names[variable - 1]
 
-    def values_of(self, literals: Sequence[int]) -> dict[Hashable, int]:
+    def values_of(self, literals: Sequence[int]) -> dict[Hashable, Any]:
         """Return the user's variables by name, with their values, given a literal for each variable in order.
 
         An integer variable stands in the place of its bits. Without names, as in DIMACS, the keys are numbers.
@@ -134,7 +139,10 @@ class Problem:
                 values[one.name] = one.least + sum(mass for mass, bit in zip(one.masses, bits) if bit > 0)
             else:
                 values[self.name_of(one) if self.is_opb else one] = int(literals[one - 1] > 0)
-        return values
+        if self.rewriting is None:
+            return values
+        written = zip(self.rewriting.program.variables, self.rewriting.values_of(values))
+        return {variable.name: nearest_cost(value) for variable, value in written}
 
     @cached_property
     def columns(self) -> Sequence[int | Integer]:
@@ -150,10 +158,17 @@ class Problem:
         return [*columns, *range(start, self.base.num_variables + 1)]
 
     @cached_property
-    def _all_words(self) -> list[str]:
-        """Return a distinct word for each variable, and then for each integer. A label from Python may be anything."""
+    def _all_names(self) -> list[Hashable]:
+        """Return the names of the binary variables, then of the integers, and then of the substituted variables."""
         names = [*(self.names or ()), *(integer.name for integer in self.integers)]
-        words = [printable(str(name)) for name in names]
+        if self.rewriting:
+            names += [self.rewriting.program.variables[position].name for position, _ in self.rewriting.definitions]
+        return names
+
+    @cached_property
+    def _all_words(self) -> list[str]:
+        """Return a distinct word for each of the `_all_names`. A label from Python may be anything."""
+        words = [printable(str(name)) for name in self._all_names]
         if self.quotes_names:
             words = [f'"{word}"' if needs_quotes(word) else word for word in words]
         else:
@@ -170,13 +185,25 @@ class Problem:
         """Return the name of each of the `integers`, with its spelling in an answer."""
         return {integer.name: word for integer, word in zip(self.integers, self._all_words[len(self.words) :])}
 
+    @cached_property
+    def answer_columns(self) -> list[tuple[Hashable, str, bool]]:
+        """Return each variable that an answer gives: its name, its spelling there, and whether it is binary."""
+        words = dict(zip(self._all_names, self._all_words))
+        if self.rewriting:
+            variables = self.rewriting.program.variables
+            return [(one.name, words[one.name], one[1:4] == (INTEGER, 0, 1)) for one in variables]
+        return [
+            (one.name, words[one.name], False)
+            if isinstance(one, Integer)
+            else (self.name_of(one), self.word_of(one), True)
+            for one in self.columns
+        ]
+
     def answer_words(self, literals: Sequence[int]) -> list[str]:
         """Return the words of an answer, such as `-oak elm crates=3`, given a literal for each variable in order."""
         return [
-            f"{self.integer_words[one.name]}={value}"
-            if isinstance(one, Integer)
-            else "-" * (not value) + self.word_of(one)
-            for one, value in zip(self.columns, self.values_of(literals).values())
+            "-" * (not value) + word if is_binary else f"{word}={cost_text(value)}"
+            for (_, word, is_binary), value in zip(self.answer_columns, self.values_of(literals).values())
         ]
 
     def word_of(self, variable: int) -> str:
@@ -201,7 +228,10 @@ class Problem:
         arrays = (base.literals, base.offsets, base.weights, base.hard, base.xor, base.limits_table())
         rows = tuple(_Version3Row(*row[:5]) for row in self.constraints)
         own = [rows, self.objective, self.top, self.maximizes, self.is_opb, self.words]
-        return [*own, base.num_variables, *(array.tolist() for array in arrays), *self.later_facts]
+        of_program = (
+            [self.divisor, self.rewriting and self.rewriting.facts] if self.rewriting or self.divisor > 1 else []
+        )
+        return [*own, base.num_variables, *(array.tolist() for array in arrays), *self.later_facts, *of_program]
 
     @cached_property
     def sums(self) -> Sums:

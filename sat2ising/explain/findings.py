@@ -148,10 +148,10 @@ def _solutions(reads: Reads) -> list[Findings]:
     return solutions
 
 
-def _named(formula: Formula, literals: list[int]) -> dict[str, int] | None:
+def _named(formula: Formula, literals: list[int]) -> Findings | None:
     """Return the values by name, if the variables have names. JSON has only text for keys."""
     if formula.naming is NUMBERS:
         return None
-    values = formula.naming.values_of(literals)
+    values = {name: cost_for_json(value) for name, value in formula.naming.values_of(literals).items()}
     as_text = {str(name): value for name, value in values.items()}
     return as_text if len(as_text) == len(values) else {repr(name): value for name, value in values.items()}

@@ -20,6 +20,7 @@ from sat2ising.samplers.ground_states import ground_states
 from sat2ising.samplers.width import elimination_order
 from sat2ising.strategy import Rules, Simplification, strategy_for
 from sat2ising.support.arrays import Array, find
+from sat2ising.support.errors import brief
 from sat2ising.support.monitor import Monitor, Silent
 
 MOST_SOLUTIONS = 100_000
@@ -57,7 +58,16 @@ def _listing(model: Model, order: list[int], monitor: Monitor) -> Listing:
         return Listing(variables, values, "the listing was stopped")
     values[:, find(variables, free)[0]] = states[:, len(model.labels) :]
     values[:, find(variables, formula.variables)[0]] = assignments_of(replace(model, labels=labels), states)
-    return Listing(variables, values, None if is_whole else f"the list ends at a limit of {limit}")
+    return Listing(variables, values, _lost_ties(formula) if is_whole else f"the list ends at a limit of {limit}")
+
+
+def _lost_ties(formula: Formula) -> str | None:
+    """Return the reason why the compiled program lacks some optimal solutions, or None if it has them all."""
+    rewriting = formula.problem.rewriting if formula.problem else None
+    if rewriting is None or rewriting.has_lost_ties is None:
+        return None
+    name = brief(rewriting.program.variables[rewriting.has_lost_ties].name)
+    return f"the variable {name} has no cost and is unbounded or continuous, so it may have endless values"
 
 
 def _telling_in(model: Model) -> Array:

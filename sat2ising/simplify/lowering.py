@@ -19,7 +19,7 @@ from sat2ising.simplify.counts.templates import Piece, template_of
 from sat2ising.simplify.counts.tightening import tightened
 from sat2ising.simplify.plain_rows import plain_rows
 from sat2ising.support.arrays import exact, largest
-from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.errors import Sat2IsingError, brief
 from sat2ising.support.limits import LARGEST_VARIABLE
 
 _HEAVIEST_COUNT = 2**30  # the largest sum of coefficients that the arrays hold; a larger count becomes adders at once
@@ -70,6 +70,12 @@ def as_maxsat(formula: Formula) -> Formula:
     problem = formula.problem
     if formula.weighted or problem is None:
         return as_formula(formula, True)
+    if problem.rewriting and (position := problem.rewriting.rests_on_constraints) is not None:
+        name = brief(problem.rewriting.program.variables[position].name)
+        raise Sat2IsingError(
+            f"--maxsat lets constraints fail, and only they bound or define the variable {name}; "
+            "make it an integer with both bounds"
+        )
     base = as_formula(problem.base.as_maxsat(), False)
     constraints = tuple(  # the constraints that encode an integer stay hard
         row if problem.integers and not row.origin else row._replace(weight=1) for row in problem.constraints

@@ -36,6 +36,13 @@ def cost_of(count: int, places: int) -> Cost:
     return Decimal(f"{count}e-{places}") if places else count
 
 
+def nearest_cost(value: int | Fraction) -> Cost:
+    """Return a number as a cost. One that no decimal can hold, such as a third, is rounded to 13 places or more."""
+    places = places_of(Fraction(value))
+    places = 12 + len(str(value.denominator)) if places is None else places
+    return cost_of(round(value * 10**places), places)
+
+
 def cost_text(cost: Cost) -> str:
     """Return a cost as text, with every digit and no exponent."""
     return format(Decimal(cost), "f")

@@ -1,7 +1,9 @@
 """Normalise the line ends, spaces and minus signs that editors leave in text, and format text for messages."""
 
+import codecs
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from sat2ising.support.errors import Sat2IsingError
 
@@ -13,6 +15,18 @@ _RESPELLINGS = [
     *[(minus.encode(), b"-") for minus in "\u2212\u2013"],
     *[(space.encode(), b" ") for space in "\u00a0\u2007\u2009\u202f\u3000\ufeff\f\v"],
 ]
+
+
+def _as_latin_1(error: Any) -> tuple[str, int]:
+    return chr(error.object[error.start]), error.start + 1
+
+
+codecs.register_error("latin-1", _as_latin_1)
+
+
+def decoded(text: bytes) -> str:
+    """Return the text of a user's file. A byte that is not UTF-8 counts as Latin-1, which CPLEX and Windows write."""
+    return text.decode(errors="latin-1")
 
 
 def whole_lines(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:

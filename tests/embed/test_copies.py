@@ -45,7 +45,6 @@ def test_max_goes_around_defects(run):
     assert_disjoint_on(model, graph)
     assert model.certified_gap
     assert len(model.labels) > len(graph) / 2
-    assert json.loads(Path("m.json").read_text())["info"]["sat2ising"]["format_version"] == 2
     for chains in ("e.json", "m.json"):
         assert sat2ising.compile(FORMULA, target="chip.json.gz", embedding=chains).to_bqm() == model.to_bqm()
     run("sample", "m.json", "--reads", 10, "--sweeps", 200, "-o", "s.json")

@@ -136,7 +136,6 @@ def test_saved_chains_give_the_same_model_which_decodes(run, name, target, chain
     run(*command, "--chains", chains, "--embedding", "chains.json", "-o", "again.json")
     first, again = sat2ising.load("first.json"), sat2ising.load("again.json")
     assert first.checksum == again.checksum and first.certified_gap == again.certified_gap >= 3
-    assert f'"format_version":{version}' in Path("first.json").read_text()
     samples = run("sample", "first.json", "--sampler", "neal", "--sweeps", 2000).stdout
     run("decode", "first.json", stdin=samples, code=10)
     run("draw", "first.json", "-o", "chip.svg")

@@ -1,8 +1,6 @@
 """`--optimize success` on clauses: the promises of the other models, with no free auxiliary."""
 
-import json
 from collections import Counter
-from pathlib import Path
 
 import dimod
 import numpy as np
@@ -89,7 +87,6 @@ def test_saved_chains_copies_and_whole_numbers(run):
     run(*command, "--embedding", "chains.json", "-o", "again.json")
     first, again = sat2ising.load("first.json"), sat2ising.load("again.json")
     assert first.checksum == again.checksum and (first.copies, first.certified_gap) == (3, gap_of(2))
-    assert json.loads(Path("first.json").read_text())["info"]["sat2ising"]["format_version"] == 3
     ranges = {"h_range": (-7, 7), "j_range": (-7, 7)}
     whole = sat2ising.compile(SAMPLES / "adder.cnf", target="king:16", integer=True, **ranges, **SUCCESS)
     terms = np.append(whole.ising.linear, whole.ising.couplers)

@@ -151,13 +151,13 @@ def test_a_clause_is_named_by_the_line_where_it_starts(seed):
     assert [one["name"] for one in found["constraints"]] == [f"line {line}: {v} 0" for v, line in enumerate(lines, 1)]
 
 
-def test_lines_change_neither_the_checksum_nor_the_format_version(run):
+def test_lines_do_not_change_the_checksum(run):
     models = [
         json.loads(run("compile", stdin=gap + "p cnf 2 2\n1 2 0\n" + gap + "-1 0\n").stdout) for gap in ("", "\n")
     ]
     first, second = (model["info"]["sat2ising"] for model in models)
     assert first["checksum"] == second["checksum"] == sat2ising.compile([[1, 2], [-1]]).checksum
-    assert (second["format_version"], second["formula"]["lines"]) == (1, [0, 3, 1, 5])
+    assert second["formula"]["lines"] == [0, 3, 1, 5]
     second["formula"]["lines"] = [1, 3]
     assert "damaged" in run("solve", stdin=json.dumps(models[1]), code=1).stderr
 

@@ -47,7 +47,6 @@ def test_costs_with_more_digits_than_a_float(run):
     assert cost in row
 
 
-def test_only_decimal_weights_need_the_second_format(run):
+def test_whole_weights_with_a_decimal_point_give_the_same_model(run):
     whole = run("compile", stdin="p wcnf 2 2 9.5\n2.0 1 0\n9.5 -1 2 0\n").stdout
     assert whole == run("compile", stdin="c in place of a header\n2 1 0\nh -1 2 0\n").stdout
-    assert '"format_version":1' in whole and '"format_version":2' in run("compile", stdin=TEXT).stdout

@@ -48,6 +48,22 @@ BOUNDS
  UP BND       my var               3
 ENDATA
 """
+SPACED = """NAME
+ROWS
+ N  COST
+ L  LOAD
+COLUMNS
+    M1        'MARKER'                 'INTORG'
+    BUS       COST                -3   LOAD                 2
+    BUS 2     COST                -1   LOAD                 3
+    M2        'MARKER'                 'INTEND'
+RHS
+    RHS       LOAD                11
+BOUNDS
+ UP BND       BUS                  4
+ BV BND       BUS 2
+ENDATA
+"""
 
 
 def mps(*changes):
@@ -59,7 +75,7 @@ def mps(*changes):
 
 
 def solved(text, **options):
-    return sat2ising.solve(text, sampler="exact", **options)
+    return sat2ising.solve(text if text.endswith(".lp") else text.encode(), sampler="exact", **options)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +109,47 @@ def solved(text, **options):
         (lp("x - qmatrixvar", "qmatrixvar + [ - x ^ 2 ] >= 1", "x <= 3\n y <= 3\n qmatrixvar free"), -1),
         (lp(rows="r: x + y + Rgr = 4", bounds="x <= 3\n y <= 3\n 0.5 <= Rgr <= 2"), 6),
         (lp("x + 2 ONE_VAR_CONSTANT", "c_e_ONE_VAR_CONSTANT: ONE_VAR_CONSTANT = 1.0"), 5),
+        (lp("- x - y", "c: 3 <= 4\n x + y <= 9"), -1),
+        (" ".join(lp().split()), 7),
+        (lp().replace("Subject To", "Subject To:").replace("Bounds", "Bounds:").replace("Generals", "Generals:"), 7),
+        (lp(rows="bound: x + y <= 4\n min: x >= 2\n end: y >= 0\n gen: y <= 9"), 6),
+        ("max x + 2 st - x >= -3 gen x end", 5),
+        (lp("1e1 x + 2e+1 e", "x + e <= 4", "x <= 3\n e <= 3", names="x e"), 70),
+        (lp("5 x + y - [ 2 x ^ 2 ] / 2"), 8),
+        (lp("3 x + 2 y", "b = 1 <-> x >= 3\n b = 1 -> y <= 1", rest="Binary\n b\n"), 12),
+        # Numbers that were rounded, and others that were not.
+        (lp("2 x + y", "0.30000000000000004 x + 0.1 y <= 0.9"), 7),
+        (lp("x", bounds="x <= 2.9999999999999996\n y <= 1"), 3),
+        (lp("x + y", "0.333333333 x + 0.333333333 y = 1"), 3),
+        (lp("x + y", "0.666667 x + 0.666667 y <= 2"), 3),
+        (lp("x", "0.333333333 x <= 0.999999999"), 3),
+        (lp("x + y", "0.333333333 x + 0.123456789 y = 0.456790122"), 2),
+        (lp("x", "x <= 2.999999"), 2),
+        (lp("x", "0.3334 x <= 1"), 2),
+        (lp("0.333333333 x"), 1),
+        (lp("0.333333333 x", "x <= 2"), Decimal("0.6666666666667")),
+        # Bounds that follow from a constraint, from a cost, and from a sum of constraints.
+        (lp("7 x + 3 y", "5 x + 2 y <= 23\n x + y <= 8", ""), 33),
+        (lp("- 4 x - 5 y", "x >= 2\n x + y >= 7\n y >= 3", ""), -31),
+        (lp("x + y", "2 x - y <= 7\n - x + 2 y <= 4", ""), 11),
+        (lp("- x - y", "2 x - y >= 3\n - x + 2 y >= 1", "x free y free"), -5),
+        (lp("6 x - [ 2 x ^ 2 ] / 2", "y <= 1", "x free"), 9),
+        (lp("x + y", "[ x ^ 2 + y ^ 2 ] <= 25", "x free"), 7),
+        # Continuous variables.
+        (lp("z", "z - 4.5 x - 3 y = 0\n x + y <= 4", "x <= 3 y <= 3 z free"), Decimal("16.5")),
+        (lp("x + z", "3 x + 2 z + w = 7\n w - y = 0.5", "x <= 3 y <= 3"), Decimal("3.25")),
+        (lp("- z", "3 x + 5 y - 2 z <= 0\n 3 x + 5 y + z >= 12"), -4),
+        (lp("- over - 2 under", "2 x + 4 y + under - over = 6.5"), -1),
+        (lp("x + fee", bounds="x <= 3 y <= 3 fee = 2.5"), Decimal("5.5")),
+        (lp("[ 2 z ^ 2 ] / 2", "2 z - x = 0"), Decimal("2.25")),
         (mps(), 7),
+        (mps(" R c1", " *RHS* c1", "obj", "*OBJ*", "BOUNDS", "  * a remark\n  *another one\nBOUNDS"), 7),
+        (mps("2 c1 1", "2 c1 1 $ a remark", "UP B x 3", "UP B x 3 $remark"), 7),
+        (mps("ENDATA", "ENDATA\nIMPORTANCES\nx 2"), 7),
+        (mps("ENDATA", "QSECTION obj\n y y -2\nENDATA"), 4),
+        (mps("ENDATA", "QCMATRIX c1\n y y 0.5\n y y 0.5\nENDATA"), 4),
+        (mps("UP B y 3", "LO B y 1"), 8),
+        (SPACED, -13),
         (mps("ENDATA", " BV B z\nQUADOBJ\n x z 0.5\nENDATA"), Decimal("7.5")),
         (mps("UP B x 3", "LO B x 1\n BV B x", "UP B y 3", "BV B y\n UP B y 0", " MAX", " MIN"), 1),
         (mps("2 c1 1", "2 c1 0\n y c1 0"), 9),
@@ -145,25 +201,33 @@ def test_an_infeasible_program_is_unsatisfiable(text):
 
 def test_without_an_objective_any_solution_will_do():
     text = lp("__dummy", "x + y = 6", "x <= 3\n y <= 3\n __dummy = 0")
-    assert (solved(text).status, solved(text).values) == ("SATISFIABLE", {"x": 3, "y": 3})
+    assert (solved(text).status, solved(text).values) == ("SATISFIABLE", {"x": 3, "y": 3, "__dummy": 0})
     assert solved(text.replace("= 6", "= 6\n x <= 1\n x <= 2"), maxsat=True).cost == 1
 
 
 def test_a_number_that_looks_rounded_gets_a_warning():
     with pytest.warns(UserWarning, match=":4: the constraint 'third' has a number that looks rounded"):
-        assert solved(lp(rows="third: 0.333333333333 x = 1")).status == "UNSATISFIABLE"
+        assert solved(lp(rows="third: 0.3183098861837907 x = 1")).status == "UNSATISFIABLE"
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (lp(names="x"), ":2: the variable 'y' is continuous"),
-        (lp(names=""), r"'x' is continuous.*\(1 more variable cannot be read either: 'y'\)"),
-        (lp("quadobjvar", "quadobjvar - x >= 0", "x <= 3\n y <= 3\n quadobjvar free"), "'quadobjvar' is continuous"),
-        (lp("x + Rgr", "r: x + Rgr = 4"), "'Rgr' is continuous"),
-        (lp(bounds="x <= 3"), "'y' is an unbounded integer; give it an upper bound"),
-        (lp(bounds="x <= 3\n y <= 1e30"), "'y' is an unbounded integer; give it an upper bound"),
-        (lp(bounds="x <= 3\n y free\n y <= 3"), "'y' is an unbounded integer; give it a lower bound"),
+        (lp(names=""), r":2: the variable 'x' is continuous.*\(1 more variable cannot be read either: 'y'\)"),
+        (lp("x + y", "[ y ^ 2 ] <= 2", names="x"), "'y' is continuous, and is neither defined by an equality"),
+        (lp("z", "z - x >= 0", "x <= 3\n z free"), "'z' is continuous, and neither its cost nor the constraints"),
+        (lp(rows="x - y <= 1", bounds="x <= 3"), "'y' is an integer, and neither .* give it an upper bound"),
+        (lp(rows="x - y <= 1", bounds="x <= 3\n y <= 1e30"), "give it an upper bound"),
+        (lp("x - y", bounds="x <= 3\n y free\n y <= 3"), "give it a lower bound"),
+        (lp("2e1 + 3e2", "e1 + e2 <= 1", "", names="e1 e2"), ":2: '2e1' may be one number, or 2 times .* 'e1'"),
+        (lp("3d+2e+3f", "d + e + f <= 1", "", names="d e f"), "'2e\\+3' may be one number, or 2 times .* 'e'"),
+        (lp(names="x y  # the two"), ":9: '#' may be a remark"),
+        (lp(names="x y are whole"), ":9: 'are' may be a remark"),
+        (lp(names="x\nContinuous\n y"), ":10: 'Continuous' may be a remark or an unknown heading"),
+        (lp(names="x\nFractional\n y"), ":10: 'Fractional' may be a remark or an unknown heading"),
+        ("max 3 gen + y st gen + y <= 9 bin gen gen y end", "'gen' may be the variable of that name, or a heading"),
+        ("max 3 gen + y st gen + y <= 9 bin a gen y end", "'gen' may be the variable of that name, or a heading"),
+        ("max x st x <= 9 bound: x >= -3 gen x end", "'bound:' may be a heading, or a constraint's label"),
         (lp(bounds="x <= 3\n y <= -3"), "'y' has a negative upper bound"),
         (lp(rest="Semi\n y\n"), ":11: 'y' is a semi-continuous variable"),
         (lp(rest="SOS\n s: S1:: x:1 y:2\n"), ":11: 's: S1:: x:1 y:2' is a special ordered set"),
@@ -179,8 +243,6 @@ def test_a_number_that_looks_rounded_gets_a_warning():
         (lp("x + [ x * y ]"), "'/ 2' must follow"),
         (lp("x + [ x * y ] / 4"), "only 2 may follow '/'"),
         (lp("x + [ x ^ 3 ] / 2"), "only 2 may follow '\\^'"),
-        (lp("x - [ x * y ] / 2"), "change the signs within"),
-        (lp("x - + [ x * y ] / 2"), "change the signs within"),
         (lp("1e30 x"), "at most 2\\^63"),
         (lp("1e-50 x"), "at most 40 decimal places"),
         (lp(rows="x <= 3 + y\n y <= 2"), ":4: '\\+ y' cannot be read here: only a number may follow"),
@@ -189,17 +251,18 @@ def test_a_number_that_looks_rounded_gets_a_warning():
         (lp(rows="x + y >= inf"), "infinite limit"),
         (lp(rows="1 <= x + y >= 2"), "two relations of a range"),
         (lp(rows="x = 1 -> y <= 2"), "the indicator 'x' is not binary"),
-        (lp(rows="x = 1 <-> y <= 2"), "only with '->'"),
         (lp(bounds="x + y <= 3"), ":6: .*a bound is written as in"),
         (lp(names="x, y <= 1"), "lists only names"),
         (mps(" M 'MARKER' 'INTORG'\n", ""), ":10: the markers INTORG and INTEND must take turns"),
         (mps(" M 'MARKER' 'INTORG'\n", "", " M 'MARKER' 'INTEND'\n", ""), ":8: the variable 'x' is continuous"),
-        (mps("UP B y 3", "LO B y 1"), ":10: the variable 'y' is an unbounded integer"),
-        (mps("UP B y 3", "UP B y Inf"), "'y' is an unbounded integer"),
+        (mps("UP B y 3", "UP B y Inf", " L c1", " G c1"), ":10: the variable 'y' is an integer, and neither"),
+        (mps("UP B y 3", "UP B y -Inf"), "no value can meet this infinite bound"),
+        (mps(" R c1 4", " *R* c2 4"), "the row 'c2' is not in the section ROWS"),
+        (mps("ENDATA", "ENDATA\nNAME t\nQMATRIX\n x x 2\nENDATA"), "'QMATRIX' stands after ENDATA"),
         (mps("UP B y 3", "UP B y -3"), "'y' has a negative upper bound"),
         (mps("UP B y 3", "SC B y 3"), ":16: the variable 'y' is semi-continuous"),
         (mps("UP B y 3", "UP B x 2"), ":16: the variable 'x' has a second upper bound"),
-        (mps("UP B y 3", "UP B z 3"), "'z' is not in the section COLUMNS"),
+        (mps("ENDATA", "QUADOBJ\n x z 1\nENDATA"), "'z' is not in the section COLUMNS"),
         (mps("2 c1 1", "2 c2 1"), ":10: the row 'c2' is not in the section ROWS"),
         (mps("2 c1 1", "2 obj 1"), "'y' has a second value in the row 'obj'"),
         (mps("2 c1 1", "2 c1"), ":10: 'y obj 2 c1' is no line of the section COLUMNS"),
@@ -215,7 +278,7 @@ def test_a_number_that_looks_rounded_gets_a_warning():
 )
 def test_it_is_refused_with_its_cause(text, message):
     with pytest.raises(Sat2IsingError, match=message):
-        sat2ising.compile(text)
+        sat2ising.compile(text.encode())
 
 
 @pytest.mark.parametrize("limit", ["max_variables", "max_literals"])
@@ -241,3 +304,57 @@ def test_maxsat_says_that_it_leaves_a_program_with_an_objective_alone(run):
 def test_an_integer_in_an_answer_needs_its_value(run):
     Path("answer.txt").write_text("v rye spelt=1 oven\n")
     assert "'rye' is not binary" in run("verify", SAMPLES / "bakery.lp", "answer.txt", code=None).stderr
+
+
+def test_a_rounded_number_gets_a_note(run):
+    note = run("compile", stdin=lp(rows="0.333333333 x + 0.333333333 y = 1")).stderr
+    assert ":4: 0.333333333 looks rounded, and is read as 1/3" in note
+
+
+@pytest.mark.parametrize("text", [lp(names="x y spare"), mps("ENDATA", " UI B spare 2\nENDATA")])
+def test_a_variable_that_nothing_uses_gets_a_warning(text):
+    with pytest.warns(UserWarning, match="the variable 'spare' is not"):
+        assert solved(text.replace("spare\nEnd", "\nBinary spare\nEnd")).cost == 7
+
+
+SPAN = lp("- span - third - n", "3 x - 2 span <= 0\n x + span >= 4\n 3 third - x = 0\n n >= 1", "x <= 3", names="x n")
+
+
+@pytest.mark.parametrize("source", ["p.lp", "m.json"])
+@pytest.mark.parametrize(
+    ("answer", "outcome"),
+    [
+        ("v x=1 n=1 span=3 third=0.3333333333", "the cost is -4.3333333333333"),
+        ("v x=1 n=1 span=3", "the cost is -4.3333333333333"),
+        ("o -170.25\nv x=3 n=99 span=70.25", "the cost is -170.25"),  # off the grid, and beyond the derived bounds
+        ("v x=1 n=1 span=2.99", "breaks 1 of the constraints that must hold; the first is line 5"),
+        ("v x=1 n=1 span=3 third=0.33", "the first is line 6"),
+        ("v x=1 n=1.5 span=3", "n=1.5 is impossible"),
+        ("v x=4 n=1 span=6", "x=4 is impossible"),
+        ("v x=1 n=1", "span has no value"),
+        ("o -4\nv x=1 n=1 span=3", "says -4"),
+    ],
+)
+def test_verify_judges_by_the_program_as_it_was_written(run, source, answer, outcome):
+    Path("p.lp").write_text(SPAN)
+    run("compile", "p.lp", "-o", "m.json")
+    assert outcome in run("verify", source, stdin=answer, code=int("the cost" not in outcome)).output
+
+
+def test_answers_give_the_values_of_continuous_variables(run):
+    Path("p.lp").write_text(SPAN)
+    run("compile", "p.lp", "--optimize", "success", "--target", "pegasus:4", "-o", "m.json")
+    assert "derived bounds" in run("check", "m.json", "p.lp").stdout
+    assert "v span=3 third=0.3333333333333 n=1 x=1\n" in run("solve", "p.lp", "--sampler", "exact", code=30).stdout
+    assert solved("p.lp").values == {"span": 3, "third": Decimal("0.3333333333333"), "n": 1, "x": 1}
+
+
+def test_a_list_of_solutions_is_not_called_complete_if_a_variable_has_endless_values():
+    assert solved(lp("x", "x - y <= 1", "x <= 3"), all_solutions=True).shortfall.startswith("the variable 'y' has no")
+    assert len(solved(lp("x", "x + y <= 5", "x <= 3"), all_solutions=True).solutions) == 3
+
+
+def test_maxsat_is_refused_where_a_bound_rests_on_a_constraint():
+    with pytest.raises(Sat2IsingError, match="only they bound or define the variable 'y'"):
+        solved(lp("0 x", bounds="x <= 3"), maxsat=True)
+    assert solved(lp("0 x", "x + y + slack = 9", "x <= 3 y <= 3 slack <= 2"), maxsat=True).cost == 1

@@ -86,7 +86,7 @@ def test_names_pass_through_a_model_file(run, early, late):
     Path("f.cnf").write_text("c 1 rain\nc 2 dry\np cnf 2 2\n1 2 0\n-1 0\n")
     run("compile", "f.cnf", *early, "-o", "m.json")
     info = json.loads(Path("m.json").read_text())["info"]["sat2ising"]
-    assert (info["format_version"], info["checksum"]) == (1, sat2ising.compile([[1, 2], [-1]]).checksum)
+    assert info["checksum"] == sat2ising.compile([[1, 2], [-1]]).checksum
     assert run("decode", "m.json", *late, stdin="-1 1\n", code=10).stdout.endswith("v -rain dry 0\n")
     assert run("solve", "m.json", *late, code=10).stdout.endswith("v -rain dry 0\n")
     assert "line 4: rain dry 0" in run("explain", "m.json", *late, stdin="-1 -1\n").stdout

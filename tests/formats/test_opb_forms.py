@@ -15,8 +15,8 @@ from pysat.solvers import Solver
 
 import sat2ising
 from sat2ising import Sat2IsingError
+from sat2ising.core.annotations import Origin
 from sat2ising.core.evaluate import score
-from sat2ising.core.problem import Origin
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -162,31 +162,30 @@ def test_preserved_variables_are_kept():
 
 
 @pytest.mark.parametrize(
-    ("text", "version", "edit"),
+    ("text", "edit"),
     [
-        ("min: 0.5 a ;\n@c +1.5 a +1 b > 1 ;", 3, None),
-        ("+1 a +1 b != 1 ;", 4, "negated"),
-        ("a ==> +1 b >= 1 ;", 4, "reified"),
-        ('+1 "a b" +1 c >= 1 ;', 4, "quotes_names"),
-        ("preserved: a ;\n+1 a +1 b >= 1 ;", 4, "preserved"),
+        ("+1 a +1 b != 1 ;", "negated"),
+        ("a ==> +1 b >= 1 ;", "reified"),
+        ('+1 "a b" +1 c >= 1 ;', "quotes_names"),
+        ("preserved: a ;\n+1 a +1 b >= 1 ;", "preserved"),
+        ("min 0.333333333 a\nbin a\nend", "divisor"),
+        ("min a\nst a >= 2\ngen a\nend", "rewriting"),
     ],
 )
-def test_only_new_meanings_need_a_new_format_version(text, version, edit):
+def test_the_checksum_covers_each_meaning(text, edit):
     sat2ising.save(sat2ising.compile(text), "model.json")
     document = json.loads(Path("model.json").read_text())
-    assert document["info"]["sat2ising"]["format_version"] == version
-    if edit:
-        del document["info"]["sat2ising"]["formula"]["problem"][edit]
-        Path("model.json").write_text(json.dumps(document))
-        with pytest.raises(Sat2IsingError, match="checksum"):
-            sat2ising.load("model.json")
+    del document["info"]["sat2ising"]["formula"]["problem"][edit]
+    Path("model.json").write_text(json.dumps(document))
+    with pytest.raises(Sat2IsingError, match="checksum"):
+        sat2ising.load("model.json")
 
 
 def test_an_answer_quotes_only_the_names_that_need_it(run):
     text = b'+1 "job[0]" +1 ~"two words" +1 "-a" +1 a +1 ~"a" +1 "caf\xe9" +1 ~"caf\xe8" >= 6 ;\n+1 a >= 1 ;'
     Path("p.opb").write_bytes(text)
     answer = run("solve", "p.opb", "--sampler", "exact", code=10).stdout
-    assert answer.endswith('v job[0] -"two words" "-a" a "caf\\xe9" -"caf\\xe8"\n')
+    assert answer.endswith('v job[0] -"two words" "-a" a café -cafè\n')
     run("verify", "p.opb", stdin=answer)
     run("verify", "p.opb", stdin=b'v "job[0]" \xe2\x88\xbc"two words" "-a" "a" "caf\xe9" ~"caf\xe8"')
     assert list(solved("p.opb").values)[:4] == ["job[0]", "two words", "-a", "a"]

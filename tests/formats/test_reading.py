@@ -205,7 +205,7 @@ def test_any_mutation_gives_a_model_or_a_clean_error(kind):
 def test_damaged_and_newer_models(run):
     text = run("compile", stdin=CLEAN).stdout
     assert "cut off" in run("solve", stdin=text[:-40], code=1).stderr
-    assert "upgrade" in run("solve", stdin=text.replace('"format_version":1', '"format_version":99'), code=1).stderr
+    assert "upgrade" in run("solve", stdin=text.replace('"format_version":', '"format_version":9'), code=1).stderr
     assert "not a sat2ising model" in run("solve", stdin="{}", code=1).stderr
     document = json.loads(text)
     run("solve", stdin=json.dumps(document, indent=1, sort_keys=True), code=10)
@@ -226,3 +226,19 @@ def test_long_lists_of_a_model_are_read_in_pieces(monkeypatch, weighted):
     for damaged in (text.replace("],", ",],", 3), text.replace('ses":[', 'ses":["a",'), text[: len(text) // 2]):
         with pytest.raises(Sat2IsingError):
             sat2ising.load(saved(damaged))
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("3 3\n1 2 1\n2 3 -1\n1 3 1\n", "edges of a graph"),
+        ("0 0 -1.5\n0 1 2\n1 1 3\n", "edges of a graph"),
+        ("1 2\n2 3\n", "edges of a graph"),
+        ("5 1 0\n3 -1 2 0\n", "may be a weight"),
+        ("1 1 0\n1 -1 0\n", "may be a weight"),
+    ],
+)
+def test_a_file_without_a_header_is_cnf_only_if_nothing_else_fits(run, text, doubt):
+    assert doubt in run("solve", stdin=text, code=1).stderr
+    if "." not in text:
+        run("solve", "--input-format", "cnf", stdin=text, code=10)

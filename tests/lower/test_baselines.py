@@ -1,5 +1,4 @@
 import csv
-import json
 from pathlib import Path
 
 import dimod
@@ -50,7 +49,6 @@ def test_promise_at_any_width(encoding, kind):
 def test_through_the_commands(run, encoding, machine):
     Path("f.cnf").write_text("p cnf 9 5\n-1 -2 9 4 0\n1 2 0\n-9 -4 0\n4 -1 0\n-2 0\n")
     run("compile", "f.cnf", "--encoding", encoding, *machine, "-o", "model.json")
-    assert json.loads(Path("model.json").read_text())["info"]["sat2ising"]["format_version"] == 2
     assert "using --embedder route" in run("embed", "model.json", "--target", "pegasus:3", "-o", "chip.json").stderr
     run("sample", "chip.json", "-o", "samples.json")
     for model in ("chip.json", "model.json")[: 1 if machine else 2]:

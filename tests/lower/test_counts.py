@@ -158,10 +158,9 @@ def test_whole_numbers_and_polynomials(run, seed):
     assert (best.energy == 0) == (optimum(clauses, 5) is not None)
 
 
-def test_the_model_file_is_version_two_and_guards_its_limits():
+def test_the_model_file_guards_its_limits():
     sat2ising.save(sat2ising.compile("p cnf+ 4 1\n1 2 3 4 <= 2\n"), "model.json")
     document = json.loads(Path("model.json").read_text())
-    assert document["info"]["sat2ising"]["format_version"] == 2
     document["info"]["sat2ising"]["formula"]["limits"][1] = 3
     Path("model.json").write_text(json.dumps(document))
     with pytest.raises(sat2ising.Sat2IsingError, match="checksum"):

@@ -86,7 +86,7 @@ def test_large_weights_name_their_range_or_are_rounded(run, target):
     needed = re.search(r"give (--h-range .*), or --round", run(*command, *seven, code=1).stderr)[1]
     run(*command, *needed.split())
     assert "o 1000\n" in run("solve", "m.json", "--sampler", "exact", code=30).stdout
-    assert "inexact" in run(*command, *seven, "--round").stderr and '"format_version":2' in Path("m.json").read_text()
+    assert "inexact" in run(*command, *seven, "--round").stderr
     model = sat2ising.load("m.json")
     assert_whole(model, **whole(7))
     assert model.certified_gap is None and sat2ising.solve(model, sampler="exact").proof is None
@@ -130,7 +130,7 @@ def test_without_fields_a_state_and_its_negation_are_alike(seed, options):
     clauses = random_clauses(seed, 5, 8)
     sat2ising.save(sat2ising.compile(write_formula(clauses, 5), no_fields=True, **options), "m.json")
     model = sat2ising.load("m.json")
-    assert not model.ising.linear.any() and '"format_version":2' in Path("m.json").read_text()
+    assert not model.ising.linear.any()
     bqm = logical(model) if model.embedding else model.to_bqm()
     bqm.fix_variable(model.field_spin, 1)
     for true in all_assignments(5):

@@ -194,7 +194,7 @@ def test_a_weighted_file_that_presolve_refutes_is_not_called_unweighted(run):
 
 def test_a_light_model_is_refused_by_older_releases_and_has_nothing_to_check(run):
     run("compile", SAMPLES / "knapsack.opb", "--hard-weight", "light", "--target", "pegasus:8", "-o", "m.json")
-    assert '"format_version":4' in Path("m.json").read_text() and sat2ising.load("m.json").is_light
+    assert sat2ising.load("m.json").is_light
     assert "--hard-weight light" in run("check", "m.json", code=1).stderr
     assert "or light" in run("compile", SAMPLES / "knapsack.opb", "--hard-weight", "heavy", code=2).stderr
     assert "no effect" in run("compile", SAMPLES / "widths.cnf", "--hard-weight", "light").stderr

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import compress, pairwise
+from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from sat2ising.support.arrays import Array, run_starts
 from sat2ising.support.decimals import DECIMAL, decimal_in
 from sat2ising.support.errors import Sat2IsingError, excerpt, printable
 from sat2ising.support.files import as_utf8, display_name, read_blocks
-from sat2ising.support.text import QUOTED, respelled_outside_quotes, whole_lines
+from sat2ising.support.text import QUOTED, decoded, respelled_outside_quotes, whole_lines
 
 _WORD = re.compile(rf"(?:{QUOTED}|\S)+".encode())  # a quoted name may hold spaces
 
@@ -27,6 +28,7 @@ class Claim:
 
     literals: Array
     cost: Decimal | None
+    values: dict[int, Fraction] | None = None  # by position, for the variables of a program that was rewritten
 
 
 @dataclass
@@ -49,7 +51,7 @@ def read_claims(path: str, formula: Formula) -> list[Claim]:
     has_quotes = bool(names or (formula.problem and formula.problem.quotes_names))
     for passage in _passages(text, name, formula.weighted, _WORD.findall if has_quotes else bytes.split):
         if formula.problem and formula.problem.is_opb:
-            claims.append(Claim(_from_names(passage, formula.problem), passage.cost))
+            claims.append(_from_names(passage, formula.problem))
             continue
         if names:
             passage = _in_numbers(passage, names)
@@ -152,37 +154,32 @@ def _from_literals(passage: _Passage, variables: int) -> Iterator[Array]:
         yield _assignment(pending, passage.lines[-1][0])
 
 
-def _from_names(passage: _Passage, problem: Problem) -> Array:
-    """Return the literals that a passage names, as `name`, `-name` or `name=value`. Any name may stand in quotes."""
-    columns: dict[str, int | Integer] = {}
-    for one in problem.columns if problem.names is not None else ():
-        columns[problem.integer_words[one.name] if isinstance(one, Integer) else problem.word_of(one)] = one
+def _from_names(passage: _Passage, problem: Problem) -> Claim:
+    """Return what a passage claims, in words such as `name`, `-name` or `name=value`. Any name may stand in quotes."""
+    words = {word: at for at, (_, word, _) in enumerate(problem.answer_columns if problem.names is not None else ())}
+    values: dict[int, Fraction] = {}
     literals = []
-    integers: dict[Integer, Decimal] = {}
-    for place, words in passage.lines:
-        for word in words:
-            column, value = _column_and_value(word.decode(errors="backslashreplace"), columns, problem)
-            if column is None:
+    for place, line in passage.lines:
+        for word in line:
+            position, number = _column_and_value(decoded(word), words, problem)
+            if position is None:
                 raise Sat2IsingError(f"{place}: {excerpt(word)} names no variable of the problem")
-            if value is None:
+            if number is None:
                 raise Sat2IsingError(f"{place}: {excerpt(word)} is not binary, so give its value as name=value")
-            if isinstance(column, int) and value in (0, 1):
-                literals.append(column if value else -column)
-            elif isinstance(column, int):
-                raise Sat2IsingError(f"{place}: {excerpt(word)} is impossible, since the variable is binary")
-            elif integers.setdefault(column, value) != value:
-                raise Sat2IsingError(f"{place}: the variable {problem.integer_words[column.name]} has two values")
-            else:
-                literals += _literals_of(column, value, f"{place}: {excerpt(word)}")
-    return _assignment(literals, passage.lines[-1][0], problem.word_of)
+            value, is_binary = Fraction(number), not words or problem.answer_columns[position][2]
+            if values.setdefault(position, value) != value and (problem.rewriting or not is_binary):
+                raise Sat2IsingError(f"{place}: the variable {problem.answer_columns[position][1]} has two values")
+            if not problem.rewriting:
+                literals += _literals_of(problem.columns[position], value, f"{place}: {excerpt(word)}")
+    if problem.rewriting:
+        return Claim(_nearest_literals(problem, values), passage.cost, values)
+    return Claim(_assignment(literals, passage.lines[-1][0], problem.word_of), passage.cost)
 
 
-def _column_and_value(
-    word: str, columns: dict[str, int | Integer], problem: Problem
-) -> tuple[int | Integer | None, Decimal | None]:
-    """Return the variable that a word names, or None if it names none, and the value that the word gives it.
+def _column_and_value(word: str, words: dict[str, int], problem: Problem) -> tuple[int | None, Decimal | None]:
+    """Return the position of the variable that a word names, or None if it names none, and the value that it gives.
 
-    The value is None if the word names an integer variable without `=value`.
+    The value is None if the word names a variable that is not binary without `=value`.
     """
     readings = [(word, Decimal(1))]
     if word[0] in "-" + TILDES:
@@ -193,21 +190,42 @@ def _column_and_value(
     for name, value in readings:
         name = printable(name)
         for spelling in (name, name[1:-1] if re.fullmatch(QUOTED, name) else f'"{name}"'):
-            if spelling in columns:
-                is_bare = isinstance(columns[spelling], Integer) and name != printable(word.rpartition("=")[0])
-                return columns[spelling], None if is_bare else value
+            if spelling in words:
+                is_bare = not problem.answer_columns[words[spelling]][2] and name != printable(word.rpartition("=")[0])
+                return words[spelling], None if is_bare else value
             if problem.names is None and re.fullmatch(r"x[1-9][0-9]{0,17}", spelling):
-                return int(spelling[1:]) if int(spelling[1:]) <= problem.base.num_variables else None, value
+                return int(spelling[1:]) - 1 if int(spelling[1:]) <= problem.base.num_variables else None, value
     return None, Decimal(0)
 
 
-def _literals_of(integer: Integer, value: Decimal, subject: str) -> list[int]:
-    """Return the literals of an integer's bits that give it this value."""
-    bits = bits_of(np.array([int(value) - integer.least], object), integer.masses)[0].tolist()
-    if value > integer.most or integer.least + sum(compress(integer.masses, bits)) != value:
-        allowed = "-1 or 1" if integer.masses == (2,) else f"a whole number from {integer.least} to {integer.most}"
+def _bits(column: int | Integer, value: int) -> list[int]:
+    """Return the literals that give a binary or an integer variable this value, or else the nearest that it has."""
+    if isinstance(column, int):
+        return [column if value > 0 else -column]
+    bits = bits_of(np.array([min(value, column.most) - column.least], object), column.masses)[0].tolist()
+    return [variable if bit else -variable for variable, bit in zip(column.variables, bits)]
+
+
+def _literals_of(column: int | Integer, value: Fraction, subject: str) -> list[int]:
+    """Return the literals that give a variable this value. Raise if it cannot have it."""
+    literals = _bits(column, int(value))
+    if isinstance(column, int):
+        if value not in (0, 1):
+            raise Sat2IsingError(f"{subject} is impossible, since the variable is binary")
+    elif column.least + sum(mass for mass, literal in zip(column.masses, literals) if literal > 0) != value:
+        allowed = "-1 or 1" if column.masses == (2,) else f"a whole number from {column.least} to {column.most}"
         raise Sat2IsingError(f"{subject} is impossible, since the variable must be {allowed}")
-    return [variable if bit else -variable for variable, bit in zip(integer.variables, bits)]
+    return literals
+
+
+def _nearest_literals(problem: Problem, values: dict[int, Fraction]) -> Array:
+    """Return the assignment of the compiled problem that comes nearest to these values of a rewritten program."""
+    assert problem.rewriting
+    steps, variables = problem.rewriting.steps, problem.rewriting.program.variables
+    whole = {variables[position].name: round(value / steps.get(position, 1)) for position, value in values.items()}
+    names = (problem.name_of(one) if isinstance(one, int) else one.name for one in problem.columns)
+    bits = [_bits(column, whole[name]) for column, name in zip(problem.columns, names) if name in whole]
+    return np.array([literal for own in bits for literal in own], np.int64)
 
 
 def _literal(word: bytes, variables: int, place: str) -> int:

@@ -5,6 +5,7 @@ import re
 from sat2ising.core.annotations import Names
 from sat2ising.formats.formulas.comment_names import names_in
 from sat2ising.support.monitor import Monitor
+from sat2ising.support.text import decoded
 
 _COMMENT_LINE = re.compile(rb"^[ \t]*[cC](.*)", re.M)
 # ApproxMC and CryptoMiniSat read `c ind`, and the model counting competition writes `c p show`.
@@ -54,7 +55,7 @@ class Comments:
         """
         if self._is_full:
             return None
-        return names_in(b"\n".join(self._blocks).decode(errors="backslashreplace"), variables)
+        return names_in(decoded(b"\n".join(self._blocks)), variables)
 
     def projection(self, variables: int, name: str, monitor: Monitor) -> tuple[int, ...] | None:
         """Return the sorted variables that `c ind` and `c p show` lines list, or None if the file has no such line."""

@@ -27,6 +27,8 @@ _BEYOND = 2**40  # larger than any count of true literals
 def read_dimacs(blocks: Iterator[bytes], name: str, options: ReadOptions, monitor: Monitor) -> Formula:
     tokens = read_tokens(blocks, name, options, monitor)
     weighted = _is_weighted(tokens, options.input_format)
+    if not (tokens.header or weighted or options.input_format or names.is_cnf(name)):
+        _reject_other_formats(tokens)
     if weighted:
         tokens.reject(tokens.x_marks, "XOR clauses cannot carry weights")
     else:
@@ -80,6 +82,31 @@ def _is_weighted(tokens: Tokens, asked: str | None) -> bool:
     if asked:
         return asked == "wcnf"
     return len(tokens.h_marks) > 0 or names.is_weighted(tokens.name)
+
+
+def _reject_other_formats(tokens: Tokens) -> None:
+    """Raise if a file without a header fits a list of edges or of weighted clauses as well as it fits CNF."""
+    if not len(tokens.lines) or len(tokens.x_marks) or len(tokens.count_marks):
+        return
+    values, ends = tokens.values, tokens.line_ends
+    starts = np.append(0, ends[:-1])
+    if (values[starts] < 0).any() or (ends - starts < 2).any():
+        return
+    is_closed = values[ends - 1] == 0
+    if len(starts) > 1 and not is_closed[:-1].all() and (ends - starts <= 3).all() and (values[starts + 1] >= 0).all():
+        raise Sat2IsingError(
+            f"{tokens.place(0)}: there is no header, and the lines may be the edges of a graph or a QUBO, which are "
+            "not read; if they are clauses, give --input-format cnf"
+        )
+    # In a few clauses, the first literals may all be positive by chance. They are then variables like the others.
+    rest = np.abs(np.delete(values, starts))
+    repeats = np.abs(values) == np.repeat(values[starts], ends - starts)
+    is_odd = len(starts) > 3 or values[starts].max() > largest(rest) or repeats.sum() > len(starts)
+    if is_odd and is_closed.all() and (ends - starts > 2).all() and (values == 0).sum() == len(starts):
+        raise Sat2IsingError(
+            f"{tokens.place(0)}: there is no header, and each line starts with a number that may be a weight or a "
+            "literal; give --input-format wcnf or --input-format cnf"
+        )
 
 
 def _words_used(spans: Spans) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 from sat2ising.core.annotations import Annotations, Names
 from sat2ising.support.errors import Sat2IsingError, brief
 
-_NEGATIONS = "-~!¬"
+NEGATIONS = "-~!¬"
 
 
 def is_pysat_formula(source: Any) -> bool:
@@ -57,7 +57,7 @@ def _name_and_sign(value: Any, place: str) -> tuple[Hashable, int]:
     if not isinstance(value, str):
         raise Sat2IsingError(f"{place}: {brief(value)} is not a literal: the clauses before it have names, not numbers")
     text = str(value).strip()
-    name = text.lstrip(_NEGATIONS + " ")
+    name = text.lstrip(NEGATIONS + " ")
     if not name or name.isdigit():
         expected = "a name such as 'rain' or '-rain' is text, and a number must be given as a number"
         raise Sat2IsingError(f"{place}: {brief(value)} is not a literal: {expected}")

@@ -15,6 +15,10 @@ def is_model(path: str) -> bool:
     return bool(re.search(rf"\.ising\.json(?:{_PACKED})?$", path, re.I))
 
 
+def is_cnf(path: str) -> bool:
+    return bool(re.search(rf"\.(?:cnf|dimacs)(?:{_PACKED})?$", path, re.I))
+
+
 def is_weighted(path: str) -> bool:
     return bool(re.search(r"\.wcnf(?:\+|p|plus)?(\.\w+)?$", path, re.I))
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from sat2ising.core.formula import HEAVIEST, Formula
 from sat2ising.core.problem import Constraint, Term
-from sat2ising.formats.formulas.named_objects import clauses_of_pysat, has_names, is_pysat_formula, numbered
+from sat2ising.formats.formulas.named_objects import NEGATIONS, clauses_of_pysat, has_names, is_pysat_formula, numbered
 from sat2ising.simplify.lowering import as_formula
 from sat2ising.support.arrays import offsets_of
 from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of
@@ -45,6 +45,7 @@ def formula_from_object(source: Any, weights: Any = None, maxsat: bool = False) 
         clauses = source.clauses
     elif isinstance(source, Mapping):
         weights = list(source.values())
+        _reject_qubo(source)
     elif weights is not None and isinstance(source, Set):
         raise Sat2IsingError("a set of clauses has no order for weights= to follow: give a dict of clause to weight")
     formula = _formula(clauses)
@@ -59,6 +60,18 @@ def formula_from_object(source: Any, weights: Any = None, maxsat: bool = False) 
     if isinstance(declared, int) and formula.num_variables < declared <= LARGEST_VARIABLE:
         formula = replace(formula, num_variables=declared)
     return as_formula(replace(formula, annotations=annotations), maxsat, weighted_counts)
+
+
+def _reject_qubo(source: Mapping[Any, Any]) -> None:
+    """Raise for a dict that is a QUBO as well as weighted clauses: it has only pairs, no negation and nothing hard."""
+    if not source or not all(isinstance(key, tuple) and len(key) == 2 for key in source):
+        return
+    is_negated = any(str(label).startswith(tuple(NEGATIONS)) for pair in source for label in pair)
+    if not is_negated and all(weight is not None and weight != math.inf for weight in source.values()):
+        raise Sat2IsingError(
+            "this dict may be a QUBO, or clauses with their weights: give `dimod.CQM.from_bqm(dimod.BQM.from_qubo(d))` "
+            "for the first, and `list(d), weights=list(d.values())` for the second"
+        )
 
 
 def _counts(at_mosts: Any) -> Formula:

@@ -5,14 +5,16 @@ from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from sat2ising.core.annotations import Annotations, Lines, Names
+from sat2ising.core.annotations import Annotations, Lines, Names, Origin
 from sat2ising.core.formula import Formula
 from sat2ising.core.integers import Integer
-from sat2ising.core.problem import Constraint, Origin, Problem, Term
+from sat2ising.core.problem import Constraint, Problem, Term
+from sat2ising.core.program import Condition, Monomial, Program, ProgramRow, Rewriting, Variable
 from sat2ising.support.arrays import Array, exact, largest
 from sat2ising.support.decimals import decimal_in
 
@@ -102,7 +104,7 @@ def _problem_to_json(problem: Problem) -> dict[str, Any]:
         "labels": _labels_to_json(problem.names, problem.words),
     }
     rows = list(enumerate(problem.constraints))
-    optional = {
+    optional: dict[str, Any] = {
         "origins": [[position, *row.origin] for position, row in rows if row.origin],
         "negated": [position for position, row in rows if row.is_negated],
         "reified": [[position, row.arrow, *row.conditions] for position, row in rows if row.arrow],
@@ -114,6 +116,12 @@ def _problem_to_json(problem: Problem) -> dict[str, Any]:
         "quotes_names": problem.quotes_names,
         "scip_scaling": [str(number) for number in problem.scip_scaling or ()],
     }
+    if problem.divisor > 1:
+        optional["divisor"] = str(problem.divisor)
+    if problem.rewriting:
+        words = [word for _, word, _ in problem.answer_columns]
+        labels = _labels_to_json(tuple(name for name, _, _ in problem.answer_columns), words)
+        optional["rewriting"] = problem.rewriting.facts | {"names": words, "labels": labels}
     document |= {key: value for key, value in optional.items() if value}
     if problem.preserved is not None:
         document["preserved"] = list(problem.preserved)
@@ -180,6 +188,35 @@ def _problem_from_json(document: dict[str, Any]) -> Problem:
         tuple(document["preserved"]) if "preserved" in document else None,
         _scaling_from_json(document["scip_scaling"]) if "scip_scaling" in document else None,
         _integers_from_json(document),
+        int(document.get("divisor", 1)),
+        _rewriting_from_json(document["rewriting"], document["maximizes"], rows) if "rewriting" in document else None,
+    )
+
+
+def _rewriting_from_json(document: dict[str, Any], maximizes: bool, constraints: list[Constraint]) -> Rewriting:
+    def number(text: str | None) -> Fraction | None:
+        return None if text is None else Fraction(text)
+
+    def terms(own: list[Any]) -> list[Monomial]:
+        return [(Fraction(size), tuple(factors)) for size, *factors in own]
+
+    names = _names_from_json(document["labels"], document["names"]) or ()
+    variables = [
+        Variable(name, kind, number(least), number(most))
+        for name, (kind, least, most) in zip(names, document["variables"], strict=True)
+    ]
+    rows = [
+        ProgramRow(terms(own), number(least), number(most), constraint.origin or Origin(0))._replace(
+            condition=Condition(*condition) if condition else None, weight=number(weight), power=power
+        )
+        for (own, least, most, weight, power, *condition), constraint in zip(document["rows"], constraints)
+    ]
+    return Rewriting(
+        Program(None, variables, terms(document["objective"]), maximizes, rows),
+        {position: Fraction(step) for position, step in document["steps"]},
+        [(position, terms(own)) for position, own in document["definitions"]],
+        document["rests_on_constraints"],
+        document["has_lost_ties"],
     )
 
 

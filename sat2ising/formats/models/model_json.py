@@ -14,12 +14,11 @@ from sat2ising.core.reduced import Bounds
 from sat2ising.formats.models.formula_json import formula_from_json, formula_to_json, vector_in
 from sat2ising.formats.models.json_arrays import Chunks, parse_with_arrays, stream_json
 from sat2ising.options import CompileOptions, Options, names_of
-from sat2ising.strategy import strategy_for
 from sat2ising.support.arrays import Array
 from sat2ising.support.errors import Sat2IsingError, cause
 from sat2ising.support.version import __version__
 
-FORMAT_VERSION = 4  # the newest version that this release reads and writes
+FORMAT_VERSION = 5  # the version that this release writes, and the newest that it reads
 
 FOR_EXPORTS = "An export has no way back: add `--save-model model.json` to the compile that wrote it, and use that file"
 
@@ -55,7 +54,7 @@ def bqm_json(form: Quadratic, labels: Array, vartype: str, info: dict[str, Any])
 
 def write_model(model: Model) -> Chunks:
     info: dict[str, Any] = {
-        "format_version": _format_version(model),
+        "format_version": FORMAT_VERSION,
         "version": __version__,
         "scale": model.scale,
         "denominator": str(model.denominator),
@@ -88,23 +87,6 @@ def write_model(model: Model) -> Chunks:
         if model.certificate and model.certificate.proof is not None:
             info["certificate"]["proof"] = model.certificate.proof
     return bqm_json(model.ising, model.labels, "SPIN", {"sat2ising": info})
-
-
-def _format_version(model: Model) -> int:
-    """Return the oldest format version that can hold the model.
-
-    An earlier release then opens every file that it can read correctly, and refuses those that it would misread.
-    """
-    if isinstance(model.options.hard_weight, str) or model.options.tie_break != CompileOptions.tie_break:
-        return 4
-    if model.formula.problem and model.formula.problem.later_facts:
-        return 4
-    if strategy_for(model.options).breaks_ties or model.formula.problem:
-        return 3
-    is_one_way = model.placement is not None and model.placement.votes is not None
-    has_new_way_back = is_one_way or model.copies > 1 or model.field_spin is not None
-    has_new_formula = model.formula.decimals or model.formula.limits is not None
-    return 2 if has_new_way_back or has_new_formula or model.readers is not None or not model.is_exact else 1
 
 
 def _seal(gap: float, checksum: str) -> str:
@@ -180,7 +162,7 @@ def model_from_json(document: Any, name: str) -> Model:
             model = replace(model, certificate=Certificate(gap, model.checksum, info["certificate"].get("proof")))
     except KeyError as error:
         raise Sat2IsingError(f"{name}: the model is damaged: it has no {error}") from None
-    except (ValueError, TypeError, IndexError, OverflowError, AttributeError) as error:
+    except (ValueError, TypeError, IndexError, ArithmeticError, AttributeError) as error:
         raise Sat2IsingError(f"{name}: the model is damaged: {cause(error)}") from None
     return model
 

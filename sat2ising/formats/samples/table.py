@@ -20,7 +20,7 @@ from sat2ising.options import DecodeOptions
 from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt
 from sat2ising.support.files import Input, as_utf8, display_name, parse_json, read_blocks
 from sat2ising.support.monitor import Monitor
-from sat2ising.support.text import respelled, whole_lines
+from sat2ising.support.text import decoded, respelled, whole_lines
 
 _USUAL = DecodeOptions()
 
@@ -50,7 +50,7 @@ def _parsed(content: bytes, model: Model, name: str) -> Any:
     if content.startswith(b"\x93NUMPY"):
         return from_array(_load_npy(content, name), model, name)
     content = b"".join(whole_lines(as_utf8(iter([content])), name))
-    text = respelled(content).rstrip(b"\x1a\n").decode(errors="replace")
+    text = decoded(respelled(content).rstrip(b"\x1a\n"))
     if printed := printed_object(text):
         return printed
     if (rows := printed_rows(text, name)) is not None:

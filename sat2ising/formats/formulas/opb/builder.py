@@ -5,8 +5,9 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
+from sat2ising.core.annotations import Origin
 from sat2ising.core.formula import Formula
-from sat2ising.core.problem import Constraint, Origin, Problem, Term, needs_quotes
+from sat2ising.core.problem import Constraint, Problem, Term, needs_quotes
 from sat2ising.formats.formulas.opb.statement import Literal, Number, OpbStatement
 from sat2ising.formats.formulas.opb.syntax import NUMBERED_NAME
 from sat2ising.formats.formulas.scanner import over_limit

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sat2ising.formats.formulas.opb.syntax import has_comparison
 from sat2ising.support.errors import Sat2IsingError
-from sat2ising.support.text import LONGEST_LINE, QUOTED, respelled_outside_quotes
+from sat2ising.support.text import LONGEST_LINE, QUOTED, decoded, respelled_outside_quotes
 
 # VeriPB's manual starts its comments with '%'.
 _COMMENT = re.compile(r"(^|;)[ \t]*[*%].*", re.M)
@@ -42,7 +42,7 @@ class OpbSplitter:
 
     def take(self, block: bytes) -> Iterator[Piece]:
         """Yield the statements that end in this block of whole lines."""
-        *closed, rest = _split(_without_comments(respelled_outside_quotes(block).decode(errors="backslashreplace")))
+        *closed, rest = _split(_without_comments(decoded(respelled_outside_quotes(block))))
         for text in closed:
             if self.first_line_without_semicolon:
                 raise Sat2IsingError(f"{self.name}:{self.first_line_without_semicolon}: the statement has no ';'")

@@ -7,9 +7,8 @@ import zipfile
 from collections.abc import Hashable
 from typing import Any
 
-from sat2ising.core.problem import Origin
-from sat2ising.formats.formulas.programs.numbers import exactly
-from sat2ising.formats.formulas.programs.program import (
+from sat2ising.core.annotations import Origin
+from sat2ising.core.program import (
     CONTINUOUS,
     INTEGER,
     SPIN,
@@ -20,6 +19,7 @@ from sat2ising.formats.formulas.programs.program import (
     Variable,
     limits_of,
 )
+from sat2ising.formats.formulas.programs.numbers import exactly
 from sat2ising.formats.formulas.programs.recognition import CQM_MAGIC
 from sat2ising.support.errors import Sat2IsingError, brief, cause
 

@@ -8,37 +8,41 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import reduce
 from itertools import product
 
 from sat2ising.core.formula import HEAVIEST, Formula
 from sat2ising.core.integers import Integer
-from sat2ising.core.problem import IMPLIES, Constraint, Problem, Term
-from sat2ising.formats.formulas.programs.encodings import Encoder, Encoding, best_encoding
-from sat2ising.formats.formulas.programs.program import (
+from sat2ising.core.problem import EQUIVALENT, IMPLIES, Constraint, Problem, Term
+from sat2ising.core.program import (
     CONTINUOUS,
     SPIN,
+    Condition,
     Monomial,
     Number,
     Program,
     ProgramRow,
     Variable,
+    common_unit,
     size_of,
 )
+from sat2ising.formats.formulas.programs.encodings import Encoder, Encoding, best_encoding
+from sat2ising.formats.formulas.programs.numbers import plainest
 from sat2ising.formats.formulas.programs.text import row_text
 from sat2ising.formats.formulas.scanner import over_limit
 from sat2ising.options import ReadOptions
 from sat2ising.support.decimals import MOST_PLACES, places_of
-from sat2ising.support.errors import Sat2IsingError, brief, counted
-
-UNBOUNDED = 2**53 - 1  # the bound that dimod gives an integer variable without one
+from sat2ising.support.errors import Sat2IsingError, brief
 
 # A polynomial in the problem's binary variables. It maps the sorted variables of each product to its coefficient.
 Polynomial = dict[tuple[int, ...], Number]
 
 
-def problem_of(program: Program, options: ReadOptions, encoder: Encoder = best_encoding) -> Problem:
-    """Return the problem whose assignments are those of the program, each with the same cost."""
-    _require_bounded_integers(program)
+def problem_of(program: Program, options: ReadOptions, is_weighted: bool, encoder: Encoder = best_encoding) -> Problem:
+    """Return the problem whose assignments are those of the program, each with the same cost.
+
+    The program's integers must have both bounds, and its sums no continuous variable.
+    """
     expansion = _Expansion(program, options, encoder)
     squared = {factors[0] for size, factors in program.objective if size and factors[1:] == factors[:1] != ()}
     for position, variable in enumerate(program.variables):
@@ -46,30 +50,7 @@ def problem_of(program: Program, options: ReadOptions, encoder: Encoder = best_e
     expansion.add_cost(expansion.expanded(program.objective), -1 if program.maximizes else 1)
     for row in program.rows:
         expansion.add_row(row)
-    return expansion.problem()
-
-
-def _require_bounded_integers(program: Program) -> None:
-    faults = [(one, fault) for one in program.variables if (fault := _fault_of(one))]
-    if faults:
-        (first, fault), rest = faults[0], [brief(one.name) for one, _ in faults[1:4]]
-        names = ", ".join(rest) + ", ..." * (len(faults) > 4)
-        others = f" ({counted(len(faults) - 1, 'more variable')} cannot be read either: {names})" if rest else ""
-        raise Sat2IsingError(f"{program.at(first.line)}the variable {brief(first.name)} {fault}{others}")
-
-
-def _fault_of(variable: Variable) -> str | None:
-    """Return the reason why a variable cannot be encoded, as the end of a message, or None if it can be."""
-    _, kind, least, most, line = variable
-    if kind == CONTINUOUS and (least is None or least != most or least.denominator != 1):
-        return "is continuous, and only binary and bounded integer variables are read"
-    if least is None or least <= -UNBOUNDED:
-        return "is an unbounded integer; give it a lower bound"
-    if most is None or most >= UNBOUNDED:
-        return "is an unbounded integer; give it an upper bound"
-    if line and least == 0 and most < 0:  # solvers disagree on whether the lower bound is still 0 then
-        return "has a negative upper bound; give it a lower bound below that"
-    return None
+    return expansion.problem(is_weighted)
 
 
 def _times(one: Polynomial, other: Polynomial) -> Polynomial:
@@ -101,6 +82,9 @@ class _Expansion:
         self.terms = 0
 
     def add_variable(self, variable: Variable, is_squared: bool) -> None:
+        if variable.kind == CONTINUOUS:
+            self.sums.append({})
+            return
         assert variable.least is not None and variable.most is not None
         least, most = math.ceil(variable.least), math.floor(variable.most)
         if variable.kind == SPIN and (least, most) != (-1, 1):
@@ -143,9 +127,10 @@ class _Expansion:
         result: defaultdict[tuple[int, ...], Number] = defaultdict(int)
         for size, factors in terms:
             part: Polynomial = self.sums[factors[0]] if factors else {(): 1}
-            if len(factors) == 2:
-                square = self.squares.get(factors[0]) if factors[0] == factors[1] else None
-                part = square or _times(part, self.sums[factors[1]])
+            if factors[1:] and factors[1:] == factors[:1] and factors[0] in self.squares:
+                part = self.squares[factors[0]]
+            elif factors[1:]:
+                part = reduce(_times, (self.sums[position] for position in factors))
             self._count(len(part))
             for bits, factor in part.items():
                 result[bits] += size if factor == 1 else size * factor
@@ -165,32 +150,36 @@ class _Expansion:
         polynomial = self.expanded(row.terms)
         constant = polynomial.pop((), 0)
         limits = [None if limit is None else limit - constant for limit in (row.least, row.most)]
-        numbers = [*polynomial.values(), *(limit for limit in limits if limit is not None)]
-        unit = Fraction(
-            math.gcd(*(one.numerator for one in numbers)) or 1, math.lcm(*(one.denominator for one in numbers))
-        )
+        unit = plainest(common_unit([*polynomial.values(), *(limit for limit in limits if limit is not None)]))
         least, most = (None if limit is None else limit // unit for limit in limits)
         terms = tuple(Term(size.numerator if unit == 1 else size // unit, bits) for bits, size in polynomial.items())
         origin = row.origin._replace(text=row.origin.text or row_text(row, self.program.variables))
         place = f"line {origin.line}" if origin.line else f"the constraint {brief(origin.label)}"
         constraint = Constraint(terms, least, most, None, place, origin=origin)
         if row.condition:
-            constraint = self._under_condition(constraint, *row.condition)
+            constraint = self._under_condition(constraint, row.condition)
         if row.weight is not None:
             constraint = self._softened(constraint, row.weight * unit**row.power, row.power)
         self.constraints.append(constraint)
 
-    def _under_condition(self, constraint: Constraint, position: int, value: bool) -> Constraint:
-        """Return the constraint as an indicator constraint: it binds only if the variable at `position` is `value`."""
+    def _under_condition(self, constraint: Constraint, condition: Condition) -> Constraint:
+        """Return the constraint as an indicator constraint."""
+        position, value, is_equivalence = condition
         polynomial = self.sums[position]
-        if not any(polynomial):  # its bounds fix the variable
-            return constraint if polynomial.get((), 0) == value else constraint._replace(least=None, most=None)
+        if not any(polynomial) and polynomial.get((), 0) == value:  # its bounds fix the variable
+            return constraint
+        if not any(polynomial):
+            return (
+                constraint._replace(is_negated=True) if is_equivalence else constraint._replace(least=None, most=None)
+            )
         if list(polynomial.values()) != [1]:
             assert constraint.origin
             name = brief(self.program.variables[position].name)
             raise Sat2IsingError(f"{self.program.at(constraint.origin.line)}the indicator {name} is not binary")
         ((bit,),) = polynomial
-        return constraint._replace(arrow=IMPLIES, conditions=(bit if value else -bit,))
+        return constraint._replace(
+            arrow=EQUIVALENT if is_equivalence else IMPLIES, conditions=(bit if value else -bit,)
+        )
 
     def _softened(self, constraint: Constraint, weight: Number, power: int) -> Constraint:
         """Add the cost of a soft constraint, `weight` times its violation to the `power`. Return what must still hold.
@@ -216,23 +205,25 @@ class _Expansion:
                 terms += tuple(Term(-side * int(mass), bits) for bits, mass in self.sums[position].items())
         return constraint._replace(terms=terms)
 
-    def problem(self) -> Problem:
+    def problem(self, is_weighted: bool) -> Problem:
         program, options = self.program, self.options
         if len(self.names) > options.max_variables:
             raise Sat2IsingError(f"{program.at()}too many variables{over_limit(options, 'max_variables')}")
         cost = {bits: size for bits, size in self.cost.items() if size}
-        places = places_of(Fraction(1, math.lcm(*{size.denominator for size in cost.values()})))
-        if places is None or any(size_of(size) > HEAVIEST for size in cost.values()):
+        denominator = math.lcm(*{size.denominator for size in cost.values()})
+        divisor = denominator // math.gcd(denominator, 10 ** denominator.bit_length())  # what no decimal can hold
+        places = places_of(Fraction(divisor, denominator))
+        if places is None or divisor > 10**MOST_PLACES or any(size_of(size) > HEAVIEST for size in cost.values()):
             limits = f"be at most 2^63 in size, with at most {MOST_PLACES} decimal places"
             raise Sat2IsingError(f"{program.at()}each term of the objective must {limits}")
-        is_weighted = any(size for size, _ in program.objective) or any(row.weight for row in program.rows)
         base = replace(Formula.from_clauses([]), num_variables=len(self.names), weighted=is_weighted, decimals=places)
         return Problem(
             base,
             (*self.constraints, *self.rules),
-            tuple(Term(int(size * 10**places), bits) for bits, size in cost.items()),
+            tuple(Term(int(size * divisor * 10**places), bits) for bits, size in cost.items()),
             maximizes=program.maximizes and is_weighted,
             is_opb=True,
             names=tuple(self.names),
             integers=tuple(self.integers),
+            divisor=divisor,
         )

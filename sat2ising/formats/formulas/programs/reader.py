@@ -6,19 +6,19 @@ from typing import Any
 
 from sat2ising.core.formula import Formula
 from sat2ising.core.problem import needs_quotes
-from sat2ising.formats.formulas.programs.artefacts import without_artefacts
+from sat2ising.core.program import UNBOUNDED, Program, Rewriting, Variable
+from sat2ising.formats.formulas.programs.bounds import with_bounds
+from sat2ising.formats.formulas.programs.continuous import without_continuous
 from sat2ising.formats.formulas.programs.cqm import program_of_cqm, read_cqm
 from sat2ising.formats.formulas.programs.expansion import problem_of
 from sat2ising.formats.formulas.programs.lp import read_lp
 from sat2ising.formats.formulas.programs.mps import read_mps
-from sat2ising.formats.formulas.programs.program import Program
+from sat2ising.formats.formulas.programs.numbers import with_simple_fractions
 from sat2ising.options import ReadOptions
 from sat2ising.simplify.lowering import as_maxsat, lowered
-from sat2ising.support.errors import counted, excerpt
+from sat2ising.support.errors import counted
 from sat2ising.support.monitor import Monitor
-from sat2ising.support.text import respelled, whole_lines
-
-_ROUNDED = 10**11  # a fraction with a numerator so long was probably rounded when it was printed
+from sat2ising.support.text import decoded, respelled, whole_lines
 
 
 def read_program(kind: str, blocks: Iterator[bytes], name: str, options: ReadOptions, monitor: Monitor) -> Formula:
@@ -26,8 +26,8 @@ def read_program(kind: str, blocks: Iterator[bytes], name: str, options: ReadOpt
     if kind == "cqm":
         program = read_cqm(b"".join(blocks), name, options.max_bytes)
     else:
-        lines = _lines(blocks, name)
-        program = read_lp(lines, name, monitor) if kind == "lp" else read_mps(lines, name, monitor)
+        text = decoded(respelled(b"".join(whole_lines(blocks, name))).replace(b"\x1a", b""))
+        program = (read_lp if kind == "lp" else read_mps)(text, name, monitor)
     return _formula_of(program, options, monitor, may_quote=kind != "cqm")
 
 
@@ -36,23 +36,17 @@ def formula_of_cqm(cqm: Any, options: ReadOptions, monitor: Monitor) -> Formula:
     return _formula_of(program_of_cqm(cqm), options, monitor, may_quote=False)
 
 
-def _lines(blocks: Iterator[bytes], name: str) -> Iterator[str]:
-    """Yield the lines of a text. A line that is not UTF-8 is read as Latin-1, which CPLEX writes."""
-    for block in whole_lines(blocks, name):
-        for line in respelled(block).replace(b"\x1a", b"").split(b"\n")[:-1]:
-            try:
-                yield line.decode()
-            except UnicodeDecodeError:
-                yield line.decode("latin-1")
-
-
-def _formula_of(program: Program, options: ReadOptions, monitor: Monitor, may_quote: bool) -> Formula:
-    program = without_artefacts(program)
-    problem = problem_of(program, options)
+def _formula_of(written: Program, options: ReadOptions, monitor: Monitor, may_quote: bool) -> Formula:
+    written = replace(written, variables=[_without_huge_bounds(one) for one in written.variables])
+    written = with_simple_fractions(written, monitor)
+    rewriting = Rewriting(written, {}, [])
+    program = with_bounds(without_continuous(rewriting, options), rewriting)
+    problem = problem_of(program, options, is_weighted=written.is_weighted)
+    if program is not written:
+        problem = replace(problem, rewriting=rewriting)
     names = [str(one.name) for one in program.variables]
     if may_quote and not any('"' in name for name in names):
         problem = replace(problem, quotes_names=any(map(needs_quotes, names)))
-    _warn_of_rounding(program, monitor)
     if integers := [one for one in problem.integers if one.masses and one.row is None]:
         bits = counted(sum(len(one.masses) for one in integers), "binary variable")
         monitor.show_note(f"{program.at()}{bits} in all encode {counted(len(integers), 'integer variable')}")
@@ -62,14 +56,7 @@ def _formula_of(program: Program, options: ReadOptions, monitor: Monitor, may_qu
     return as_maxsat(formula) if options.maxsat else formula
 
 
-def _warn_of_rounding(program: Program, monitor: Monitor) -> None:
-    """Warn of the first hard constraint with a number like 0.333333333333, which other solvers take for a third."""
-    for row in program.rows:
-        numbers = [row.least or 0, row.most or 0, *(size for size, _ in row.terms)]
-        if row.weight is None and any(one.denominator > 1 and abs(one.numerator) > _ROUNDED for one in numbers):
-            which = f"the constraint {excerpt(row.origin.label)}" if row.origin.label else "this constraint"
-            monitor.warn(
-                f"{program.at(row.origin.line)}{which} has a number that looks rounded. It is read exactly, without "
-                "a solver's tolerance; if it stands for a fraction, multiply the constraint through"
-            )
-            return
+def _without_huge_bounds(variable: Variable) -> Variable:
+    """Return the variable without a bound such as 1e30, which stands for infinity."""
+    has_least, has_most = (variable.least or 0) > -UNBOUNDED, (variable.most or 0) < UNBOUNDED
+    return variable._replace(least=variable.least if has_least else None, most=variable.most if has_most else None)
