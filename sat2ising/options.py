@@ -19,6 +19,8 @@ UNIT_RANGE: Range = (-1.0, 1.0)
 POOLINGS = ("size", "clauses", "folder", "file", "all")
 PANELS = ("spins", "gap", "qubits", "certified-gap", "cost", "success", "time", "qpu-time")
 BIT_ORDERS = ("right-to-left", "left-to-right")
+# The samplers that cost nothing to call again, and that can do better in another run.
+FREE_SAMPLERS = ("collapsed", "neal", "tabu", "sqa", "steepest", "random")
 CHOICES = {
     "input_format": ("cnf", "wcnf", "opb", "lp", "mps", "cqm"),
     "encoding": ("gadgets", "choi", "nusslein-2nm"),
@@ -129,6 +131,11 @@ class SampleOptions:
     anneal: str = "linear"
     params: Mapping[str, Any] = field(default_factory=dict)
     all_solutions: bool = False
+
+    @property
+    def is_classical(self) -> bool:
+        """Return True if the sampler is known to have no control errors, whether real or simulated."""
+        return self.sampler in (*FREE_SAMPLERS, "exact") and not self.noise
 
     @property
     def sampler_name(self) -> str:

@@ -33,22 +33,29 @@ def seed_for(source: Source, options: Options) -> int:
     return source.seed if isinstance(source, Model) else 0
 
 
-def build(source: Source, options: Options, monitor: Monitor, device: "Device | None" = None) -> Model:
+def build(
+    source: Source, options: Options, monitor: Monitor, device: "Device | None" = None, has_errors: bool = True
+) -> Model:
     """Compile a source that is not yet a model, and fit the model to the target, or else to a sampler's `device`."""
     try:
-        return _build(source, options, monitor, device)
+        return _build(source, options, monitor, device, has_errors)
     except NotWhole as refusal:
         monitor.show_progress("looking for options that give an exact model in whole numbers")
 
         def build_with(**changes: Any) -> Model:
             silent = Silent(monitor.remaining() if monitor.is_timed else None)
-            return _build(source, replace(options, **changes), silent, device)
+            return _build(source, replace(options, **changes), silent, device, has_errors)
 
         raise with_remedy(refusal, build_with, options.embedder == "native" or options.chains == "one-way") from None
 
 
 def _build(
-    source: Source, options: Options, monitor: Monitor, device: "Device | None", is_as_released: bool = False
+    source: Source,
+    options: Options,
+    monitor: Monitor,
+    device: "Device | None",
+    has_errors: bool,
+    is_as_released: bool = False,
 ) -> Model:
     reject_idle_options(source, options, embeds=bool(options.target or device))
     if options.hybrid:
@@ -58,7 +65,9 @@ def _build(
     if isinstance(source, Model) and source.placement and options.target and options.embedding is not None:
         from sat2ising.rebuilding import rebuilt
 
-        return rebuilt(source, options, monitor, partial(_build, device=None, is_as_released=is_as_released))
+        return rebuilt(
+            source, options, monitor, partial(_build, device=None, has_errors=has_errors, is_as_released=is_as_released)
+        )
     seed = seed_for(source, options)
     compiling = options.only(CompileOptions)
     if isinstance(source, Model):
@@ -81,7 +90,7 @@ def _build(
             reduced = reduce(source, strategy.simplification, monitor)
             model = lower(source, cover(reduced, strategy.relations), strategy, seed, monitor)
         if not strategy.native.is_tried:
-            warn_if_unresolved(model, monitor)
+            warn_if_unresolved(model, monitor, has_errors)
     else:
         model = source if compiling == source.options else replace(source, options=compiling)
     unembedded = model
@@ -100,8 +109,10 @@ def _build(
 
                 model = certified(model, with_ranges(chip, compiling, compiling.integer), monitor)
     if isinstance(source, Formula) and strategy.native.is_tried and model.certified_gap is None:
-        warn_if_unresolved(unembedded, monitor)  # a certified model has a scale of its own, and is judged by its gap
-    warn_if_gap_is_lost(model, monitor)
+        # A certified model has a scale of its own, and is judged by its gap.
+        warn_if_unresolved(unembedded, monitor, has_errors)
+    if has_errors:
+        warn_if_gap_is_lost(model, monitor)
     return model
 
 
@@ -125,13 +136,13 @@ def solve(
     monitor: Monitor,
     improved: Callable[[Tally], None] = lambda _: None,
     always_sample: bool = False,
-    sampling_share: float = 1.0,
+    kept_back: Callable[[Tally], float] = lambda _: 0.0,
 ) -> Tally:
     """Compile, embed, sample and decode one model, and return the run's tally: its best answer and its counts.
 
     `improved` is called with the tally after each better answer. Unless `always_sample` is True, a formula that
-    compiling has decided is not sampled. Sampling gets `sampling_share` of the time that is left, or all of it once
-    `--all` has solutions to add to.
+    compiling has decided is not sampled. `kept_back` is called before each batch of reads, and may add to the
+    tally. It returns the seconds of the time limit that are kept for later runs.
     """
     with monitor.stage("prepare"):
         from sat2ising.samplers.run import open_driver, sample_batches
@@ -145,18 +156,18 @@ def solve(
             monitor.hold_answer()
             return tally
         with monitor.polling(), ExitStack() as shortened:
-            shortened.enter_context(monitor.within_share(sampling_share))
+            shortened.enter_context(monitor.keeping_back(kept_back(tally)))
             for samples in sample_batches(driver, tally.model, seed_for(source, options), monitor, always_sample):
                 monitor.hold_answer()
                 tally.calls += bool(len(tally.model.labels))
                 with monitor.stage("decode"):
                     if tally.add(samples):
                         improved(tally)
-                wants_more = options.all_solutions and options.timeout and tally.solutions
-                if wants_more:
-                    shortened.close()
-                elif tally.decided:
-                    break
+                shortened.close()
+                if not (options.all_solutions and options.timeout and tally.solutions):  # else it looks for more
+                    shortened.enter_context(monitor.keeping_back(0.0 if tally.decided else kept_back(tally)))
+                    if tally.decided:
+                        break
             if options.all_solutions and driver.finds_ground and tally.solutions and not options.noise:
                 from sat2ising.samplers.listing import list_solutions
 
@@ -172,7 +183,7 @@ def _built_for(driver: "Driver", source: Source, options: Options, monitor: Moni
         model = build(source, options, monitor)
         if driver.accepts(model):
             return model
-    return build(source, options, monitor, driver.device)
+    return build(source, options, monitor, driver.device, not options.is_classical)
 
 
 def check_sampler(driver: "Driver", options: Options) -> None:

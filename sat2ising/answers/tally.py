@@ -45,6 +45,7 @@ class Tally:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.floor = model.bounds.floor  # a proved lower bound on the cost
+        self.floor_proof = "no assignment can cost less"
         self.best: tuple[int, int] | None = None  # (hard clauses broken, soft cost)
         self.best_samples: Samples | None = None
         self.nearest: Array | None = None  # the best assignment, as a boolean for each of the formula's variables
@@ -64,6 +65,7 @@ class Tally:
         self.is_hybrid = False  # if True, `model` has the variables and no terms
         self.guess: str | None = None  # describes the best answer, if that is an obvious one that no sampler found
         self.is_by_propagation = False  # whether --propagate found the best answer, and not a call
+        self.is_by_elimination = False  # whether the exact sampler found it, and not the run's own
         self.largest_call: Model | None = None
         self.seconds_to_best = 0.0
         self.weight: float = 0  # the number, or the total weight, of all reads that were scored
@@ -80,10 +82,25 @@ class Tally:
             self.add_ground_energy(ground_energy)
         return improved
 
+    def add_ground_state(self, ground: Samples) -> bool:
+        """Take what the exact sampler found beside the run's own sampler, and return True if the answer improved."""
+        assert ground.ground_energy is not None
+        self.add_ground_energy(ground.ground_energy)
+        is_taken = self._take_if_better(Reads.of(self.model, ground).values) is not None
+        self.is_by_elimination |= is_taken
+        return is_taken
+
     def add_ground_energy(self, energy: float) -> None:
         """Raise the lower bound on the cost. The energy must have been found exactly, and never read from a file."""
         if self.model.is_exact:
-            self.floor = max(self.floor, _least_cost(self.model, energy / self.model.copies))
+            self.add_floor(
+                _least_cost(self.model, energy / self.model.copies), "the model's ground energy, found exactly"
+            )
+
+    def add_floor(self, floor: int, proof: str) -> None:
+        """Raise the lower bound on the cost to one that `proof` has shown, if that is higher."""
+        if floor > self.floor:
+            self.floor, self.floor_proof = floor, proof
 
     def count_call(self, model: Model, samples: Samples) -> None:
         """Count one call of a hybrid run, with its own model and samples. The samples are not scored."""
@@ -112,17 +129,27 @@ class Tally:
 
         Return True if one was taken. No figure of the sampler counts it.
         """
+        taken = self._take_if_better(np.array(list(guesses.values())))
+        self.guess = self.guess if taken is None else list(guesses)[taken]
+        return taken is not None
+
+    def _take_if_better(self, values: Array) -> int | None:
+        """Take the best row of `values`, which are no reads, if it is feasible and an improvement. Return its index."""
         formula = self.model.formula
-        values = np.array(list(guesses.values()))
         settle(formula.problem, formula.variables, values)
         scores = list(zip(*(column.tolist() for column in score(formula, values))))
         best = min(scores)
         if best[0] or (self.best is not None and self.best <= best):
-            return False
-        self.best, self.guess = best, list(guesses)[scores.index(best)]
-        self.nearest, self.solutions, self.is_by_propagation = values[scores.index(best)], {}, False
-        self._add_solutions(self.nearest[None])
-        return True
+            return None
+        self._start_again(best, values[scores.index(best)])
+        self._add_solutions(values[scores.index(best)][None])
+        return scores.index(best)
+
+    def _start_again(self, best: tuple[int, int], nearest: Array) -> None:
+        """Take a better answer, and forget all that was known of the last one."""
+        self.best, self.nearest, self.solutions = best, nearest, {}
+        self.trial.hits = self.trial.mended_hits = 0
+        self.guess, self.is_by_propagation, self.is_by_elimination = None, False, False
 
     def add_listing(self, listing: Listing) -> bool:
         """Take the listed solutions in place of those that were sampled, once each has been checked.
@@ -163,12 +190,8 @@ class Tally:
             self.trial = LatestRuns(samples.sweeps)
         trial = self.trial
         if improved:
-            self.best = best
+            self._start_again(best, mended.values[mended.first_best].copy())
             self.best_samples = samples
-            self.nearest = mended.values[mended.first_best].copy()
-            self.solutions = {}
-            trial.hits = 0
-            trial.mended_hits = 0
         if best == self.best and best[0] == 0:
             winners = mended.scoring(*best)
             self._add_solutions(mended.values[winners])
@@ -194,16 +217,14 @@ class Tally:
         formula, bounds = self.model.formula, self.model.bounds
         result = Result(UNKNOWN, formula.own_variables, formula.weighted, self.best[0] if self.best else None)
         result = replace(result, problem=formula.problem, naming=formula.naming)
-        by_sampler = "the model's ground energy, found exactly"
         if self.best and self.best[0] == 0:
             if not formula.weighted:
                 return replace(result, status=SATISFIABLE, cost=0)
             if self.best[1] > self.floor:
                 return replace(result, status=SATISFIABLE, cost=formula.objective(self.best[1]))
-            proof = by_sampler if self.floor > bounds.floor else "no assignment can cost less"
-            return replace(result, status=OPTIMUM, cost=formula.objective(self.best[1]), proof=proof)
+            return replace(result, status=OPTIMUM, cost=formula.objective(self.best[1]), proof=self.floor_proof)
         if bounds.refuted or self.floor > bounds.ceiling:
-            return replace(result, status=UNSATISFIABLE, falsified=None, proof=bounds.refuted or by_sampler)
+            return replace(result, status=UNSATISFIABLE, falsified=None, proof=bounds.refuted or self.floor_proof)
         top = formula.problem.top if formula.problem else None
         if top is not None and self.floor >= top:
             return replace(result, status=UNSATISFIABLE, falsified=None, proof="no assignment costs less than the top")

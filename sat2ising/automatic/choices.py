@@ -18,8 +18,6 @@ CHOICES = (
     *("embedder", "embedding", "chains", "chain_strength"),
 )
 ANNEALERS = ("rotor", "qpu")
-# The samplers that cost nothing to call again, and that can do better in another run.
-FREE_SAMPLERS = ("collapsed", "neal", "tabu", "sqa", "steepest", "random")
 FOR_SUCCESS: Changes = {"optimize": "success"}
 WITH_LIGHT_WEIGHTS: Changes = {"hard_weight": LIGHT}
 PLAIN_LOOP: Changes = {"hybrid": True}

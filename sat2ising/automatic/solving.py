@@ -1,19 +1,18 @@
 """Run `solve`: as the user says, or else in the ways that `choices.py` knows, until the answer is certain."""
 
 import math
+import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sat2ising import hybrid, pipeline
 from sat2ising.answers.figures import Figures, verdict_figures
+from sat2ising.answers.guesses import obvious_assignments
 from sat2ising.answers.tally import Tally
 from sat2ising.automatic.choices import (
     ANNEALERS,
     CHOICES,
-    FIRST_SHARE,
-    FIRST_SHARE_OF_OTHERS,
-    FREE_SAMPLERS,
     LOOP_SHARE,
     Changes,
     for_annealer,
@@ -22,8 +21,9 @@ from sat2ising.automatic.choices import (
     seconds_to_prepare,
     size_of,
 )
+from sat2ising.automatic.first_run import FirstRun
 from sat2ising.core.formula import Formula
-from sat2ising.options import Options, as_arguments
+from sat2ising.options import FREE_SAMPLERS, Options, as_arguments
 from sat2ising.support.errors import NoRoom, Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
@@ -32,6 +32,8 @@ from sat2ising.support.monitor import Monitor
 _LOOP_SECONDS, _SECONDS_TO_PREPARE = 3.0, 5.0
 _SECONDS_PER_CALL, _SECONDS_PER_CLAUSE, _SECONDS_PER_TURN = 2e-3, 8e-7, 5e-3
 _CALLS_PER_VARIABLE = 10
+# Those estimates can be far off, so the clock does end a loop after so many seconds.
+_BACKSTOP = 7.0
 # If this share of the first model's longest reads agree on the best cost, a better one is unlikely.
 _AGREEMENT, _CALLS_AFTER_AGREEMENT = 0.5, 50
 
@@ -82,7 +84,7 @@ def solve(
             return _on_annealer(source, options, monitor, improved)
         is_free = "sampler" not in named or (options.sampler in FREE_SAMPLERS and monitor.is_timed)
         if is_free and options.target is None:
-            return _until_certain(source, options, monitor, improved)
+            return _until_certain(source, options, "sampler" not in named, monitor, improved)
     tally = hybrid.solve(source, options, monitor, improved)
     values = {name: getattr(options, name) for name in CHOICES if name in named}
     return Outcome(tally, tally, {name: value for name, value in values.items() if _is_argument(value)})
@@ -108,18 +110,22 @@ def _on_annealer(formula: Formula, options: Options, monitor: Monitor, improved:
     return Outcome(tally, tally, changes, is_chosen=bool(changes))
 
 
-def _until_certain(formula: Formula, options: Options, monitor: Monitor, improved: Listener) -> Outcome:
+def _until_certain(
+    formula: Formula, options: Options, may_be_exact: bool, monitor: Monitor, improved: Listener
+) -> Outcome:
     """Sample the default model, and then run one loop after another while the answer is in doubt."""
     loops = [one for one in loops_for(formula, options) if _has_time_for(formula, one, monitor)]
-    share = FIRST_SHARE if options.sampler == "collapsed" else FIRST_SHARE_OF_OTHERS
-    first = pipeline.solve(formula, options, monitor, improved, sampling_share=share if loops else 1.0)
+    run = FirstRun(options, bool(loops), may_be_exact, monitor, improved)
+    first = pipeline.solve(formula, options, monitor, improved, kept_back=run.before_batch)
     outcome = Outcome(first, first, {})
 
     def tell_if_better(tally: Tally) -> None:
+        tally.add_floor(first.floor, first.floor_proof)
         if _distance(tally) < _distance(outcome.answer):
             improved(tally)
 
     for changes in loops:
+        monitor.backstop = math.inf if monitor.is_timed else time.monotonic() + _BACKSTOP
         if outcome.answer.decided or (options.all_solutions and first.solutions) or monitor.expired():
             break
         if not _has_time_for(formula, changes, monitor):
@@ -133,6 +139,10 @@ def _until_certain(formula: Formula, options: Options, monitor: Monitor, improve
         outcome.later.append((changes, tally))
         if tally.decided or _distance(tally) < _distance(outcome.answer):
             outcome.answer, outcome.strategy = tally, changes
+    monitor.backstop = math.inf
+    answer = outcome.answer
+    if not (answer.decided or monitor.stopped) and answer.add_guesses(obvious_assignments(formula)):
+        improved(answer)
     return outcome
 
 

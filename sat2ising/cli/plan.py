@@ -114,7 +114,8 @@ def _on_budget(plan: "Plan") -> list[str]:
     spent = f"Of the budget of {plan.budget:g} s, the command spends up to {plan.qpu_seconds:.2g} s"
     lines = [f"{spent}, on {counted(plan.reads, 'read')}{each}."]
     if plan.chance is None or plan.chance_low is None:
-        return [*lines, "No simulated read shows what chance that buys. The last command rehearses the run."]
+        pilot = "" if each else ", so this is only a pilot. Spend more only if some of its reads succeed"
+        return [*lines, f"No simulated read shows what chance that buys{pilot}. The last command rehearses the run."]
     chance, low = ("over 99.9%" if one > 0.999 else f"{100 * one:.3g}%" for one in (plan.chance, plan.chance_low))
     at_least = "even" if low == chance else f"or {low}"
     return [*lines, f"That buys a simulated chance of {chance}, {at_least} at the low end of the success's interval."]

@@ -52,8 +52,10 @@ def finish_with_answer(
             lines.append(f"c presolve alone decided the formula: {how}\n")
         if tally.is_by_propagation and result.assignment is not None:
             lines.append("c unit propagation found this answer, between two calls of the sampler\n")
+        if tally.is_by_elimination:
+            lines.append("c the exact sampler found this answer, since the model is narrow enough for it\n")
         if tally.guess:
-            lines.append(f"c no call did as well as this obvious assignment: {tally.guess}\n")
+            lines.append(f"c no read did as well as this obvious assignment: {tally.guess}\n")
         emit(chain(map(str.encode, lines), write_answer(result, given["all_solutions"])), given, terminal)
     write_extras(outcome.first.model, outcome, given, terminal)
     for line in [] if terminal.quiet else worst_constraints(tally):

@@ -19,6 +19,8 @@ def strategy_remarks(outcome: Outcome) -> list[str]:
         tried = " and then ".join(" ".join(as_arguments(changes)) for changes, _ in outcome.later)
         return [f"{start} {tried}, which found nothing better"]
     answer = outcome.answer
+    if answer.guess:
+        return [f"{start} {chosen}, whose calls did no better than an obvious assignment"]
     if answer.model.decided_by_presolve:
         result = "found the answer" if answer.solutions else "proved that there is no solution"
         return [f"{start} {chosen}, and presolve alone {result}"]

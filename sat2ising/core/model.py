@@ -41,7 +41,7 @@ class Placement:
     chain_strength: float | None = None
     votes: Votes | None = None  # for one-way chains, which a majority vote cannot decode
     further_copies: tuple[Embedding, ...] = ()  # more embeddings of the same spins, on other qubits
-    properties: Mapping[str, Any] = field(default_factory=dict)  # the solver's, such as its timing; no file holds them
+    properties: Mapping[str, Any] = field(default_factory=dict)  # the solver's, such as its timing and its limits
 
     @property
     def embeddings(self) -> tuple[Embedding, ...]:

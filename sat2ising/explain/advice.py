@@ -28,7 +28,7 @@ from sat2ising.options import LIGHT, NOT_FOR_CALLS, CompileOptions, as_arguments
 from sat2ising.samplers.width import elimination_order
 from sat2ising.strategy import gains_from_success, strategy_for
 from sat2ising.support.errors import counted
-from sat2ising.support.monitor import Silent
+from sat2ising.support.monitor import Monitor, Silent
 from sat2ising.support.shell import command_line
 from sat2ising.support.text import percent
 
@@ -294,7 +294,7 @@ def _exact(case: _Case) -> Step | None:
     if case.is_settled or not is_safe or len(model.chains[0]) > _MOST_SPINS_FOR_EXACT:
         return None
     is_lost_in_rounding = model.unit_energy <= 2 * model.ising.rounding()
-    if is_lost_in_rounding or elimination_order(model.ising.contracted(model.owners)) is None:
+    if is_lost_in_rounding or elimination_order(model.ising.contracted(model.owners), Monitor()) is None:
         return None
     doubt = "The best cost is not proved optimal" if case.has_solution else "There may be no solution at all"
     return Step("exact", f"{doubt}. The model is small enough for the exact sampler to decide.", {"sampler": "exact"})

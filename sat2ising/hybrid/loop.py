@@ -12,6 +12,8 @@ from contextlib import closing
 import numpy as np
 
 from sat2ising.answers.decode import vote
+from sat2ising.answers.guesses import obvious_assignments
+from sat2ising.answers.start import state_of
 from sat2ising.answers.tally import Tally
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
@@ -20,7 +22,6 @@ from sat2ising.core.reduced import Reduced
 from sat2ising.core.samples import Samples
 from sat2ising.cover.cover import cover
 from sat2ising.cover.reduce import reduce
-from sat2ising.hybrid.guesses import obvious_assignments
 from sat2ising.hybrid.machine import Call, Machine
 from sat2ising.hybrid.propagation import Propagator
 from sat2ising.hybrid.setup import check_options, machine_for
@@ -29,7 +30,6 @@ from sat2ising.options import CompileOptions, Options, SampleOptions
 from sat2ising.pipeline import Source, check_sampler, seed_for
 from sat2ising.samplers.driver import Driver, Request, Start
 from sat2ising.samplers.run import blamed_on, draw, open_driver, with_noise
-from sat2ising.samplers.start import state_of
 from sat2ising.strategy import strategy_for
 from sat2ising.support import jit
 from sat2ising.support.arrays import Array, derived_seed

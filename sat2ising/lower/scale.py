@@ -21,15 +21,18 @@ def scaled(terms: Max2Xor, ranges: Ranges) -> tuple[Quadratic, float]:
     return replace(ising, linear=ising.linear.clip(*ranges.h), couplers=ising.couplers.clip(*ranges.j)), float(gap)
 
 
-def warn_if_unresolved(model: Model, monitor: Monitor) -> None:
-    """Warn when the lightest clause of a weighted model costs too little to be told apart."""
+def warn_if_unresolved(model: Model, monitor: Monitor, has_errors: bool) -> None:
+    """Warn when the lightest clause of a weighted model costs too little to be told apart.
+
+    `has_errors` says whether the model may go to a machine with control errors.
+    """
     if not model.formula.weighted or not len(model.labels):
         return
     ising, lightest_energy = model.ising, model.lightest_energy
     heaviest = max(np.abs(ising.linear).max(initial=0), np.abs(ising.couplers).max(initial=0))
     if lightest_energy < 2.0**-52 * ising.magnitude():
         lost_in = "the rounding of floats: the model is not exact, though answers are still checked exactly"
-    elif lightest_energy < CONTROL_ERROR * heaviest:
+    elif has_errors and lightest_energy < CONTROL_ERROR * heaviest:
         lost_in = f"an annealer's control errors, which are near {CONTROL_ERROR * heaviest:.2g}"
     else:
         return

@@ -15,6 +15,7 @@ from sat2ising.support.arrays import Array
 from sat2ising.support.errors import OptionError, brief
 
 USUAL_TIME = 20.0  # microseconds
+TICK = 0.01  # microseconds; a solver's resolution in time
 D_WAVE_FAMILIES = ("chimera", "pegasus", "zephyr")
 _LONGEST_SIMULATED = 1e6
 _USUAL_OFFSET_RANGE = (-0.5, 0.5)  # nearly every qubit of Advantage and Advantage2 allows this much
@@ -38,6 +39,8 @@ class SolverLimits:
         known: dict[str, Any] = {}
         if placement and placement.family:
             known["qubits"] = topology.index_count(placement.family, placement.shape)
+        with suppress(KeyError, TypeError, ValueError):
+            known["qubits"] = max(int(properties["num_qubits"]), int(model.labels.max(initial=0)) + 1)
         with suppress(KeyError, TypeError, ValueError):
             shortest, longest = map(float, properties["annealing_time_range"])
             known |= {"shortest": shortest, "longest": longest} if 0 < shortest <= longest else {}
@@ -68,11 +71,14 @@ class SolverLimits:
             raise OptionError(f"anneal_schedule must be at most {self.points} points, not {len(points)}")
         if points[-1, 0] > self.longest:
             raise OptionError(f"anneal_schedule must be at most {self.longest:g} µs long, not {points[-1, 0]:g}")
-        durations, rises = np.diff(points, axis=0).T
-        for number in np.flatnonzero(np.round(np.abs(rises) / durations, 10) > 1 / self.shortest)[:1].tolist():
+        # The solver rounds the times before it checks the slopes.
+        durations, rises = np.diff(np.round(points[:, 0] / TICK) * TICK), np.diff(points[:, 1])
+        is_too_steep = (np.abs(rises) * self.shortest > durations + 1e-10) | (durations < TICK / 2)
+        for number in np.flatnonzero(is_too_steep)[:1].tolist():
             raise OptionError(
                 f"anneal_schedule must be no steeper than {1 / self.shortest:g} per µs, but s changes by "
-                f"{rises[number]:g} in the {durations[number]:g} µs after its point {number + 1}"
+                f"{rises[number]:g} in the {durations[number]:g} µs after its point {number + 1}, "
+                f"once the times are rounded to {TICK:g} µs"
             )
 
     def check_offsets(self, offsets: Array, labels: Sequence[Any]) -> None:
@@ -82,6 +88,11 @@ class SolverLimits:
                 f"anneal_offsets must be within each qubit's range, but the qubit {brief(labels[at])} has "
                 f"{offsets[at]:g}, and allows {low[at]:.4g} to {high[at]:.4g}"
             )
+
+
+def check_fast_anneal(params: Mapping[str, Any], model: Model) -> None:
+    if params.get("fast_anneal") and model.ising.linear.any():
+        raise OptionError("--param fast_anneal needs every h to be 0: compile with --no-fields")
 
 
 def points_of(annealing_time: Any, anneal_schedule: Any) -> Array:

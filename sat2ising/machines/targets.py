@@ -72,17 +72,18 @@ def ranges_of_family(family: str) -> dict[str, Range]:
     return _FAMILIES[family][2]
 
 
-def ideal_device(family: str, shape: Sequence[int]) -> Device:
+def ideal_device(family: str, shape: Sequence[int], solver: Mapping[str, Any] | None = None) -> Device:
+    """Return a chip without defects. It has the ranges of its family, unless a `solver`'s properties give others."""
     qubits, couplers = topology.ideal_graph(family, shape)
     properties = {"qubits": qubits, "couplers": couplers, "topology": {"type": family, "shape": shape}}
-    return device_from_properties(properties | ranges_of_family(family), f"{family}:{shape[0]}")
+    return device_from_properties({**ranges_of_family(family), **(solver or {}), **properties}, f"{family}:{shape[0]}")
 
 
 def device_of(model: Model) -> Device:
     """Return the ideal chip that an embedded model lies on. Raise ValueError if the model has no known topology."""
     if not model.placement or model.placement.family not in _FAMILIES:
         raise ValueError("it is of no known family")
-    return ideal_device(model.placement.family, model.placement.shape)
+    return ideal_device(model.placement.family, model.placement.shape, model.placement.properties)
 
 
 def device_from_properties(properties: Mapping[str, Any], source: str) -> Device:

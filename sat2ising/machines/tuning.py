@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.model import Model
-from sat2ising.machines.controls import SolverLimits, offset_list, offsets_of, points_of
+from sat2ising.machines.controls import TICK, SolverLimits, offset_list, offsets_of, points_of
 from sat2ising.machines.schedules import SCHEDULES, Schedule, machine_of
 from sat2ising.strategy import strategy_for
 from sat2ising.support.arrays import Array
@@ -27,7 +27,6 @@ _LATEST_FOR_OTHER_GADGETS = 0.7
 _TAIL, _TAIL_SHARE = 0.12, 0.1  # so much s after the window gets this share of the time, for loose qubits to settle
 # How far an auxiliary is advanced, in units of the control bias, by how its gadget breaks the tie.
 _ADVANCES = {"none": 0.07, "partial": 0.035, "full": 0.0}
-_TICK = 0.01  # microseconds; a solver's resolution in time
 
 
 def machine_for(model: Model) -> str:
@@ -84,13 +83,13 @@ def schedule_through(window: tuple[float, float], microseconds: float, limits: S
     """
     start, end = window
     levels = [start, end, round(end + _TAIL, 3), 1.0] if limits.points > 4 else [start, end, 1.0]
-    ticks = np.ceil(np.diff([0, *levels]) * limits.shortest / _TICK + 1e-6)  # the least for each leg
-    spare = math.floor(microseconds / _TICK + 1e-6) - ticks.sum()
+    ticks = np.ceil(np.diff([0, *levels]) * limits.shortest / TICK + 1e-6)  # the least for each leg
+    spare = math.floor(microseconds / TICK + 1e-6) - ticks.sum()
     if spare < 0 or limits.points <= len(levels):
         return [[0.0, 0.0], [float(microseconds), 1.0]]
     tail = round(spare * _TAIL_SHARE) if len(levels) > 3 else 0
     ticks[1:3] += spare - tail, tail
-    times = [*np.round(np.cumsum(ticks[:-1]) * _TICK, 2).tolist(), float(microseconds)]
+    times = [*np.round(np.cumsum(ticks[:-1]) * TICK, 2).tolist(), float(microseconds)]
     return [[0.0, 0.0], *map(list, zip(times, levels))]
 
 

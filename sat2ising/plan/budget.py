@@ -19,6 +19,7 @@ from sat2ising.support.limits import LARGEST_VARIABLE
 _RISK = 1e-4  # reads beyond those that fail this seldom are not worth paying for
 FEWEST_READS = 32  # these cost less than programming the chip does
 _READS_OF_A_CALL = 100
+_PILOT_READS = 500
 
 
 def check_budget(budget: object, machine: Device | Complete | None) -> None:
@@ -64,6 +65,8 @@ def within_budget(
         reads = min(reads, max(math.ceil(math.log(_RISK) / math.log1p(-low) / copies), FEWEST_READS))
         chance, chance_low = (1 - (1 - share) ** (reads * copies) for share in (success, low))
         plan = replace(plan, chance=chance, chance_low=chance_low)
+    else:  # nothing shows that more reads would buy anything
+        reads = min(reads, _PILOT_READS, max(reads // 10, FEWEST_READS))
     return replace(plan, budget=budget, reads=reads, qpu_seconds=price.seconds(reads)), {**changes, "reads": reads}
 
 

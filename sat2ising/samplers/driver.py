@@ -14,6 +14,8 @@ from sat2ising.support.monitor import Monitor
 if TYPE_CHECKING:
     from sat2ising.machines.device import Device
 
+LARGE = 20_000  # spins
+
 
 @dataclass(frozen=True)
 class Start:
@@ -37,6 +39,10 @@ class Request:
     good_enough: float | None = None  # an energy at which the sampler may stop early
     needed: bool = False  # whether to wait for the batch past the time limit
     start: Start | None = None
+
+    @property
+    def last_state(self) -> Array | None:
+        return self.start.state if self.start else None
 
 
 @dataclass(frozen=True)

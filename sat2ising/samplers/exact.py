@@ -1,57 +1,58 @@
-"""The driver of `--sampler exact`, which finds ground states with dwave-samplers' tree decomposition solver."""
+"""The driver of `--sampler exact`, which finds ground states by eliminating one spin after another."""
 
+from dataclasses import replace
 from typing import Any
 
-import dimod
 import numpy as np
-from dwave.samplers import TreeDecompositionSolver
 
 from sat2ising.core.model import Model
-from sat2ising.core.quadratic import from_bqm, to_bqm
-from sat2ising.samplers.dimod_driver import DimodDriver
-from sat2ising.samplers.driver import Request
-from sat2ising.samplers.width import WIDEST, elimination_order
+from sat2ising.core.quadratic import Quadratic
+from sat2ising.core.samples import Samples
+from sat2ising.samplers.driver import Driver, Request
+from sat2ising.samplers.ground_states import ground_states
+from sat2ising.samplers.width import MOST_ENTRIES, WIDEST, elimination_order
+from sat2ising.support.arrays import Array
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
 
-class TooWide(Sat2IsingError):
-    """No tree decomposition of the model was found that the solver can hold."""
+def ground_state(model: Model, monitor: Monitor, most_entries: int = MOST_ENTRIES) -> Samples | None:
+    """Return a ground state with its energy, or None if the model is too wide or the time runs out."""
+    order = elimination_order(model.ising.contracted(model.owners), monitor, most_entries)
+    samples = None if order is None else _lowest(model.ising, model.owners, order, 1, monitor)
+    return samples and replace(samples, ground_energy=float(model.ising.energies(samples.states)[0]), sampler="exact")
 
 
-class ExactDriver(DimodDriver):
-    sampler = TreeDecompositionSolver()
+def _lowest(ising: Quadratic, owners: Array, order: list[int], reads: int, monitor: Monitor) -> Samples | None:
+    """Return up to so many distinct ground states.
+
+    Each chain counts as one spin, since only states without a chain break say anything about the formula.
+    """
+    whole = ising.contracted(owners)
+    states = ground_states(whole, order, np.full(len(whole), reads > 1), reads, monitor, 0.0)[0]
+    spins = np.where(states[:, owners], np.int8(1), np.int8(-1))
+    return Samples(spins, np.ones(len(spins), np.int64)) if len(spins) else None
+
+
+class ExactDriver(Driver):
     reads = 1
     call_reads = 1
     repeats = False
     finds_ground = True
+    order: list[int] | None = None
+
+    def parameters(self) -> set[str]:
+        return {"num_reads"}
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
-        with monitor.polling(False):
-            order = elimination_order(model.ising.contracted(model.owners))
-        if order is None:
-            raise TooWide(
+        self.order = elimination_order(model.ising.contracted(model.owners), monitor)
+        if self.order is None and not monitor.expired():
+            raise Sat2IsingError(
                 f"the model of {len(model.chains[0])} spins is too wide for --sampler exact: no tree decomposition "
                 f"of width {WIDEST} or less was found that fits in memory; try --presolve, or another sampler"
             )
-        self.order = order
 
-    def sample(self, bqm: Any, settings: dict[str, Any], request: Request) -> Any:
-        """Return a SampleSet of the lowest states that have no chain break, or None if the solver was stopped.
-
-        Each chain is contracted to one spin, since only states without a chain break say anything about the formula.
-        """
-        model = request.model
-        whole = from_bqm(bqm, model.labels.tolist()).contracted(model.owners)
-        # The solver miscounts its states if a spin has no term at all, so those are set aside.
-        bound = (whole.linear != 0) | np.isin(np.arange(len(whole)), [whole.head, whole.tail])
-        core = to_bqm(whole, range(len(whole)))
-        core.remove_variables_from(np.flatnonzero(~bound).tolist())
-        order = {"elimination_order": [spin for spin in self.order if bound[spin]]}
-        found = super().sample(core, order | settings, request)
-        if found is None:
+    def draw(self, request: Request, settings: dict[str, Any]) -> Samples | None:
+        if self.order is None:
             return None
-        states = np.ones((len(found), len(whole)), np.int8)
-        states[:, list(found.variables)] = found.record.sample
-        rows = states[:, model.owners], model.labels.tolist()
-        return dimod.SampleSet.from_samples_bqm(rows, bqm, num_occurrences=found.record.num_occurrences)
+        return _lowest(request.ising, request.model.owners, self.order, settings["num_reads"], request.monitor)

@@ -1,7 +1,7 @@
 """List the ground states that differ on some chosen spins, for an Ising model of small treewidth.
 
-Spins are eliminated one by one, as in the exact sampler. Each leaves a table of which of its values are best, for every
-state of the spins that it was still coupled to. Going back through the tables then never meets a dead end.
+Spins are eliminated one by one. Each leaves a table of which of its values are best, for every state of the spins
+that it was still coupled to. Going back through the tables then never meets a dead end.
 """
 
 from typing import NamedTuple
@@ -36,14 +36,14 @@ class _Table(NamedTuple):
 
 
 def ground_states(
-    ising: Quadratic, order: list[int], is_chosen: Array, limit: int, monitor: Monitor
+    ising: Quadratic, order: list[int], is_chosen: Array, limit: int, monitor: Monitor, slack: float
 ) -> tuple[Array, bool]:
     """Return up to `limit` ground states as a boolean (states, spins) matrix, and whether they are all there are.
 
-    No two agree on all the spins in the mask `is_chosen`. `order` is the elimination order. Rounding may let in a state
-    that is slightly higher, but loses none.
+    No two agree on all the spins in the mask `is_chosen`. `order` is the elimination order. Energies that differ by
+    at most the `slack` count as equal, so that rounding loses no state. If the time runs out, no state is returned.
     """
-    tables = _eliminated(ising, order, monitor)
+    tables = _eliminated(ising, order, monitor, slack)
     if tables is None:
         return np.zeros((0, len(ising)), bool), False
     # A spin matters if it is chosen, or if a chosen spin's best values depend on it.
@@ -64,7 +64,7 @@ def ground_states(
     return states.T, is_whole
 
 
-def _eliminated(ising: Quadratic, order: list[int], monitor: Monitor) -> dict[int, _Table] | None:
+def _eliminated(ising: Quadratic, order: list[int], monitor: Monitor, slack: float) -> dict[int, _Table] | None:
     """Return each spin's table, or None if the time ran out."""
     rank = np.argsort(order).tolist()
     terms: dict[int, list[tuple[list[int], Array]]] = {spin: [([spin], ising.linear[spin] * _SPIN)] for spin in order}
@@ -72,18 +72,17 @@ def _eliminated(ising: Quadratic, order: list[int], monitor: Monitor) -> dict[in
         pair = sorted((u, v), key=rank.__getitem__)
         terms[pair[0]].append((pair, coupler * np.outer(_SPIN, _SPIN)))
     tables = {}
-    rounding = ising.rounding()
     for spin in order:
-        if monitor.expired():
-            return None
         own = terms.pop(spin)
         scope = sorted({other for spins, _ in own for other in spins}, key=rank.__getitem__)
         energies = np.zeros([1] * len(scope))
         for spins, table in sorted(own, key=lambda term: len(term[0])):  # the sum stays small for as long as it can
+            if monitor.expired():
+                return None
             energies = energies + table.reshape([1 + (other in spins) for other in scope])
         energies = energies.reshape(2, -1)
         least = energies.min(axis=0)
-        tables[spin] = _Table(scope[1:], energies <= least + rounding)
+        tables[spin] = _Table(scope[1:], energies <= least + slack)
         if scope[1:]:
             terms[scope[1]].append((scope[1:], least))
     return tables

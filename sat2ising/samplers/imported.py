@@ -10,12 +10,12 @@ from typing import Any
 
 from sat2ising.core.model import Model
 from sat2ising.core.samples import Samples
+from sat2ising.formats.samples.initial_state import initial_state
 from sat2ising.options import UNIT_RANGE, SampleOptions
 from sat2ising.samplers.dimod_driver import DimodDriver
 from sat2ising.samplers.driver import Request
 from sat2ising.samplers.paid.connection import CONNECTION, children_of, connection_in
 from sat2ising.samplers.paid.driver import PaidDriver
-from sat2ising.samplers.qpu.reverse import initial_state
 from sat2ising.samplers.qpu.spin_reversal import TRANSFORMS, transforms_in
 from sat2ising.samplers.qpu.splitting import SplittingDriver
 from sat2ising.support.arrays import Array

@@ -33,10 +33,11 @@ def list_solutions(formula: Formula, monitor: Monitor) -> Listing:
     for optimize in ("gap", "size"):  # which of the two gives the smaller treewidth depends on the formula
         strategy = replace(strategy_for(CompileOptions(optimize=optimize)), adds_relays=False)
         model = lower(formula, cover(reduced, strategy.relations), strategy, 0, Silent())
-        if (order := elimination_order(model.ising)) is not None:
+        if (order := elimination_order(model.ising, monitor)) is not None:
             return _listing(model, order, monitor)
     nothing = np.zeros((0, len(formula.variables)), bool)
-    return Listing(formula.variables, nothing, "presolve drops some, and without it the model is too wide to list them")
+    too_wide = "presolve drops some, and without it the model is too wide to list them"
+    return Listing(formula.variables, nothing, "the listing was stopped" if monitor.expired() else too_wide)
 
 
 def _listing(model: Model, order: list[int], monitor: Monitor) -> Listing:
@@ -51,7 +52,7 @@ def _listing(model: Model, order: list[int], monitor: Monitor) -> Listing:
     labels = np.append(model.labels, free)
     ising = replace(ising, linear=np.append(ising.linear, np.zeros(len(free))))
     order = [*order, *range(len(model.labels), len(labels))]
-    states, is_whole = ground_states(ising, order, np.isin(labels, telling), limit, monitor)
+    states, is_whole = ground_states(ising, order, np.isin(labels, telling), limit, monitor, ising.rounding())
     variables = np.union1d(formula.variables, free)
     values = np.zeros((len(states), len(variables)), bool)
     if not len(states):

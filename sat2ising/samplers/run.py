@@ -1,5 +1,6 @@
 """Draw batches of samples from any sampler."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ from sat2ising.support.errors import ConflictError, OptionError, Sat2IsingError,
 from sat2ising.support.monitor import Monitor
 
 _LONGEST_RUN = 2**20
+_MARGIN = 0.9  # of the time that is left, for the last batch
 
 
 def open_driver(options: SampleOptions) -> Driver:
@@ -77,7 +79,11 @@ def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, ne
             reads_so_far += int(samples.counts.sum())
             yield samples
         if sweeps and not fixed_sweeps:
-            sweeps = min(int(sweeps * driver.growth), _LONGEST_RUN)
+            # A read that is cut off is still hot, so the last batch is only as long as the time allows.
+            fitting = (
+                _MARGIN * sweeps * monitor.remaining() / samples.seconds if samples and samples.seconds else math.inf
+            )
+            sweeps = int(max(min(sweeps * driver.growth, fitting, _LONGEST_RUN), sweeps))
         if monitor.expired() or not driver.repeats:
             return
         if not monitor.is_timed and (fixed_sweeps or not driver.persists(model, sweeps or 0)):

@@ -3,14 +3,15 @@
 import heapq
 
 from sat2ising.core.quadratic import Quadratic
+from sat2ising.support.monitor import Monitor
 
-WIDEST = 25  # the largest treewidth that dwave-samplers' solver accepts
-_MOST_ENTRIES = 2**28  # the most entries in all of that solver's tables together, at 8 bytes each
+WIDEST = 25  # the largest treewidth; the energies of one such table take half a gigabyte
+MOST_ENTRIES = 2**28  # the most entries in all the tables together
 _FILL_IN_UP_TO = 2000  # with more spins than this, counting fill-in costs more than it saves
 
 
-def elimination_order(ising: Quadratic) -> list[int] | None:
-    """Return the spins in an order of least fill-in, or None if the model is too wide.
+def elimination_order(ising: Quadratic, monitor: Monitor, most_entries: int = MOST_ENTRIES) -> list[int] | None:
+    """Return the spins in an order of least fill-in, or None if the model is too wide, or the time runs out.
 
     Ocean's own heuristic cannot give up early, and takes minutes on such a model.
     """
@@ -35,7 +36,7 @@ def elimination_order(ising: Quadratic) -> list[int] | None:
         if waiting.get(spin) != entry:
             continue
         entries += 2**width
-        if too_wide or entries > _MOST_ENTRIES:
+        if too_wide or entries > most_entries or monitor.expired():
             return None
         order.append(spin)
         del waiting[spin]

@@ -6,7 +6,7 @@ import signal
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from sat2ising.support.errors import Sat2IsingError
 
@@ -36,6 +36,7 @@ class Monitor:
     def __init__(self, timeout: float | None = None, strict: bool = False) -> None:
         self.started = time.monotonic()
         self.deadline = math.inf if timeout is None else self.started + timeout
+        self.backstop = math.inf  # where work ends that has no time limit, and whose estimate of its length was wrong
         self.share = 1.0
         self.strict = strict
         self.stopped = False
@@ -55,7 +56,7 @@ class Monitor:
         return 0.0 if self.stopped else max(0.0, self.deadline - time.monotonic())
 
     def expired(self) -> bool:
-        return self.remaining() == 0
+        return self.remaining() == 0 or time.monotonic() > self.backstop
 
     def request_stop(self) -> None:
         self.stopped = True
@@ -110,6 +111,7 @@ class Monitor:
             seconds = time.monotonic() - start
             self.seconds["kernels"] = self.seconds.get("kernels", 0.0) + seconds
             self.deadline += seconds
+            self.backstop += seconds
 
     def account(self) -> dict[str, float]:
         """Return the seconds of each stage by its name, those outside any stage as "other", and the "total"."""
@@ -127,14 +129,17 @@ class Monitor:
             self.share = before
 
     @contextmanager
-    def within_share(self, share: float) -> Iterator[None]:
-        """Bring the time limit forward for the block, so that it gets only this share of the time that is left."""
-        kept_back = self.remaining() * (1 - share) if self.is_timed else 0.0
-        self.deadline -= kept_back
+    def keeping_back(self, seconds: float) -> Iterator[None]:
+        """Bring the time limit forward by so many seconds for the block."""
+        self.deadline -= seconds
         try:
             yield
         finally:
-            self.deadline += kept_back
+            self.deadline += seconds
+
+    def within_share(self, share: float) -> AbstractContextManager[None]:
+        """Bring the time limit forward for a block, so that it gets only this share of the time that is left."""
+        return self.keeping_back(self.remaining() * (1 - share) if self.is_timed else 0.0)
 
     @contextmanager
     def within_allowance(self) -> Iterator[None]:

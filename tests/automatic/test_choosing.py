@@ -11,6 +11,7 @@ from oracles import (
     UNDECIDED,
     Clause,
     assert_optimal_if_feasible,
+    optimum,
     random_3sat,
     random_clauses,
     satisfiable,
@@ -147,3 +148,33 @@ def test_after_all_its_choices_it_advises_more_time_and_maxsat_which_finds_the_n
     said = run("solve", PIGEONS, code=0).stderr
     assert "--maxsat looks for the fewest" in said and said.splitlines()[-1].endswith("solve --timeout 60")
     assert "o 1\n" in run("solve", PIGEONS, "--maxsat", code=None).stdout
+
+
+def test_an_answer_that_reaches_the_relaxations_bound_is_optimal_and_ends_the_run(run):
+    result, report = solved(run, SAMPLES / "assignment.opb", "--sampler", "collapsed", "--timeout", 600, code=30)
+    assert report["cost"] == 36 and "linear relaxation" in result.stdout and "went on" not in result.stderr
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_small_formula_gets_the_verdict_of_enumeration(seed):
+    clauses = random_clauses(seed, variables=8, count=24, widths=(1, 1, 2, 2, 2, 3), weighted=True)
+    result, best = sat2ising.solve(write_formula(clauses, 8, weighted=True), reads=1, sweeps=1), optimum(clauses, 8)
+    assert (result.status, result.cost) == ("UNSATISFIABLE" if best is None else "OPTIMUM FOUND", best)
+
+
+def test_a_wide_integer_is_solved_exactly_and_without_a_word_on_control_errors(run):
+    text = "max x\nst x <= 123456789\nbounds x <= 1000000000\ngen x\nend"
+    result = run("solve", stdin=text, code=30)
+    assert "o 123456789\n" in result.stdout and "warning" not in result.stderr
+    assert "control errors" in run("compile", stdin=text).stderr
+
+
+def test_an_obvious_assignment_is_not_missed_when_the_time_runs_out(run):
+    rows = "".join(f"3 x{n} + 5 x{n + 1} + 4 x{n + 2} <= 7\n" for n in range(300))
+    names = [f"x{n}" for n in range(302)]
+    text = f"max {' + '.join(names)}\nst {rows} bin {' '.join(names)}\nend"
+    assert "obvious assignment" in run("solve", "--timeout", 1e-6, stdin=text, code=10).stdout
+
+
+def test_the_time_limit_stops_the_exact_sampler(run):
+    assert "s UNKNOWN" in run("solve", SAMPLES / "random20.cnf", "--sampler", "exact", "--timeout", 1e-6).stdout

@@ -125,11 +125,11 @@ def test_weak_chains_and_light_penalties_weaken_the_certificate():
         assert sat2ising.compile(SAMPLES / "cover.wcnf", target="pegasus:3", hard_weight=1).certified_gap is None
 
 
-@pytest.mark.parametrize(("chains", "version"), [("equal", 1), ("one-way", 2)])
+@pytest.mark.parametrize("chains", ["equal", "one-way"])
 @pytest.mark.parametrize(
     ("name", "target"), [("random20.cnf", "zephyr:3"), ("widths.cnf", "chimera:6"), ("parity.cnf", "pegasus:3")]
 )
-def test_saved_chains_give_the_same_model_which_decodes(run, name, target, chains, version):
+def test_saved_chains_give_the_same_model_which_decodes(run, name, target, chains):
     command = ("compile", SAMPLES / name, "--target", target)
     run(*command, "--save-embedding", "chains.json")
     run(*command, "--chains", chains, "-o", "first.json")

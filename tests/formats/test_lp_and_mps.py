@@ -150,6 +150,7 @@ def solved(text, **options):
         (mps("ENDATA", "QCMATRIX c1\n y y 0.5\n y y 0.5\nENDATA"), 4),
         (mps("UP B y 3", "LO B y 1"), 8),
         (SPACED, -13),
+        (mps("UP B x 3", "BV B x", "x obj 1", "x obj -9", "ENDATA", "INDICATORS\n FF c1 x 1\nENDATA"), -3),
         (mps("ENDATA", " BV B z\nQUADOBJ\n x z 0.5\nENDATA"), Decimal("7.5")),
         (mps("UP B x 3", "LO B x 1\n BV B x", "UP B y 3", "BV B y\n UP B y 0", " MAX", " MIN"), 1),
         (mps("2 c1 1", "2 c1 0\n y c1 0"), 9),

@@ -19,6 +19,7 @@ from oracles import (
 )
 
 import sat2ising
+from sat2ising.answers.start import state_of
 from sat2ising.core.evaluate import score
 from sat2ising.core.formula import Formula
 from sat2ising.core.ranges import Ranges
@@ -29,7 +30,6 @@ from sat2ising.hybrid.parts import chooser_for
 from sat2ising.hybrid.walk import BEST_COST, HARD, random_walk
 from sat2ising.hybrid.weights import Weights
 from sat2ising.options import CompileOptions, ReadOptions
-from sat2ising.samplers.start import state_of
 from sat2ising.strategy import Rules, Simplification
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor

@@ -87,3 +87,8 @@ def test_a_budget_that_buys_no_read_names_one_that_does(run):
 def test_only_a_d_wave_has_a_price(target):
     with pytest.raises(sat2ising.Sat2IsingError, match="needs a D-Wave chip"):
         sat2ising.plan(UNDECIDED, target=target, budget=1)
+
+
+def test_without_a_simulated_success_a_budget_buys_only_a_pilot():
+    plan = sat2ising.plan(SAMPLES / "random20.cnf", target="pegasus:16", budget=60, timeout=1e-6)
+    assert plan["chance"] is None and plan["reads"] <= 500 and plan["qpu_seconds"] < 0.5

@@ -109,7 +109,9 @@ def test_a_lost_request_is_cleared_only_by_resuming(run, setting):
     setting(FATES="answer,lose-request")
     message = run("solve", FORMULA, *QPU, "--reads", 200, code=10).stderr
     assert "may have been accepted and charged" in message
-    assert "submission 2 was not accepted, and cost nothing" in run(*recovery_in(message), "-o", "s.json").stderr
+    said = run(*recovery_in(message), "-o", "s.json").stderr
+    assert "submission 2 got no reply, and may have been charged" in said and "latest 1,000 problems" in said
+    assert "nothing" not in said and "365 days" in message
     assert_all_reads_are_in("s.json")
 
 
@@ -212,3 +214,11 @@ def test_the_command_is_quoted_for_windows(run, setting, monkeypatch):
     monkeypatch.setattr(shell, "IS_WINDOWS", True)
     message = run("solve", FORMULA, *QPU, "--param", r"config_file=C:\my files\dwave.conf", code=1).stderr
     assert r'--param "config_file=C:\my files\dwave.conf"`' in message
+
+
+def test_a_resumed_run_reports_its_schedule_and_offsets(run, setting):
+    setting(FATES="drop")
+    words = recovery_in(run("solve", FORMULA, *QPU, "--optimize", "gap", "--anneal", "tuned", code=1).stderr)
+    run(*words, "-o", "s.json", "--report", "r.json")
+    report = json.loads(Path("r.json").read_text())
+    assert len(report["anneal_schedule"]) > 2 and max(report["anneal_offsets"].values()) > 0

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from sat2ising import Sat2IsingError
+from sat2ising.support import highs
 from sat2ising.support.arrays import lexical_order, sort_with_order
 
 
@@ -18,3 +20,9 @@ def test_rows_are_ordered_as_python_orders_lists(most):
     rows = [rng.choice(symbols, rng.integers(10)).tolist() for _ in range(400)]
     order = lexical_order(np.array([symbol for row in rows for symbol in row]), np.array([len(row) for row in rows]))
     assert order.tolist() == sorted(range(len(rows)), key=rows.__getitem__)
+
+
+def test_rows_that_highs_drops_are_an_error():
+    entries = np.array([0]), np.array([0]), np.array([1e15])
+    with pytest.raises(Sat2IsingError, match="HiGHS takes no constraint"):
+        highs.program(entries, (np.zeros(1), np.ones(1)), (np.zeros(1), np.ones(1)))

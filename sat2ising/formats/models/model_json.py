@@ -1,7 +1,9 @@
 """Write and read the model file: dimod's serializable JSON, with all that decoding needs under `info.sat2ising`."""
 
+import re
 import zlib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -23,6 +25,8 @@ FORMAT_VERSION = 5  # the version that this release writes, and the newest that 
 FOR_EXPORTS = "An export has no way back: add `--save-model model.json` to the compile that wrote it, and use that file"
 
 _ALWAYS_RECORDED = ("gadget", "optimize", "presolve", "hard_weight", "h_range", "j_range")
+_SOLVER_KEYS = re.compile(r"\w+_range|default_\w+|max_\w+|problem_timing_data|num_qubits")
+_MOST_QUBITS = 2**24
 _LONG_LISTS = (
     *("variable_labels", "linear_biases", "quadratic_biases", "quadratic_head", "quadratic_tail"),
     *("literals", "widths", "weights", "hard", "xor", "limits", "readers", "lines"),
@@ -70,6 +74,8 @@ def write_model(model: Model) -> Chunks:
     if model.embedding is not None:
         info["embedding"] = model.embedding
         info["placement_seal"] = _placement_seal(model)
+    if model.placement and (solver := _solver_json(model.placement.properties, model.labels)):
+        info["solver"] = solver
     if model.placement and model.placement.further_copies:
         info["further_copies"] = model.placement.further_copies
     if model.placement and model.placement.votes is not None:
@@ -87,6 +93,25 @@ def write_model(model: Model) -> Chunks:
         if model.certificate and model.certificate.proof is not None:
             info["certificate"]["proof"] = model.certificate.proof
     return bqm_json(model.ising, model.labels, "SPIN", {"sat2ising": info})
+
+
+def _solver_json(properties: Mapping[str, Any], labels: Array) -> dict[str, Any]:
+    """Return a solver's timing and limits. Of the ranges of the offsets, only those of the model's qubits are kept."""
+    document = {name: value for name, value in properties.items() if _SOLVER_KEYS.fullmatch(name)}
+    with suppress(KeyError, TypeError, IndexError):
+        ranges = properties["anneal_offset_ranges"]
+        document |= {"num_qubits": len(ranges), "anneal_offset_ranges": [ranges[qubit] for qubit in labels.tolist()]}
+    return document
+
+
+def _solver_from_json(document: dict[str, Any], labels: Array) -> dict[str, Any]:
+    if "anneal_offset_ranges" not in document:
+        return dict(document)
+    if not 0 <= document["num_qubits"] <= _MOST_QUBITS:
+        raise ValueError("its solver has too many qubits")
+    ranges = np.zeros((document["num_qubits"], 2))
+    ranges[labels] = np.reshape(document["anneal_offset_ranges"], (-1, 2))
+    return document | {"anneal_offset_ranges": ranges.tolist()}
 
 
 def _seal(gap: float, checksum: str) -> str:
@@ -178,8 +203,9 @@ def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
     recorded = [name for name in names_of(CompileOptions) if name in info["options"] or name in _ALWAYS_RECORDED]
     options = Options(**{name: info["options"][name] for name in recorded}, seed=int(info["seed"]))
     bounds = info["bounds"]
+    labels = vector_in(document, "variable_labels", np.int64)
     return Model(
-        vector_in(document, "variable_labels", np.int64),
+        labels,
         ising,
         float(info["scale"]),
         int(info["denominator"]),
@@ -188,7 +214,7 @@ def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
         Bounds(int(bounds["floor"]), int(bounds["ceiling"]), bounds["refuted"]),
         options.only(CompileOptions),
         int(info["seed"]),
-        _placement(info) if "embedding" in info else None,
+        _placement(info, labels) if "embedding" in info else None,
         field_spin=info.get("field_spin"),
         weighting=info.get("weighting"),
         is_exact=info.get("exact", True),
@@ -196,7 +222,7 @@ def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
     )
 
 
-def _placement(info: dict[str, Any]) -> Placement:
+def _placement(info: dict[str, Any], labels: Array) -> Placement:
     recorded = info["options"]
     return Placement(
         embedding=embedding_from_json(info["embedding"]),
@@ -209,6 +235,7 @@ def _placement(info: dict[str, Any]) -> Placement:
         chain_strength=recorded["chain_strength"],
         votes=votes_from_json(info.get("votes")),
         further_copies=tuple(map(embedding_from_json, info.get("further_copies", ()))),
+        properties=_solver_from_json(info.get("solver", {}), labels),
     )
 
 

@@ -213,7 +213,7 @@ def _recorded_qpu_time(recorded: object) -> QpuTime | None:
     return QpuTime(per_submission, per_read, max(int(most_reads), 1))
 
 
-def _recorded_controls(info: Mapping[str, Any]) -> Controls | None:
+def controls_in_json(info: Mapping[str, Any]) -> Controls | None:
     """Return the anneal schedule and offsets that `to_sampleset` recorded, or None if they are missing or damaged."""
     points, offsets = info.get("anneal_schedule"), info.get("anneal_offsets")
     if not (isinstance(points, list) and len(points) > 1 and isinstance(offsets, dict | None)):
@@ -263,7 +263,7 @@ def read_sampleset(sampleset: Any, model: Model, name: str, monitor: Monitor) ->
         claimed_ground=_finite(info.get("ground_energy")) if info.get("checksum") == model.checksum else None,
         sampler=recorded_sampler(sampleset),
         sweeps=sweeps if type(sweeps) is int and 0 < sweeps < 2**63 else None,
-        controls=_recorded_controls(info),
+        controls=controls_in_json(info),
         seconds=_seconds(info.get("solver_seconds")),
         qpu_seconds=_seconds(info.get("qpu_access_seconds")),
         qpu_time=_recorded_qpu_time(info.get("qpu_time")),

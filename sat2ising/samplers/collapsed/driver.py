@@ -12,11 +12,10 @@ from sat2ising.samplers.collapsed.annealer import (
     READS,
     Annealer,
     CollapsedParameters,
-    blocks_at_once,
     groups_of,
 )
 from sat2ising.samplers.collapsed.variety import varied_reads
-from sat2ising.samplers.driver import Driver, Request
+from sat2ising.samplers.driver import LARGE, Driver, Request
 from sat2ising.samplers.lanes import LANES
 from sat2ising.support import jit
 from sat2ising.support.monitor import Monitor
@@ -25,6 +24,7 @@ _EFFORT = 2**28  # the limit on sweeps × (spins + couplers) of the longest run 
 
 
 class CollapsedDriver(Driver):
+    reads = READS
     first_sweeps = 64
     call_reads = LANES
     call_sweeps = 32
@@ -39,7 +39,8 @@ class CollapsedDriver(Driver):
         return set(PARAMETERS)
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
-        self.reads = min(READS, LANES * blocks_at_once(len(model.labels)))
+        if len(model.labels) >= LARGE:  # nearly all reads of so many spins end alike, so only longer ones do better
+            self.reads, self.growth = LANES, 4
         self._annealer_for(model, model.ising, monitor)
 
     def _annealer_for(self, model: Model, ising: Quadratic, monitor: Monitor) -> Annealer:
@@ -59,7 +60,7 @@ class CollapsedDriver(Driver):
         spins = len(model.chains[0])
         # A sweep evaluates about two terms for each spin and coupler, but many more where the clauses are wide.
         size = max(spins + len(model.ising.couplers), self.annealer.work_per_sweep // 2 if self.annealer else 0)
-        return sweeps <= 100 * spins and sweeps * size <= _EFFORT
+        return sweeps <= 100 * spins and sweeps * size * self.reads <= _EFFORT * READS
 
     def settings(self, request: Request) -> dict[str, Any]:
         settings = super().settings(request) | {"energy_threshold": request.good_enough}

@@ -14,6 +14,8 @@ import dimod
 from sat2ising.samplers.paid.connection import client_of, connection_in, explained
 from sat2ising.support.errors import Sat2IsingError, needs_extra
 
+RETENTION = "Leap keeps only your latest 1,000 problems, and none for more than 365 days"
+
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 5.0  # seconds between requests for a problem that has not ended
 
 

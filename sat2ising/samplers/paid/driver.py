@@ -13,7 +13,7 @@ from sat2ising.core.samples import Samples
 from sat2ising.options import SampleOptions
 from sat2ising.samplers.dimod_driver import DimodDriver, in_thread, is_done
 from sat2ising.samplers.driver import Quote, Request
-from sat2ising.samplers.paid.archive import Archive, archive_of
+from sat2ising.samplers.paid.archive import RETENTION, Archive, archive_of
 from sat2ising.samplers.paid.connection import children_of, connection_in, graph_id_of, region_of
 from sat2ising.samplers.paid.job import CANCELLED, Job, ending_of
 from sat2ising.samplers.paid.ledger import Ledger
@@ -125,6 +125,8 @@ class PaidDriver(DimodDriver):
             facts["reversed_qubits"] = model.labels[submission.signs < 0].tolist()
         if chains := chains_of(self.sampler, self.names_of(model)):
             facts["chains"] = chains
+        if self.ledger.controls and not self.ledger.receipts:  # all submissions of a call have the same
+            facts |= self.ledger.controls.figures()
         return facts
 
     def _fetched_if_lost(self, job: Job, receipt: Receipt, monitor: Monitor) -> Job | None:
@@ -247,4 +249,4 @@ class PaidDriver(DimodDriver):
             if key in self.withheld and key != "solver":  # no solver is needed to fetch an answer
                 words += ["--param", f"{key}={value}"]
         does = "fetches the answers" if receipt["problem_id"] else "looks it up by its label, and fetches the answers"
-        return f"; `{command_line(words)}` {does}"
+        return f"; `{command_line(words)}` {does}. Do that soon: {RETENTION}"

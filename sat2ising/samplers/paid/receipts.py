@@ -12,6 +12,8 @@ import dimod
 import numpy as np
 
 from sat2ising.core.model import Model
+from sat2ising.core.samples import Controls
+from sat2ising.formats.samples.sampleset import controls_in_json
 from sat2ising.samplers.paid.archive import Archive
 from sat2ising.samplers.paid.connection import children_of
 from sat2ising.support.errors import Sat2IsingError, brief
@@ -71,6 +73,11 @@ def problems_like(receipt: Receipt, receipts: Sequence[Receipt], archive: Archiv
             submitted = datetime.fromisoformat(receipt["submitted"])
             return [problem for problem, time in found.items() if -_EARLIER <= time - submitted <= _LATER]
     return list(found)
+
+
+def controls_of(receipts: Sequence[Receipt]) -> Controls | None:
+    """Return the anneal schedule and offsets of a run, which its first receipt has if the solver was a QPU."""
+    return controls_in_json(receipts[0]) if receipts else None
 
 
 def has_our_label(receipt: Receipt) -> bool:

@@ -12,12 +12,20 @@ from sat2ising.formats.samples.table import read_samples
 from sat2ising.formats.source import read_model_file
 from sat2ising.options import DecodeOptions, SampleOptions
 from sat2ising.samplers.dimod_driver import in_thread, is_done
-from sat2ising.samplers.paid.archive import Archive, archive_of, configured_archive
+from sat2ising.samplers.paid.archive import RETENTION, Archive, archive_of, configured_archive
 from sat2ising.samplers.paid.connection import explained, is_kind_of
 from sat2ising.samplers.paid.driver import PaidDriver
 from sat2ising.samplers.paid.job import CANCELLED, FAILED, ending_of
 from sat2ising.samplers.paid.ledger import Ledger
-from sat2ising.samplers.paid.receipts import ENDING, Receipt, chains_of, has_our_label, problems_like, read_receipts
+from sat2ising.samplers.paid.receipts import (
+    ENDING,
+    Receipt,
+    chains_of,
+    controls_of,
+    has_our_label,
+    problems_like,
+    read_receipts,
+)
 from sat2ising.samplers.run import open_driver
 from sat2ising.support.errors import OptionError, Sat2IsingError, counted
 from sat2ising.support.files import display_name
@@ -46,10 +54,11 @@ def resumed(path: str, model_path: str, options: SampleOptions, monitor: Monitor
         with suppress(Sat2IsingError):  # the next run would find them again
             ledger.save_receipts()
     if not ledger.answers:
-        reason = failures[0] if failures else "each of its problems was cancelled, refused or never accepted"
+        reason = failures[0] if failures else "each of its problems was cancelled or refused"
         raise Sat2IsingError(f"{display_name(path)}: no answer: {reason}")
     monitor.hold_answer()
     saved = _saved_beside(path, model)
+    ledger.controls = controls_of(ledger.receipts) or (saved.controls if saved else None)
     if not failures and saved and not _states_of(saved) <= _states_of(ledger.samples):
         monitor.warn(
             f"the fetched reads differ from those in {ledger.stem}.samples.json, as when a composite changed them: "
@@ -127,14 +136,15 @@ class _Collector:
         if receipt.get("status") in (CANCELLED, FAILED):
             return None
         try:
-            if receipt["problem_id"] or self._find_id(receipt):
-                self._fetch(receipt)
+            if not receipt["problem_id"]:
+                self._find_id(receipt)
+            self._fetch(receipt)
         except Sat2IsingError as error:
             return str(error)
         return None
 
-    def _find_id(self, receipt: Receipt) -> bool:
-        """Look for a submission whose reply was lost. Return False if D-Wave never accepted it."""
+    def _find_id(self, receipt: Receipt) -> None:
+        """Look for a submission whose reply was lost. Not finding it is no proof that it was free."""
         receipts, label = self.ledger.receipts, receipt.get("label")
         number = next(number for number, other in enumerate(receipts, 1) if other is receipt)
         unsure = f"submission {number} got no reply, and may have been charged"
@@ -151,16 +161,11 @@ class _Collector:
                 f"so enter the right one as the problem_id of receipt {number}, and resume again"
             )
         if not found:
-            self.monitor.show_warning(
-                f"D-Wave lists no problem labelled '{label}', so submission {number} was not accepted, "
-                f"and cost nothing; {_ELSEWHERE}"
-            )
-            return False
+            raise Sat2IsingError(f"{unsure}; D-Wave lists no problem labelled '{label}', but {RETENTION}; {_ELSEWHERE}")
         if not has_our_label(receipt):
             self.monitor.show_warning(f"taking the problem {found[0]} for submission {number}, by its label and time")
         receipt["problem_id"] = found[0]
         self.has_found_ids = True
-        return True
 
     def _fetch(self, receipt: Receipt) -> None:
         problem = receipt["problem_id"]
@@ -169,7 +174,7 @@ class _Collector:
             answer = _awaited(lambda: self.archive.answer(problem))
         except Exception as error:
             if is_kind_of(error, "ResourceNotFoundError"):
-                raise Sat2IsingError(f"D-Wave does not know the problem {problem}; {_ELSEWHERE}") from None
+                raise Sat2IsingError(f"D-Wave does not know the problem {problem}: {RETENTION}; {_ELSEWHERE}") from None
             if not ending_of(error):
                 raise Sat2IsingError(f"the problem {problem}: {explained(error)}") from None
             self.monitor.show_note(f"the problem {problem} has no answer: {ending_of(error)}")

@@ -4,12 +4,13 @@ from typing import Any
 
 from sat2ising.check.embedding import fault
 from sat2ising.core.model import Model
+from sat2ising.formats.samples.initial_state import check_start, start_of
+from sat2ising.machines.controls import check_fast_anneal
 from sat2ising.machines.device import Device
 from sat2ising.machines.targets import device_from_properties
 from sat2ising.options import SampleOptions
 from sat2ising.samplers.driver import Request
 from sat2ising.samplers.paid.connection import CONNECTION, connection_in, explained
-from sat2ising.samplers.qpu.reverse import check_start, start_of
 from sat2ising.samplers.qpu.spin_reversal import TRANSFORMS, suits, transforms_in
 from sat2ising.samplers.qpu.splitting import SplittingDriver
 from sat2ising.support.arrays import Array
@@ -72,11 +73,10 @@ class QpuDriver(SplittingDriver):
                 f"the model does not suit {self.device.name}: {problem or 'it is outside the ranges'}; "
                 "give the formula or the model before embedding, without wider ranges than the solver's"
             )
-        if self.options.params.get("fast_anneal") and ising.linear.any():
-            raise OptionError("--param fast_anneal needs every h to be 0: compile with --no-fields")
+        check_fast_anneal(self.options.params, model)
 
     def start_of(self, request: Request, settings: dict[str, Any]) -> Array | None:
-        return start_of(request, settings, self.properties["num_qubits"])
+        return start_of(request.model, settings, self.properties["num_qubits"], request.last_state)
 
     def close(self) -> None:
         if hasattr(self.sampler, "close"):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.samples import QpuTime
-from sat2ising.samplers.qpu.reverse import is_reverse
+from sat2ising.formats.samples.initial_state import is_reverse
 
 _MARGIN = 0.98  # a submission takes at most this share of the longest run that the solver allows
 _NO_LIMIT = 1e18

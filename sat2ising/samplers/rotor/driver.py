@@ -8,13 +8,13 @@ import numpy as np
 
 from sat2ising.core.model import Model
 from sat2ising.core.samples import Samples
+from sat2ising.formats.samples.initial_state import check_start, start_of
 from sat2ising.machines.controls import D_WAVE_FAMILIES, SolverLimits, controls_in
 from sat2ising.machines.targets import device_of
 from sat2ising.machines.tuning import machine_for, with_controls
 from sat2ising.options import SampleOptions
 from sat2ising.samplers.driver import Driver, Request
 from sat2ising.samplers.lanes import LANES
-from sat2ising.samplers.qpu.reverse import check_start, start_of
 from sat2ising.samplers.qpu.spin_reversal import random_transform, suits
 from sat2ising.samplers.qpu.timing import simulated_time
 from sat2ising.samplers.rotor.annealer import Programme, anneal, load_kernel
@@ -72,7 +72,8 @@ class RotorDriver(Driver):
         transforms = min(parameters.num_spin_reversal_transforms, parameters.num_reads)
         chip = device_of(model) if transforms and is_on_chip else None
         transform = partial(random_transform, model, request.ising, chip if chip and suits(model, chip) else None)
-        programme = Programme(request.ising, offsets, start_of(request, settings, limits.qubits or 0), transform)
+        start = start_of(model, settings, limits.qubits or 0, request.last_state)
+        programme = Programme(request.ising, offsets, start, transform)
 
         def report(share: float) -> None:
             monitor.show_progress(f"sample: simulating {parameters.num_reads} reads, {share:.0%} done")

@@ -157,13 +157,13 @@ class _MpsReader:
             self._add_bound(fields[0].upper(), fields[1:])
         elif self.section in _PRODUCTS and len(fields) == 3:
             self._add_product(*fields)
-        elif self.section == "INDICATORS" and len(fields) == 4 and fields[0].upper() == "IF":
+        elif self.section == "INDICATORS" and len(fields) == 4 and fields[0].upper() in ("IF", "FF"):
             row, column, value = self._row(fields[1]), self._column(fields[2]), _number(fields[3])
             if value not in (0, 1):
                 raise _Misfit("the condition of an indicator must say that a variable is 0 or 1")
             if row in self.conditions:
                 raise self._error(f"the row {excerpt(row)} has a second indicator")
-            self.conditions[row] = Condition(column, value == 1)
+            self.conditions[row] = Condition(column, value == 1, fields[0].upper() == "FF")  # CPLEX's equivalence
         elif self.section == "OBJSENSE" and len(fields) == 1 and (sense := _SENSE.fullmatch(fields[0])):
             self.maximizes = sense[1].upper() == "MAX"
         elif self.section == "OBJNAME" and len(fields) == 1:

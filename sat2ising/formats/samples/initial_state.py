@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from sat2ising.answers.start import state_of
 from sat2ising.core.model import Model
 from sat2ising.formats.answers.claims import read_claims
 from sat2ising.formats.samples.sampleset import label_number
-from sat2ising.samplers.driver import Request
-from sat2ising.samplers.start import state_of
 from sat2ising.support.arrays import Array
 from sat2ising.support.errors import OptionError, brief
 from sat2ising.support.shell import quoted
@@ -38,15 +37,18 @@ def check_start(params: Mapping[str, Any], is_hybrid: bool = False) -> None:
         raise OptionError(f"--param initial_state needs a reverse schedule, such as --param {quoted(_EXAMPLE)}")
 
 
-def start_of(request: Request, settings: Mapping[str, Any], chip_size: int) -> Array | None:
-    """Return the ±1 of each qubit at which the anneal starts, or None if it is no reverse anneal."""
+def start_of(model: Model, settings: Mapping[str, Any], chip_size: int, last: Array | None = None) -> Array | None:
+    """Return the ±1 of each qubit at which the anneal starts, or None if it is no reverse anneal.
+
+    `last` is the state that the previous call of a hybrid run left.
+    """
     if not is_reverse(settings):
         return None
-    if request.start:
-        return request.start.state
+    if last is not None:
+        return last
     if "initial_state" not in settings:
         raise OptionError("a reverse anneal needs a start: give --param initial_state=ANSWER_FILE")
-    return initial_state(settings["initial_state"], request.model, chip_size)
+    return initial_state(settings["initial_state"], model, chip_size)
 
 
 def initial_state(given: Any, model: Model, chip_size: int) -> Array:
