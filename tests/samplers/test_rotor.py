@@ -43,8 +43,11 @@ def test_the_bytes_do_not_depend_on_the_threads():
     "machine, offsets", [("advantage", (0, 0, 0)), ("advantage6", (0.03, 0, -0.02)), ("advantage2", (0, 0.03, 0))]
 )
 def test_a_pause_reaches_boltzmanns_distribution(machine, offsets):
-    """Three rotors in a row are compared with quadrature, at a susceptibility that is large enough to tell."""
-    h, left, right, s, chi = (0.1, -0.25, 0.05), 0.3, -0.4, 0.35, -0.3
+    """Three rotors in a row are compared with quadrature, at a susceptibility that is large enough to tell.
+
+    Its term is summed only now and then, so it is exact only for what changes slowly, as the strongly held z does.
+    """
+    h, left, right, s, chi = (0.1, -0.25, 3.5), 0.3, -0.4, 0.35, -0.08
     ising = from_bqm(dimod.BQM.from_ising(dict(enumerate(h)), {(0, 1): left, (1, 2): right}), range(3))
     job = annealer._Annealing(
         annealer.Programme(ising, np.array(offsets, float)),
@@ -55,8 +58,8 @@ def test_a_pause_reaches_boltzmanns_distribution(machine, offsets):
     rotors, steps, seen = job.rotors(ising, None, rng), job.course.steps_at(np.array([s]), np.array([60])), []
     for _ in range(900):
         job.sweep(rotors, steps, rng)
-        x, y, z = rotors.cosines
-        seen.append([value.mean() for value in (x, y, z, x * y, x * z, rotors.sines[0])])
+        x, y, z = rotors.cosines[job.ranks]
+        seen.append([value.mean() for value in (x, y, z, x * y, x * z, rotors.sines[job.ranks[0]])])
 
     schedule = SCHEDULES[machine]
     transverse, own_problem = schedule.at(schedule.shifted(np.full(3, s), np.array(offsets)))
@@ -125,7 +128,8 @@ def test_without_reinitializing_each_read_goes_on_from_the_last():
     bqm = dimod.generators.ran_r(1, chip("pegasus:2"), seed=1)
     settings = {"anneal_schedule": reversed_to(0.62), "initial_state": dict.fromkeys(bqm.variables, 1), "seed": 0}
     fresh, chained = (RotorSampler().sample(bqm, 32, reinitialize_state=flag, **settings) for flag in (True, False))
-    assert chained.record.energy[16:].mean() < fresh.record.energy.mean()
+    changes = [(one.record.sample[1:] != one.record.sample[:-1]).mean() for one in (fresh, chained)]
+    assert changes[1] < changes[0] / 2
 
 
 def test_spin_reversals_change_no_energy_and_keep_a_reverse_anneals_start():

@@ -21,7 +21,7 @@ from sat2ising.samplers.rotor.sweeps import TABLE, Draws, Rotors, sweep
 from sat2ising.support.arrays import Array, adjacency, derived_seed
 from sat2ising.support.monitor import cores
 
-_STRETCH = 2**18  # moves between two fresh tables of random numbers: a few milliseconds
+_STRETCH = 2**19  # moves between two fresh tables of random numbers: a few milliseconds
 _POLL = 0.05
 
 
@@ -91,8 +91,11 @@ class _Annealing:
         )
         self.course = Course(parameters.points, offsets, SCHEDULES[parameters.machine], dynamics)
         self.seed = int(np.random.default_rng().integers(2**62)) if parameters.seed is None else parameters.seed
-        starts, neighbours, self.edges = adjacency(len(ising), ising.head, ising.tail)
-        self.graph = starts.astype(np.uint32), neighbours.astype(np.uint32), columns.astype(np.uint32)
+        # The kernel takes the qubits by their degree and their offset, so that the processor foresees its branches.
+        self.order = np.lexsort((columns, np.bincount(np.append(ising.head, ising.tail), minlength=len(ising))))
+        self.ranks = np.argsort(self.order)
+        starts, neighbours, self.edges = adjacency(len(ising), self.ranks[ising.head], self.ranks[ising.tail])
+        self.graph = starts.astype(np.uint32), neighbours.astype(np.uint32), columns[self.order].astype(np.uint32)
         # Where each read starts from the one before it, reads cannot be made side by side.
         self.is_serial = programme.start is not None and not parameters.reinitialize_state
         self.blocks = _blocks(parameters, 1 if self.is_serial else LANES)
@@ -120,7 +123,7 @@ class _Annealing:
                     break
                 self.sweep(rotors, steps, rng)
                 self.sweeps_done += int(steps.sweeps.sum())
-            outcome[number] = np.where(rotors.cosines.T[: block.reads] > 0, signs, -signs)
+            outcome[number] = np.where(rotors.cosines.T[: block.reads, self.ranks] > 0, signs, -signs)
             if self.is_stopped:
                 return
 
@@ -139,14 +142,14 @@ class _Annealing:
         error, starts = self.parameters.control_error, self.graph[0].astype(np.int64)
         couplers = rng.normal(ising.couplers, error)[self.edges].astype(np.float32)
         squares = np.diff(np.cumsum(np.append(0, couplers.astype(float) ** 2))[starts]).astype(np.float32)
-        biases, cosines, sines, fields = (aligned_rows(len(ising), np.float32) for _ in range(4))
-        biases += ising.linear[:, None] + error * rng.standard_normal(biases.shape, np.float32)
+        biases, cosines, sines, fields, pulls = (aligned_rows(len(ising), np.float32) for _ in range(5))
+        biases += ising.linear[self.order, None] + error * rng.standard_normal(biases.shape, np.float32)
         if start is None:
             cosines += rng.choice([-1e-6, 1e-6], cosines.shape)  # a rotor that never moves is read at random
             sines += 1
         else:
-            cosines += start[:, None]
-        return Rotors(*self.graph, couplers, squares, biases, cosines, sines, fields)
+            cosines += start[self.order, None]
+        return Rotors(*self.graph, couplers, squares, biases, cosines, sines, fields, pulls, np.empty_like(couplers))
 
     def sweep(self, rotors: Rotors, steps: Steps, rng: np.random.Generator) -> None:
         size = TABLE + LANES
