@@ -90,7 +90,7 @@ def compile(source: Any, **options: Any) -> Model:
         hard_weight=None: The penalty of a hard constraint beside soft ones. The default is the least that is proved
             safe. "light" anneals best, but is not proved safe, and implies `optimize="success"` with the default
             gadgets.
-        tie_break="full": On a chip, "partial" gives the clauses of `optimize="success"` stronger terms.
+        tie_break="auto": On a chip, "full" makes `optimize="success"` use cells, and "partial" trees.
         degree=None: The highest order of a term, for a model that will be saved in the format "pubo" or "pauli".
 
     Options for the machine:
@@ -138,7 +138,7 @@ def embed(model: Model, target: Any, **options: Any) -> Model:
     Options:
         embedder="auto": "native" certifies the gap, "route" takes the fewest qubits, and "minorminer" is Ocean's
             embedder. "auto" is "native" where that fits, and otherwise "route".
-        chains="equal": "one-way" chains anneal more freely, but only `decode` reads them, and not a majority vote.
+        chains="auto": "equal" or "one-way" overrides the kind of chain that `optimize` chooses.
         chain_strength=None: The chains' coupling, in the units of the model before embedding. By default it is worked
             out from the model.
         embedding=None: The chains to use: a dict from spin to qubits, a list of those for copies, an embedded model, or
@@ -223,8 +223,8 @@ def solve(source: Any, **options: Any) -> Result:
     """Solve a formula or a model: compile it, embed it if there is a `target`, sample it, and verify the best answer.
 
     Given a formula, `solve` chooses a strategy itself, unless one of these options names one, even by its default
-    value: `encoding`, `gadget`, `optimize`, `tie_break`, `hard_weight`, `presolve`, `hybrid`, `propagate`, `embedder`,
-    `embedding`, `chains` or `chain_strength`.
+    value: `encoding`, `gadget`, `optimize`, `hard_weight`, `presolve`, `hybrid`, `propagate`, `embedder`,
+    `embedding` or `chain_strength`.
 
     - For the samplers "rotor" and "qpu", it compiles with `optimize="success"`, and with `hard_weight="light"` if the
       formula has weights. It keeps the default model with `integer`, or if the other does not fit.
@@ -245,7 +245,7 @@ def solve(source: Any, **options: Any) -> Result:
         sweeps=None: The number of sweeps in a read. By default, runs get longer as they fail.
         params=None: A dict of further parameters for the sampler.
         noise=0.0: The standard deviation of Gaussian errors on h and J, which are drawn afresh for each batch.
-        anneal="linear": For "rotor" and "qpu", "tuned" chooses an anneal schedule and offsets for the model.
+        anneal="auto": For "rotor" and "qpu", "linear" or "tuned". A model of `optimize="success"` gets "tuned".
         all_solutions=False: Look for many distinct solutions, and use all of any `timeout` for that. The sampler
             "exact" lists them all, up to a limit.
         timeout=None: Stop embedding and sampling so many seconds after the start, with the best answer so far.
@@ -538,7 +538,7 @@ def save(
     path: Path,
     format: str | None = None,
     degree: int | None = None,
-    anneal: str = "linear",
+    anneal: str = "auto",
     params: Mapping[str, Any] | None = None,
     **unknown: Any,
 ) -> None:

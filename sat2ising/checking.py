@@ -9,7 +9,7 @@ from sat2ising.check.gap import proved_gap
 from sat2ising.check.refusal import NotProved, checking, require
 from sat2ising.check.same_formula import check_same_formula
 from sat2ising.check.terms import exactly
-from sat2ising.options import Options
+from sat2ising.options import CompileOptions, Options, as_arguments, names_of
 from sat2ising.support.files import parse_json
 from sat2ising.support.monitor import Monitor
 from sat2ising.support.shell import command_line
@@ -113,10 +113,14 @@ def _info_of(document: Any, name: str) -> Any:
     model = name if os.path.exists(name) else "MODEL.json"
     is_at_hand = _NAMED_CHIP.fullmatch(target) or os.path.exists(target)
     output = re.sub(r"(\.ising)?(\.json)?(\.gz)?$", "", os.path.basename(model), count=1) + ".proved.json"
-    words = ["embed", model, "--target", target if is_at_hand else "CHIP.json", "--embedding", model, "-o", output]
+    recorded = {key: info["options"][key] for key in names_of(CompileOptions) if info["options"].get(key)}
+    recorded = {key: value for key, value in recorded.items() if value != getattr(CompileOptions, key)}
+    recorded |= {"chains": "one-way"} if "votes" in info else {}
+    recorded |= {"target": target if is_at_hand else "CHIP.json", "embedding": model}
+    words = ["compile", model, "--recompile", *as_arguments(recorded), "-o", output]
     chip = "" if is_at_hand else f", with the properties of {target} as CHIP.json"
     raise NotProved(
-        f"releases before 0.4.0 wrote no proofs. To get one for the same model from its own embedding{chip}, run: "
+        f"releases before 0.4.0 wrote no proofs. To get a proved model on the same chains{chip}, run: "
         + command_line(["sat2ising", *words])
     )
 

@@ -19,16 +19,17 @@ UNIT_RANGE: Range = (-1.0, 1.0)
 POOLINGS = ("size", "clauses", "folder", "file", "all")
 PANELS = ("spins", "gap", "qubits", "certified-gap", "cost", "success", "time", "qpu-time")
 BIT_ORDERS = ("right-to-left", "left-to-right")
+ANNEALERS = ("rotor", "qpu")
 # The samplers that cost nothing to call again, and that can do better in another run.
 FREE_SAMPLERS = ("collapsed", "neal", "tabu", "sqa", "steepest", "random")
 CHOICES = {
     "input_format": ("cnf", "wcnf", "opb", "lp", "mps", "cqm"),
     "encoding": ("gadgets", "choi", "nusslein-2nm"),
     "optimize": ("gap", "size", "success"),
-    "tie_break": ("full", "partial"),
+    "tie_break": ("auto", "full", "partial"),
     "embedder": ("auto", "native", "route", "minorminer"),
-    "chains": ("equal", "one-way"),
-    "anneal": ("linear", "tuned"),
+    "chains": ("auto", "equal", "one-way"),
+    "anneal": ("auto", "linear", "tuned"),
 }
 
 
@@ -71,7 +72,7 @@ class CompileOptions:
     encoding: str = "gadgets"
     gadget: str = "auto"
     optimize: str = "gap"
-    tie_break: str = "full"
+    tie_break: str = "auto"
     presolve: bool = False
     hard_weight: int | str | None = None  # a number, or "light"
     h_range: Range | None = None
@@ -91,7 +92,6 @@ NOT_FOR_CALLS = {
     "encoding": "each call is compiled with gadgets",
     "embedding": "each call has another part to embed",
     "hard_weight": "hard clauses gain weight as they fail",
-    "tie_break": "its calls weigh their clauses, which leaves no room for stronger terms",
     "all_solutions": "it ends at its first solution",
 }
 # The options that a user may give to `plan`, which chooses the rest.
@@ -116,7 +116,7 @@ class Chip:
 class EmbedOptions:
     target: str | Chip | None = None
     embedder: str = "auto"
-    chains: str = "equal"
+    chains: str = "auto"
     embedding: str | Mapping[Any, Any] | tuple[Mapping[Any, Any], ...] | None = None
     chain_strength: float | None = None
     copies: int | str | None = None  # a number, or "max"
@@ -128,7 +128,7 @@ class SampleOptions:
     reads: int | None = None
     sweeps: int | None = None
     noise: float = 0.0
-    anneal: str = "linear"
+    anneal: str = "auto"
     params: Mapping[str, Any] = field(default_factory=dict)
     all_solutions: bool = False
 

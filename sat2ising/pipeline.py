@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sat2ising.answers.tally import Tally
@@ -55,19 +54,10 @@ def _build(
     monitor: Monitor,
     device: "Device | None",
     has_errors: bool,
-    is_as_released: bool = False,
 ) -> Model:
     reject_idle_options(source, options, embeds=bool(options.target or device))
     if options.hybrid:
         raise OptionError("--hybrid makes a model for each call, so it is for solve alone")
-    if isinstance(source, Model):
-        is_as_released = source.formula.weighted and source.weighting is None
-    if isinstance(source, Model) and source.placement and options.target and options.embedding is not None:
-        from sat2ising.rebuilding import rebuilt
-
-        return rebuilt(
-            source, options, monitor, partial(_build, device=None, has_errors=has_errors, is_as_released=is_as_released)
-        )
     seed = seed_for(source, options)
     compiling = options.only(CompileOptions)
     if isinstance(source, Model):
@@ -81,9 +71,7 @@ def _build(
         with monitor.stage("embed"):
             target, chip, given = _target_and_chains(options, device)
     embedding = options.only(EmbedOptions)
-    strategy = strategy_for(
-        compiling, embedding if chip else None, chip.family if chip else None, any(given), is_as_released
-    )
+    strategy = strategy_for(compiling, embedding if chip else None, chip.family if chip else None)
 
     if isinstance(source, Formula):
         with monitor.stage("compile"):

@@ -4,7 +4,7 @@
 stage reads a field that says what to do, and never asks which options were given. Imports nothing heavy.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from sat2ising.options import LIGHT, CompileOptions, EmbedOptions
@@ -33,8 +33,6 @@ class Simplification:
     is_light: bool = False  # whether penalties are those that anneal best, rather than safe ones
     has_chains: bool = False  # whether the model goes on a chip
     is_traced: bool = False  # whether the steps are written down for a proof
-    # Release 0.3.0 left a formula as it was where `Rules.CONSTANTS` decided it. Its files must give the same models.
-    keeps_decided: bool = field(default=False, compare=False)
 
 
 class CountForm(Enum):
@@ -59,7 +57,7 @@ class Relations:
     cells: str | None = None  # the kind of chip whose cells are used
     merges_gates: bool = False  # whether the clauses of a gate share one penalty
     weighs_repeats: bool = True  # whether a clause of a SAT formula costs more for standing there twice
-    recipe: str = "gap"  # on a chip, the row of `gadgets/recipes.py` that sizes the terms of a clause
+    cells_must_pay: bool = False  # whether cells are left out unless they save much of the formula's qubits
 
 
 @dataclass(frozen=True)
@@ -71,8 +69,7 @@ class Native:
     obstacle: str | None  # why the options rule it out on any chip
     is_tried: bool
     is_demanded: bool  # whether its failure is an error, rather than a reason to use `route`
-    # Whether a wide count may become adders. In a call of `--hybrid`, they would far outgrow the size of the part.
-    takes_wide_counts: bool = True
+    is_call: bool = False  # whether the model is a call of `--hybrid`, whose weights need not keep any optimum
 
 
 @dataclass(frozen=True)
@@ -87,8 +84,7 @@ class Strategy:
     folds_triples: bool  # whether clauses on the same three variables add up their cubic terms
     shares_auxiliaries: bool  # whether clauses share auxiliaries, for the fewest spins
     breaks_ties: bool  # whether clauses get the gadget `tiebreak`
-    # How the trees of clauses break the tie of a free auxiliary: "none", "partial" or "full". None for other gadgets.
-    tie_break: str | None
+    has_trees: bool  # whether clauses get tree gadgets, with or without a tie-break
     adds_relays: bool  # whether extra spins may widen the gap
     may_rearrange: bool  # whether an embedder may give a clause another tree, and drop relays
 
@@ -112,7 +108,7 @@ class Strategy:
             CountForm.IN_PARTS if has_machine else CountForm.PRICED if self.is_linear_in_weights else CountForm.REPEATED
         )
         of_parts = replace(self.native.simplification, relaxes=False, is_traced=False)
-        native = replace(self.native, simplification=of_parts, takes_wide_counts=False)
+        native = replace(self.native, simplification=of_parts, is_call=True)
         return replace(self, simplification=whole, relations=Relations(counts), native=native)
 
 
@@ -131,14 +127,8 @@ def strategy_for(
     options: CompileOptions,
     embedding: EmbedOptions | None = None,
     family: str | None = None,
-    has_given_chains: bool = False,
-    is_as_released: bool = False,
 ) -> Strategy:
-    """Return the strategy for these options. If the model goes on a chip, give `embedding` and the chip's `family`.
-
-    `is_as_released` is for compiling a model again whose weights were chosen without the linear relaxation, as in the
-    files of release 0.3.0. The relaxation is then left out again.
-    """
+    """Return the strategy for these options. If the model goes on a chip, give `embedding` and the chip's `family`."""
     for_success, for_size = options.optimize == "success", options.optimize == "size"
     baseline = None if options.encoding == "gadgets" else options.encoding
     has_trees = options.gadget in ("auto", "tree", "regular") and not for_size and not baseline
@@ -159,23 +149,22 @@ def strategy_for(
         obstacle = "the native gadgets have biases, and --no-fields allows none"
     is_tried = embedding is not None and embedding.embedder in ("auto", "native")
     is_demanded = embedding is not None and (embedding.embedder == "native" or embedding.chains == "one-way")
-    has_cells = for_success and options.tie_break == "full" and family in CHIPS_WITH_CELLS
+    has_cells = for_success and options.tie_break != "partial" and family in CHIPS_WITH_CELLS
     simplification = Simplification(
         rules,
         finds_cuts=for_success,
         hard_weight=None if isinstance(options.hard_weight, str) else options.hard_weight,
-        relaxes=for_success and options.hard_weight in (None, LIGHT) and not is_as_released,
+        relaxes=for_success and options.hard_weight in (None, LIGHT),
         is_light=options.hard_weight == LIGHT,
         has_chains=embedding is not None,
         is_traced=is_tried and not obstacle,
-        keeps_decided=has_given_chains,
     )
     on_chip = Relations(
         CountForm.CELLS if has_cells else CountForm.CLAUSES,
         widest_xor=4 if has_cells else 3,
         cells=family if has_cells else None,
         weighs_repeats=False,  # a second copy would only take room, and half the gap
-        recipe="gap" if not for_success else "partial" if options.tie_break == "partial" else "success",
+        cells_must_pay=options.tie_break == "auto" and not options.integer,
     )
     return Strategy(
         options=options,
@@ -186,7 +175,7 @@ def strategy_for(
         folds_triples=for_size or (options.presolve and not for_success),
         shares_auxiliaries=for_size,
         breaks_ties=for_success,
-        tie_break=options.tie_break if for_success else "none" if has_trees else None,
+        has_trees=has_trees,
         adds_relays=not options.presolve,
         may_rearrange=options.gadget == "auto" and not for_success and not baseline,
     )

@@ -68,3 +68,9 @@ def data():
     if not os.environ.get("SAT2ISING_DATA"):
         pytest.skip("SAT2ISING_DATA is not set")
     return Path(os.environ["SAT2ISING_DATA"])
+
+
+@pytest.fixture
+def without_exact(monkeypatch):
+    """Let the plain `solve` treat a small formula as it does one that is too wide for the exact sampler."""
+    monkeypatch.setattr("sat2ising.automatic.first_run._MOST_EXACT_SPINS", -1)

@@ -21,8 +21,6 @@ def test_models(path):
     [
         ("v1", "widths.cnf", []),
         ("v2", "widths.cnf", ["--chains", "one-way", "--copies", 2]),
-        ("v3", "adder.cnf", ["--optimize", "success"]),
-        ("v4", UNDECIDED, ["--optimize", "success"]),
     ],
 )
 def test_embeddings_and_samples(run, version, formula, more):
@@ -31,14 +29,23 @@ def test_embeddings_and_samples(run, version, formula, more):
     assert "another model" not in run("decode", "m.json", RELEASED / f"{version}-samples.json", code=10).stderr
 
 
-@pytest.mark.parametrize("name", ["v3-units", "v3-one-way-copies"])
-def test_a_formula_that_unit_propagation_now_decides_keeps_its_model_on_its_chains(name):
+@pytest.mark.parametrize(
+    ("version", "formula", "model"), [("v3", SAMPLES / "adder.cnf", "v3-cells"), ("v4", UNDECIDED, "v4-success")]
+)
+def test_the_chains_and_samples_of_a_model_for_success(run, version, formula, model):
+    chains = RELEASED / f"{version}-chains.json"
+    run("compile", formula, "--optimize", "success", "--target", "pegasus:3", "--embedding", chains, "-o", "m.json")
+    run("check", "m.json")
+    decoded = run("decode", RELEASED / f"{model}.ising.json", RELEASED / f"{version}-samples.json", code=10)
+    assert "another model" not in decoded.stderr
+
+
+@pytest.mark.parametrize("name", ["v3-units", "v3-one-way-copies", "v3-cells", "v4-success", "v4-partial-copies"])
+def test_the_chains_of_a_model_are_still_accepted(name):
     old = sat2ising.load(RELEASED / f"{name}.ising.json")
-    options = {"chains": "one-way", "chain_strength": 1.5} if old.copies > 1 else {}
-    clauses = list(old.formula.clauses())
-    again = sat2ising.compile(clauses, optimize="success", target="pegasus:3", embedding=old, **options)
-    assert again.checksum == old.checksum and len(old.labels)
-    assert sat2ising.compile(clauses, optimize="success", target="pegasus:3").decided_by_presolve
+    again = sat2ising.compile(old, recompile=True, optimize="success", target="pegasus:3", embedding=old)
+    assert again.decided_by_presolve or (again.embedding, again.copies) == (old.embedding, old.copies)
+    assert sat2ising.check(again)["proved"]
 
 
 @pytest.mark.parametrize(("version", "model"), [("v3", "knapsack"), ("v4", "bakery")])

@@ -13,11 +13,10 @@ Changes = Mapping[str, Any]  # options by their keywords, to be applied on top o
 
 # The options that name an encoding, presolve, the hybrid loop or an embedding. With any of them, solve chooses nothing.
 CHOICES = (
-    *("encoding", "gadget", "optimize", "tie_break", "hard_weight"),
+    *("encoding", "gadget", "optimize", "hard_weight"),
     *("hybrid", "presolve", "propagate"),
-    *("embedder", "embedding", "chains", "chain_strength"),
+    *("embedder", "embedding", "chain_strength"),
 )
-ANNEALERS = ("rotor", "qpu")
 FOR_SUCCESS: Changes = {"optimize": "success"}
 WITH_LIGHT_WEIGHTS: Changes = {"hard_weight": LIGHT}
 PLAIN_LOOP: Changes = {"hybrid": True}

@@ -11,7 +11,6 @@ from sat2ising.answers.figures import Figures, verdict_figures
 from sat2ising.answers.guesses import obvious_assignments
 from sat2ising.answers.tally import Tally
 from sat2ising.automatic.choices import (
-    ANNEALERS,
     CHOICES,
     LOOP_SHARE,
     Changes,
@@ -23,7 +22,7 @@ from sat2ising.automatic.choices import (
 )
 from sat2ising.automatic.first_run import FirstRun
 from sat2ising.core.formula import Formula
-from sat2ising.options import FREE_SAMPLERS, Options, as_arguments
+from sat2ising.options import ANNEALERS, FREE_SAMPLERS, Options, as_arguments
 from sat2ising.support.errors import NoRoom, Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
@@ -83,7 +82,7 @@ def solve(
         if options.sampler in ANNEALERS:
             return _on_annealer(source, options, monitor, improved)
         is_free = "sampler" not in named or (options.sampler in FREE_SAMPLERS and monitor.is_timed)
-        if is_free and options.target is None:
+        if is_free and options.target is None and "tie_break" not in named:
             return _until_certain(source, options, "sampler" not in named, monitor, improved)
     tally = hybrid.solve(source, options, monitor, improved)
     values = {name: getattr(options, name) for name in CHOICES if name in named}
@@ -101,7 +100,7 @@ def _on_annealer(formula: Formula, options: Options, monitor: Monitor, improved:
     try:
         tally = pipeline.solve(formula, replace(options, **changes), monitor, improved)
     except NoRoom as refusal:
-        if not changes or monitor.expired():
+        if not changes or monitor.expired() or options.optimize == "success":
             raise
         try:
             changes, tally = {"optimize": "gap"}, pipeline.solve(formula, options, monitor, improved)

@@ -133,6 +133,8 @@ def tasks_for(files: Sequence[str], settings: Sequence[Options], done: Mapping[s
         # Only what differs from the defaults counts, so that a release with more options resumes an older run.
         digests = [digest(file) for file in (path, *files_named_by(vars(options)))]
         identity = [path, sorted(options.given().items()), digests]
+        if options.optimize == "success" and (options.target or options.sampler in ("rotor", "qpu")):
+            identity.append("recipe")  # before format version 5, the same options meant another model and anneal
         return "k" + hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
 
     def is_of_first_release(path: str, options: Options) -> bool:
@@ -151,7 +153,7 @@ def tasks_for(files: Sequence[str], settings: Sequence[Options], done: Mapping[s
         key = key_of(path, options)
         if options.embedder == "route" and is_of_first_release(path, options):
             key = key_of(path, replace(options, embedder=Options.embedder))
-        elif goes_on_with_route and options.target and (options.embedder, options.chains) == ("auto", "equal"):
+        elif goes_on_with_route and options.target and (options.embedder, options.chains) == ("auto", "auto"):
             options = replace(options, embedder="route")
         tasks[key] = Task(path, options, key, "d" + digest(path)[:16])
     return list(tasks.values())

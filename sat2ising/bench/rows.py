@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from sat2ising.bench.task import COLUMNS, SETTINGS, Row
+from sat2ising.bench.task import COLUMNS, SETTINGS, WITHOUT_SUCCESS, Row
 from sat2ising.support import atomic
 from sat2ising.support.decimals import DECIMAL
 from sat2ising.support.errors import Sat2IsingError, cause, printable
@@ -102,6 +102,7 @@ def checked(row: Row) -> Row:
     Raise ValueError if a summary could not compute with it.
     """
     row = dict.fromkeys(COLUMNS) | row
+    row |= {column: value for column, value in WITHOUT_SUCCESS.items() if row[column] is None}  # as before the column
     numbers = [row[column] for column in _SUMMARISED if row[column] is not None]
     if not all(isinstance(number, int | float) and 0 <= number < math.inf for number in numbers):
         raise ValueError

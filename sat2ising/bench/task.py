@@ -14,7 +14,7 @@ from sat2ising.bench.grid import Task
 from sat2ising.core.model import Model
 from sat2ising.formats.source import read_source
 from sat2ising.hybrid import solve
-from sat2ising.options import Options, ReadOptions
+from sat2ising.options import ANNEALERS, Options, ReadOptions
 from sat2ising.pipeline import Source
 from sat2ising.support.errors import Sat2IsingError, Uncollected, cause
 from sat2ising.support.monitor import Monitor
@@ -34,6 +34,9 @@ _NAMED_AS_OPTIONS = (
 )
 SETTINGS = {name: name for name in _NAMED_AS_OPTIONS}
 SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "sweeps", "copies")}
+
+# What `auto` stands for in a row, where the options alone decide that.
+_FOR_SUCCESS, WITHOUT_SUCCESS = {"anneal": "tuned"}, {"tie_break": "full", "chains": "equal", "anneal": "linear"}
 
 COLUMNS = (
     *("file", "status", "error", *SETTINGS, "seed"),
@@ -74,6 +77,9 @@ def row_for(task: Task, figures: Row) -> Row:
     row = {"status": ERROR, "seed": task.options.seed or 0, **figures, "file": task.path}
     row |= {"digest": task.digest, "key": task.key}
     row |= {column: _setting(getattr(task.options, name)) for column, name in SETTINGS.items()}
+    usual = _FOR_SUCCESS if task.options.optimize == "success" else WITHOUT_SUCCESS
+    row |= {column: value for column, value in usual.items() if row[column] == "auto"}
+    row |= {} if task.options.sampler in ANNEALERS or task.options.anneal != "auto" else {"anneal": "linear"}
     return {column: row.get(column) for column in COLUMNS}
 
 

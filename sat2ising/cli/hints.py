@@ -2,11 +2,11 @@
 
 from sat2ising.answers.constraints import Constraints, worst_first
 from sat2ising.answers.tally import Tally
-from sat2ising.automatic.choices import ANNEALERS, PLAIN_LOOP, Changes, loops_for
+from sat2ising.automatic.choices import PLAIN_LOOP, Changes, loops_for
 from sat2ising.automatic.solving import Outcome
 from sat2ising.core.model import Model
 from sat2ising.lower.scale import control_errors, gains_from_light, least_step
-from sat2ising.options import NOT_FOR_CALLS, Options, as_arguments, flag
+from sat2ising.options import ANNEALERS, NOT_FOR_CALLS, Options, as_arguments, flag
 from sat2ising.strategy import gains_from_success
 from sat2ising.support.errors import counted
 from sat2ising.support.text import percent

@@ -78,8 +78,8 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
         {},
     ),
     "tie_break": (
-        "On a chip, --optimize success adds terms that leave each auxiliary spin only one best value. Choose their "
-        "size. With partial they are lighter, and the clauses get stronger terms, which does best with --anneal tuned.",
+        "On a chip, override the terms that --optimize success chooses. With full, gates and adders become cells "
+        "wherever they are found. With partial, every clause gets a tree with stronger terms.",
         {},
     ),
     "presolve": (
@@ -116,9 +116,9 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
         {},
     ),
     "chains": (
-        "Choose the kind of chain, which is the group of qubits that stands for one variable. Those of an equal chain "
-        "must all agree. Those of a one-way chain may disagree where that can hide no falsified clause, so decode "
-        "them with sat2ising, and not by a majority vote.",
+        "Override the kind of chain, which is the group of qubits that stands for one variable. A break of an equal "
+        "chain costs the same both ways. A one-way chain charges less for a break that can hide no falsified clause, "
+        "and is the choice of --optimize success.",
         {},
     ),
     "embedding": ("Use the chains in this file, which is a saved embedding or an embedded model.", _FILE),
@@ -144,8 +144,8 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
         {"type": float, "metavar": "SIGMA"},
     ),
     "anneal": (
-        "Choose the anneal of the samplers qpu and rotor. With tuned, the schedule and the anneal offsets are chosen "
-        "for the model, within the same annealing time.",
+        "Override the anneal of the samplers qpu and rotor. It is tuned for a model of --optimize success, and linear "
+        "for any other. A tuned anneal has a schedule and offsets that suit the model, in the same annealing time.",
         {},
     ),
     "params": (
@@ -212,7 +212,7 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
 DEGREE_FOR_COMMAND = "With --sampler command and the format pubo or pauli, allow terms of up to D variables."
 TIMEOUT_FOR_EMBEDDING = "With --target, try to finish the embedding within this many seconds."
 FOR_DWAVE_FORMAT = {
-    "anneal": "With --format dwave, the value tuned adds a schedule and anneal offsets that suit the model.",
+    "anneal": "With --format dwave, override the anneal. It is tuned for a model of --optimize success.",
     "params": "With --format dwave, add a parameter for the solver. VALUE is JSON or plain text.",
 }
 

@@ -39,6 +39,7 @@ class Placement:
     embedder: str | None = None  # None if the chains were given
     seed: int = 0
     chain_strength: float | None = None
+    recipe: str | None = None  # the row of `gadgets/recipes.py` that sized a native model's terms
     votes: Votes | None = None  # for one-way chains, which a majority vote cannot decode
     further_copies: tuple[Embedding, ...] = ()  # more embeddings of the same spins, on other qubits
     properties: Mapping[str, Any] = field(default_factory=dict)  # the solver's, such as its timing and its limits

@@ -18,6 +18,7 @@ from sat2ising.support.arrays import Array
 from sat2ising.support.collector import collector_paused
 
 _QUBITS_PER_LITERAL = 0.35  # what a chain grows by to reach one more gadget, as measured on Pegasus
+_LEAST_SAVING = 0.25  # of a formula's qubits; cells save a tenth on colourings, and three quarters on circuits
 
 
 class CellInstance(NamedTuple):
@@ -52,6 +53,13 @@ def find_cells(formula: Formula, cells: Mapping[str, Cell]) -> tuple[list[CellIn
             weight = _weight(group, cell, formula) if formula.weighted else 1
             instances.append(CellInstance(cell, group.literals, group.clauses, weight))
     return instances, is_covered
+
+
+def cells_pay(formula: Formula, cells: list[CellInstance], is_covered: Array) -> bool:
+    """Return True if these cells save enough qubits to make up for their terms, which are weaker than a tree's."""
+    of_clauses = np.array([clause_qubits(width) for width in formula.widths.tolist()])
+    of_cells = sum(one.cell.aux + _QUBITS_PER_LITERAL * one.cell.k for one in cells)
+    return bool(of_clauses[is_covered].sum() - of_cells > _LEAST_SAVING * (of_clauses.sum() + formula.num_variables))
 
 
 def _weight(group: ClauseGroup, cell: Cell, formula: Formula) -> int:

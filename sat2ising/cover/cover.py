@@ -13,7 +13,7 @@ import numpy as np
 from sat2ising.core.formula import Formula
 from sat2ising.core.reduced import Reduced
 from sat2ising.core.trace import Trace
-from sat2ising.cover.cells import CellInstance, find_cells
+from sat2ising.cover.cells import CellInstance, cells_pay, find_cells
 from sat2ising.cover.counts import with_counts_as
 from sat2ising.cover.gates import merge_gates
 from sat2ising.gadgets.library import library
@@ -68,6 +68,8 @@ def cover(reduced: Reduced, relations: Relations) -> Cover:
     if light and not relations.weighs_repeats:
         formula = replace(formula, weights=np.where(formula.hard, light.penalty, formula.weights))
     cells, is_covered = find_cells(formula, library(relations.cells) if relations.cells else {})
+    if cells and relations.cells_must_pay and not formula.weighted and not cells_pay(formula, cells, is_covered):
+        cells, is_covered = [], np.zeros(len(formula), bool)
     if light:  # as in SAT, a violated cell costs one penalty, however many of its clauses fail
         cells, offset = [one._replace(weight=light.penalty) for one in cells], offset + light.offset
     left = formula.select(~is_covered)

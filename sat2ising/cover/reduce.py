@@ -113,7 +113,7 @@ def reduced_for(model: Model, simplification: Simplification) -> Reduced:
     own = model.reduced
     if own and simplification in (own.simplification, replace(own.simplification, finds_cuts=own.has_cuts)):
         return own
-    return reduce(model.formula, replace(simplification, keeps_decided=bool(len(model.labels))), Silent())
+    return reduce(model.formula, simplification, Silent())
 
 
 def _presolved(
@@ -127,11 +127,7 @@ def _presolved(
     formula, undo = _with_short_ones_spelt(formula, trace), _NOTHING
     if simplification.finds_cuts:
         formula, undo = rewritten_by_cuts(formula, trace)
-    steps_before = len(trace.steps)
     left, later_undo = presolve(formula, monitor, rules, trace)
-    if simplification.keeps_decided and simplification.rules is Rules.CONSTANTS and not len(left.literals):
-        left, later_undo = formula, _NOTHING
-        del trace.steps[steps_before:]
     return left, undo.joined(later_undo), bool(len(undo))
 
 

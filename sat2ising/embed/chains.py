@@ -10,6 +10,8 @@ from sat2ising.core.ranges import headroom
 from sat2ising.machines.device import Device
 from sat2ising.support.arrays import Array, find, pair_keys, ranks_within
 
+_LEAST_DEGREE = 4  # up to a mean degree of 6, chains of twice the couplers do as well, and leave the full scale
+
 # The chain of each spin, as positions in `Device.qubits`.
 Chains = list[list[int]]
 
@@ -33,12 +35,15 @@ class Contacts:
 
 
 def default_strength(ising: Quadratic) -> float:
-    """Return the default chain strength: twice the root mean square of the couplers, and at least the strongest.
+    """Return the default chain strength: the typical field that its couplers put on a spin.
 
-    Weaker chains break, and stronger ones freeze early in the anneal.
+    That is the root mean square of the couplers times the square root of the mean degree, and at least the strongest
+    coupler. Weaker chains break, and stronger ones, as by Ocean's rule, freeze early in the anneal.
     """
     sizes = np.abs(ising.couplers)
-    return float(max(2 * np.sqrt(np.mean(sizes**2)), sizes.max())) if len(sizes) else 1.0
+    degree = 2 * len(sizes) / max(len(ising), 1)
+    degree = max(min(degree, 2 * (degree - _LEAST_DEGREE)), _LEAST_DEGREE)
+    return float(max(np.sqrt(degree * np.mean(sizes**2)), sizes.max())) if len(sizes) else 1.0
 
 
 def spread(

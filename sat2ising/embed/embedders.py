@@ -12,6 +12,7 @@ from sat2ising.lower.machine import for_machine
 from sat2ising.lower.whole import NotWhole, RangeTooSmall, SumsTooLarge
 from sat2ising.machines.device import Device
 from sat2ising.options import EmbedOptions
+from sat2ising.strategy import Strategy
 from sat2ising.support.errors import NoRoom, Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
@@ -21,6 +22,7 @@ class EmbeddingJob(NamedTuple):
 
     model: Model
     cover: Cover | NotNative | None
+    strategy: Strategy
 
 
 def embed_model(
@@ -38,7 +40,7 @@ def embed_model(
         try:
             if not isinstance(job.cover, Cover):
                 raise job.cover or NotNative("the native embedder was given no cover")
-            return embed_natively(model, job.cover, device, blank, given, options, monitor)
+            return embed_natively(model, job.cover, job.strategy, device, blank, given, options, monitor)
         except NotWhole:
             if options.embedder == "native" or options.chains == "one-way":
                 raise

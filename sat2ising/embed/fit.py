@@ -41,7 +41,7 @@ def fit_model(
             from sat2ising.embed.embedders import EmbeddingJob
 
             chip = with_ranges(target, model.options, has_whole_ranges)
-            return embed_copies(EmbeddingJob(model, cover), chip, options, given, seed, monitor)
+            return embed_copies(EmbeddingJob(model, cover, strategy), chip, options, given, seed, monitor)
         model = for_machine(model, ranges_of(model.options, has_whole_ranges))
         if target:
             reject_chain_options(target, options)

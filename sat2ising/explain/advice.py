@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sat2ising.answers.reads import Reads
-from sat2ising.automatic.choices import ANNEALERS, pinned
+from sat2ising.automatic.choices import pinned
 from sat2ising.core.model import Model
 from sat2ising.core.samples import Samples
 from sat2ising.cover.reduce import reduce
@@ -24,7 +24,7 @@ from sat2ising.formats.formulas.names import stem
 from sat2ising.gadgets.recipes import RECIPES
 from sat2ising.lower.scale import control_errors, gains_from_light, least_step
 from sat2ising.machines.controls import USUAL_TIME
-from sat2ising.options import LIGHT, NOT_FOR_CALLS, CompileOptions, as_arguments
+from sat2ising.options import ANNEALERS, LIGHT, NOT_FOR_CALLS, CompileOptions, as_arguments
 from sat2ising.samplers.width import elimination_order
 from sat2ising.strategy import gains_from_success, strategy_for
 from sat2ising.support.errors import counted
@@ -98,7 +98,8 @@ class _Case:
         sweeps = self.samples.sweeps if self.samples.sampler in _WITH_SWEEPS else None
         options: Changes = {"sampler": self.samples.sampler, "reads": reads, "sweeps": sweeps}
         if (controls := self.samples.controls) and controls.is_forward:
-            options["anneal"] = None if controls.is_linear else "tuned"
+            is_usual = controls.is_linear != (self.model.options.optimize == "success")
+            options["anneal"] = None if is_usual else "linear" if controls.is_linear else "tuned"
             if controls.microseconds != USUAL_TIME:
                 options["params"] = {"annealing_time": controls.microseconds}
         return options
@@ -110,7 +111,10 @@ class _Case:
         if placement := self.model.placement:
             is_ideal = placement.family and not os.path.isfile(placement.target)
             options["target"] = f"{placement.family}:{placement.shape[0]}" if is_ideal else placement.target
-            options["chains"] = None if placement.votes is None else "one-way"
+            is_usual = (placement.votes is None) != (
+                placement.recipe in RECIPES and RECIPES[placement.recipe].has_biases
+            )
+            options["chains"] = None if is_usual else "equal" if placement.votes is None else "one-way"
             options["copies"] = "max" if self.model.copies > 1 else None
         return {"recompile": True} | options
 
@@ -157,11 +161,10 @@ def _usual_chain_strength(model: Model) -> float | None:
     """Return about the strength that the model's chains get by default, if it can be told from the model."""
     placement = model.placement
     assert placement
-    if model.options.integer or placement.votes is not None:
+    if model.options.integer or (placement.votes is not None and placement.recipe == "gap"):
         return None
-    if placement.embedder == "native" or model.certificate:
-        recipe = RECIPES[strategy_for(model.options).native.relations.recipe]
-        return None if model.formula.weighted else recipe.chain
+    if placement.recipe in RECIPES:
+        return None if model.formula.weighted else RECIPES[placement.recipe].chain
     return default_strength(model.ising.contracted(model.owners)) * placement.logical_scale / model.scale
 
 
@@ -326,13 +329,13 @@ def _tuned(case: _Case) -> Step | None:
     controls, model = case.samples.controls, case.model
     if not controls or not controls.is_linear or controls.microseconds < _SHORTEST_TO_TUNE or _is_drowned(case):
         return None
-    if not model.placement or not model.placement.family or model.certificate is None:
+    if not model.placement or not model.placement.family or model.options.optimize != "success":
         return None
     reason = "This anneal was linear. A tuned one spends the same time where the model freezes, and usually ends lower."
     sampling = case.sampling()
     if not sampling:
         reason += " This command rehearses that on the rotors, which are a simulation."
-    return Step("tuned-anneal", reason, sampling | {"sampler": "rotor", "anneal": "tuned"})
+    return Step("tuned-anneal", reason, sampling | {"sampler": "rotor", "anneal": None})
 
 
 def _longer(case: _Case) -> Step | None:

@@ -7,12 +7,11 @@ import numpy as np
 
 from sat2ising.core.max2xor import union
 from sat2ising.gadgets.gadget import Gadget
-from sat2ising.gadgets.recipes import RECIPES
 from sat2ising.gadgets.short import short
 from sat2ising.gadgets.tree import regular_shape, triangle, with_parents
 
 # The penalty for a true input under a false auxiliary, in units of the penalty of a falsified clause.
-TIE = Fraction(RECIPES["tiebreak"].tie / RECIPES["tiebreak"].triangle)
+TIE = Fraction(1, 2)  # over the triangle; so light a tie keeps the energies exact at a gap of 2
 
 
 @cache

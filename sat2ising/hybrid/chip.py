@@ -12,7 +12,6 @@ from sat2ising.cover.cover import Cover
 from sat2ising.embed.copies.floor import Floor, side_by_side
 from sat2ising.embed.embedders import EmbeddingJob, embed_model
 from sat2ising.embed.native.embedder import cover_to_place
-from sat2ising.gadgets.recipes import RECIPES
 from sat2ising.hybrid.machine import Call, Compiler
 from sat2ising.hybrid.parts import PART_FADING, chooser_for
 from sat2ising.hybrid.walk import Walk
@@ -93,8 +92,8 @@ class ChipMachine:
         options = self.options
         with self.compiler.monitor.stage("embed"):
             cover = cover_to_place(model, self.strategy, self.window, has_given_chains=False)
-            if isinstance(cover, Cover):  # chains that keep a weighted optimum would cost the gap
-                strength = options.chain_strength or RECIPES[cover.relations.recipe].chain
-                options = replace(options, embedder="native", chain_strength=strength)
+            options = replace(options, embedder="native") if isinstance(cover, Cover) else options
             seed = derived_seed(self.compiler.seed, 3, self.tries)
-            return embed_model(EmbeddingJob(model, cover), self.window, options, None, seed, self.monitor)
+            return embed_model(
+                EmbeddingJob(model, cover, self.strategy), self.window, options, None, seed, self.monitor
+            )

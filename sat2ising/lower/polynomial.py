@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from sat2ising.core.quadratic import ising_to_qubo, max2xor_to_ising
 from sat2ising.cover.cover import Cover, cover
 from sat2ising.cover.reduce import reduced_for
 from sat2ising.simplify.xors import chained
-from sat2ising.strategy import POLYNOMIALS, strategy_for
+from sat2ising.strategy import POLYNOMIALS, Rules, strategy_for
 from sat2ising.support.errors import Sat2IsingError
 
 MOST_TERMS = 2_000_000  # before like terms are added up
@@ -60,9 +61,11 @@ def polynomial_of(model: Model, in_spins: bool) -> Polynomial:
 
 def polynomial_cover(model: Model) -> Cover:
     """Return the clauses and XORs of a model's polynomials, before they are cut to any degree."""
-    return cover(
-        reduced_for(model, strategy_for(model.options, is_as_released=not model.weighting).simplification), POLYNOMIALS
-    )
+    simplification = replace(strategy_for(model.options).simplification, relaxes=model.weighting is not None)
+    reduced = reduced_for(model, simplification)
+    if len(model.labels) and not len(reduced.variables):  # a file of version 3, whose decoder knows no such shortcut
+        reduced = reduced_for(model, replace(simplification, rules=Rules.NONE))
+    return cover(reduced, POLYNOMIALS)
 
 
 def polynomial_figures(model: Model, in_spins: bool = False) -> dict[str, int]:

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.model import Model
+from sat2ising.gadgets.recipes import GAP, RECIPES, Recipe
 from sat2ising.machines.controls import TICK, SolverLimits, offset_list, offsets_of, points_of
 from sat2ising.machines.schedules import SCHEDULES, Schedule, machine_of
 from sat2ising.strategy import strategy_for
 from sat2ising.support.arrays import Array
-from sat2ising.support.errors import OptionError
 
 # A qubit that a coupler of 1 holds starts and ends freezing where A/B has these values. For another coupler, they are
 # multiplied by this power of it.
@@ -24,9 +24,10 @@ _QUANTILES = (0.75, 0.25)  # of the qubits' holding strengths: those that set th
 _EARLIEST, _LATEST = 0.15, 0.6  # in s; before and after these, nothing is decided
 # Without chains, the weakly held auxiliaries of other gadgets than our trees go on deciding clauses until this s.
 _LATEST_FOR_OTHER_GADGETS = 0.7
-_TAIL, _TAIL_SHARE = 0.12, 0.1  # so much s after the window gets this share of the time, for loose qubits to settle
-# How far an auxiliary is advanced, in units of the control bias, by how its gadget breaks the tie.
-_ADVANCES = {"none": 0.07, "partial": 0.035, "full": 0.0}
+_TAIL, _TAIL_SHARE = 0.1, 0.1  # so much s after the window gets this share of the time, for loose qubits to settle
+_STEEPEST = 0.5  # of the steepest slope that a solver allows; D-Wave warns that steeper legs distort h and J
+_LINKS_PER_COUPLER = 0.15  # a coupler to a gadget holds a qubit as firmly as so many links do
+_OFFSET_STEP = 0.002
 
 
 def machine_for(model: Model) -> str:
@@ -46,14 +47,14 @@ def with_controls(
     if isinstance(settings.get("anneal_offsets"), Mapping):
         offsets = offsets_of(settings["anneal_offsets"], model.labels.tolist(), limits.qubits)
         settings["anneal_offsets"] = offset_list(offsets, model.labels, limits.qubits)
-    if anneal != "tuned" or settings.get("fast_anneal") or not len(model.labels):
+    is_tuned = anneal == "tuned" or (anneal == "auto" and model.options.optimize == "success")
+    if not is_tuned or settings.get("fast_anneal") or not len(model.labels):
         return settings
     points = points_of(settings.get("annealing_time"), settings.get("anneal_schedule"))
     if settings.get("anneal_schedule") is None:
-        try:
-            limits.check_time(points[-1, 0])
-        except OptionError as error:
-            raise OptionError(f"with --anneal tuned, {error}") from None
+        if anneal == "auto" and not limits.shortest <= points[-1, 0] <= limits.longest:
+            return settings  # the solver refuses this time, or else only a simulation takes it
+        limits.check_time(points[-1, 0])
         settings.pop("annealing_time", None)
         window = freezing_window(model, SCHEDULES[machine])
         settings["anneal_schedule"] = schedule_through(window, points[-1, 0], limits)
@@ -68,22 +69,25 @@ def freezing_window(model: Model, schedule: Schedule) -> tuple[float, float]:
     held = _holding_strengths(model)
     held = held[(held > 0) & ~_is_auxiliary(model)]
     strong, weak = np.quantile(held, _QUANTILES) if len(held) else (1, 1)
+    if (recipe := _recipe_of(model)) and recipe.window:
+        first, last = (round(schedule.where_ratio_is(ratio * strong), 3) for ratio in recipe.window)
+        return min(first, _LATEST - _TAIL), min(last, _LATEST)
     start = schedule.where_ratio_is(_START_RATIO * strong**_POWER)
     end = schedule.where_ratio_is(_END_RATIO * weak**_POWER)
     start = min(max(start, _EARLIEST), _LATEST - _TAIL)
-    if model.placement is None and strategy_for(model.options).tie_break is None:
+    if model.placement is None and not strategy_for(model.options).has_trees:
         return round(start, 3), _LATEST_FOR_OTHER_GADGETS
     return round(start, 3), round(min(max(end, start + _TAIL / 2), _LATEST), 3)
 
 
 def schedule_through(window: tuple[float, float], microseconds: float, limits: SolverLimits) -> list[list[float]]:
-    """Return a schedule of this length, which hurries to the window and from it as fast as the solver allows.
+    """Return a schedule of this length, which hurries to the window and from it at half the solver's top speed.
 
     It is linear if the solver takes too few points, or if the time allows nothing else.
     """
     start, end = window
     levels = [start, end, round(end + _TAIL, 3), 1.0] if limits.points > 4 else [start, end, 1.0]
-    ticks = np.ceil(np.diff([0, *levels]) * limits.shortest / TICK + 1e-6)  # the least for each leg
+    ticks = np.ceil(np.diff([0, *levels]) * limits.shortest / _STEEPEST / TICK + 1e-6)  # the least for each leg
     spare = math.floor(microseconds / TICK + 1e-6) - ticks.sum()
     if spare < 0 or limits.points <= len(levels):
         return [[0.0, 0.0], [float(microseconds), 1.0]]
@@ -96,27 +100,30 @@ def schedule_through(window: tuple[float, float], microseconds: float, limits: S
 def tuned_offsets(model: Model, limits: SolverLimits) -> Array:
     """Return the anneal offset of each of the model's qubits, within the range of each.
 
-    An auxiliary of the paper's gadget is free in some states, and an anneal favours those states whether or not they
-    are solutions. An auxiliary that is advanced has lost its transverse field by the time that the variables freeze.
+    An anneal favours the states in which an auxiliary is free, whether or not they are solutions, so auxiliaries run
+    ahead. A qubit at which a chain branches would freeze first and decide its variable alone, so it is held back.
     """
-    tie_break = strategy_for(model.options).tie_break if _has_native_terms(model) else None
-    advance = _ADVANCES.get(tie_break or "", 0.0)
+    recipe, ising = _recipe_of(model), model.ising
+    if recipe is None:
+        return np.zeros(len(ising))
+    is_auxiliary, ends = _is_auxiliary(model), np.append(ising.head, ising.tail)
+    is_link = np.tile(model.owners[ising.head] == model.owners[ising.tail], 2)
+    links, others = (np.bincount(ends[chosen], minlength=len(ising)) for chosen in (is_link, ~is_link))
+    surplus = (
+        links - recipe.usual_links + _LINKS_PER_COUPLER * (others - np.average(others, weights=~is_auxiliary + 1e-9))
+    )
+    offsets = np.round(np.where(is_auxiliary, recipe.advance, -recipe.delay * surplus) / _OFFSET_STEP) * _OFFSET_STEP
     low, high = limits.ranges_at(model.labels.tolist()).T
-    offsets: Array = np.clip(advance * _is_auxiliary(model), np.minimum(low, 0), np.maximum(high, 0))
-    return offsets
+    clipped: Array = np.clip(np.round(offsets, 3) + 0.0, np.minimum(low, 0), np.maximum(high, 0))
+    return clipped
 
 
-def gains_from_partial(model: Model) -> bool:
-    """Return True if `--tie-break partial` would give this model of `--optimize success` stronger terms."""
-    formula = model.formula
-    is_plain = not (formula.weighted or formula.problem or formula.is_count.any() or formula.xor.any())
-    is_of_clauses = is_plain and bool((formula.widths > 2).mean() > 0.9)  # a circuit does better with its cells
-    return is_of_clauses and model.certificate is not None and not model.options.integer
-
-
-def _has_native_terms(model: Model) -> bool:
-    """Return False for a routed model. Its terms are far weaker than its chains, and offsets only did it harm."""
-    return model.placement is None or model.placement.embedder == "native" or model.certificate is not None
+def _recipe_of(model: Model) -> Recipe | None:
+    """Return the recipe of a native model. The paper's trees have that of the largest gap also without a chip."""
+    if model.placement:
+        return RECIPES.get(model.placement.recipe or "")
+    strategy = strategy_for(model.options)
+    return GAP if strategy.has_trees and not strategy.breaks_ties else None
 
 
 def _holding_strengths(model: Model) -> Array:

@@ -13,7 +13,7 @@ from sat2ising.plan.advice import Plan, arguments, spelt
 from sat2ising.plan.budget import with_cost, within_budget
 from sat2ising.plan.candidate import NO_ROOM, Candidate, is_d_wave
 from sat2ising.plan.classical import Attempt, attempt_all, best_of, refuting
-from sat2ising.plan.controls import candidates_with_controls
+from sat2ising.plan.controls import longer_anneals
 from sat2ising.plan.race import FIRST_READS, leader_of, race, usable_among
 from sat2ising.plan.trial import TOO_LARGE, Trial, is_too_large
 from sat2ising.strategy import strategy_for
@@ -33,7 +33,7 @@ def plan_for_annealer(
     candidates = _built(formula, loaded, machine, monitor)
     race(candidates, [], loops, base, monitor)
     if is_d_wave(machine):
-        candidates += candidates_with_controls(formula, candidates, loops, machine, loaded, monitor)
+        candidates += longer_anneals(candidates, loops, machine, loaded, monitor)
     usable = usable_among(candidates)
     if not loops and not any(one.hits for one in usable):
         loops = _loops(formula, base, monitor, to_follow=0)
@@ -82,11 +82,10 @@ def _loops(formula: Formula, base: Options, monitor: Monitor, to_follow: int) ->
 def _built(formula: Formula, base: Options, machine: Device | Complete, monitor: Monitor) -> list[Candidate]:
     """Return the candidates with their first reads. The likeliest is built first, in case the plan is cut short."""
     success = Candidate(FOR_SUCCESS)
-    one_way = Candidate({**FOR_SUCCESS, "chains": "one-way"})
     presolved = Candidate({**FOR_SUCCESS, "presolve": True})
     smallest = Candidate({"optimize": "size", "presolve": True})
     largest_gap = Candidate({} if base.integer else pinned({}))
-    order = [success, largest_gap, one_way, presolved, smallest]
+    order = [success, largest_gap, presolved, smallest]
     light = Candidate(WITH_LIGHT_WEIGHTS)
     if formula.weighted and not base.integer:  # light weights count small fractions, which whole numbers cannot hold
         order.insert(1, light)
@@ -96,8 +95,8 @@ def _built(formula: Formula, base: Options, machine: Device | Complete, monitor:
     variables, spins = len(formula.variables), len(machine.qubits) if isinstance(machine, Device) else machine.size
     for number, candidate in enumerate(order):
         has_room = any(one.model for one in kept)
-        if candidate is one_way and not (success.model and success.model.certified_gap and len(success.model.labels)):
-            continue
+        if candidate is largest_gap and success.model and is_d_wave(machine) and not base.integer:
+            continue  # the recipe beats it
         if candidate is smallest and has_room and has_chains and not formula.is_count.any():
             continue
         has_time = not is_too_large(formula, candidate.changes, monitor)
@@ -111,9 +110,7 @@ def _built(formula: Formula, base: Options, machine: Device | Complete, monitor:
         elif not monitor.expired() and not has_time:
             candidate.remark = TOO_LARGE
         elif not monitor.expired():
-            candidate.build(
-                formula, base, 0.7 / (len(order) - number), monitor, success.model if candidate is one_way else None
-            )
+            candidate.build(formula, base, 0.7 / (len(order) - number), monitor)
             if candidate is light and success.model and candidate.model and not candidate.model.is_light:
                 kept.pop()  # it kept the safe penalties, so it is the model of `success`
             elif candidate.remark is None:
@@ -189,7 +186,7 @@ def _leads_again(best: Candidate, usual: Candidate, formula: Formula, base: Opti
     again = [Candidate(one.changes, goal=one.goal) for one in (best, usual)]
     for one in again:
         if not monitor.expired():
-            one.build(formula, replace(base, seed=seed), 0.3, monitor, None)
+            one.build(formula, replace(base, seed=seed), 0.3, monitor)
         if one.remark is None:
             one.sample(best.reads, seed, monitor)
     return not all(one.reads for one in again) or again[0].beats(again[1])

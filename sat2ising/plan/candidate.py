@@ -54,9 +54,9 @@ class Candidate:
     outcomes: list[tuple[int, int]] = field(default_factory=list)  # by read: hard clauses broken, and soft cost
     goal: int | None = None  # the cost that a read must reach to succeed, if any run has been feasible
 
-    def build(self, formula: Formula, base: Options, share: float, monitor: Monitor, chains: Model | None) -> None:
-        """Compile and embed, aiming at this `share` of the time left. Another model's `chains` save the embedding."""
-        options = replace(base, embedding=chains.embedding if chains else None, **self.changes)
+    def build(self, formula: Formula, base: Options, share: float, monitor: Monitor) -> None:
+        """Compile and embed, aiming at this `share` of the time left."""
+        options = replace(base, **self.changes)
         self.remark = "cut short"
         trial = Trial(spelt(self.changes), monitor)
         with trial.aiming_at(share):
@@ -83,8 +83,7 @@ class Candidate:
             unit, ising = (model.options.j_range or UNIT_RANGE)[1], model.ising
             ising = replace(ising, linear=ising.linear / unit, couplers=ising.couplers / unit)
             machine, limits = machine_for(model), SolverLimits.of(model)
-            anneal_kind = self.changes.get("anneal", "linear")
-            controls = with_controls({"annealing_time": self.microseconds}, anneal_kind, model, limits, machine)
+            controls = with_controls({"annealing_time": self.microseconds}, "auto", model, limits, machine)
             run = RotorParameters(
                 reads,
                 seed=derived_seed(seed, 7, self.reads),

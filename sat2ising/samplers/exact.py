@@ -24,14 +24,14 @@ def ground_state(model: Model, monitor: Monitor, most_entries: int = MOST_ENTRIE
 
 
 def _lowest(ising: Quadratic, owners: Array, order: list[int], reads: int, monitor: Monitor) -> Samples | None:
-    """Return up to so many distinct ground states.
+    """Return so many reads of ground states, which differ for as long as there are further ones.
 
     Each chain counts as one spin, since only states without a chain break say anything about the formula.
     """
     whole = ising.contracted(owners)
     states = ground_states(whole, order, np.full(len(whole), reads > 1), reads, monitor, 0.0)[0]
     spins = np.where(states[:, owners], np.int8(1), np.int8(-1))
-    return Samples(spins, np.ones(len(spins), np.int64)) if len(spins) else None
+    return Samples(spins, np.bincount(np.arange(reads) % len(spins))) if len(spins) else None
 
 
 class ExactDriver(Driver):

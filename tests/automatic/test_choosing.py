@@ -67,7 +67,7 @@ def test_in_python_the_model_and_the_samples_are_those_of_the_first_model():
     assert result.model.to_bqm() == alone.model.to_bqm() and result.samples == alone.samples
 
 
-def test_it_says_when_presolve_alone_found_the_answer(run):
+def test_it_says_when_presolve_alone_found_the_answer(run, without_exact):
     result, report = solved(run, implications(), *FEEBLE, code=10)
     assert "presolve alone found the answer" in result.stderr and report["decided_by_presolve"]
 
@@ -144,7 +144,7 @@ def test_the_hint_after_one_model_names_a_command_that_works(run):
     run("solve", path, "--sampler", "neal", *hint.partition("try solve ")[2].split(), code=10)
 
 
-def test_after_all_its_choices_it_advises_more_time_and_maxsat_which_finds_the_nearest_miss(run):
+def test_after_all_its_choices_it_advises_more_time_and_maxsat_which_finds_the_nearest_miss(run, without_exact):
     said = run("solve", PIGEONS, code=0).stderr
     assert "--maxsat looks for the fewest" in said and said.splitlines()[-1].endswith("solve --timeout 60")
     assert "o 1\n" in run("solve", PIGEONS, "--maxsat", code=None).stdout
@@ -170,10 +170,11 @@ def test_a_wide_integer_is_solved_exactly_and_without_a_word_on_control_errors(r
 
 
 def test_an_obvious_assignment_is_not_missed_when_the_time_runs_out(run):
-    rows = "".join(f"3 x{n} + 5 x{n + 1} + 4 x{n + 2} <= 7\n" for n in range(300))
-    names = [f"x{n}" for n in range(302)]
-    text = f"max {' + '.join(names)}\nst {rows} bin {' '.join(names)}\nend"
-    assert "obvious assignment" in run("solve", "--timeout", 1e-6, stdin=text, code=10).stdout
+    rows = "".join(f"{' + '.join(f'{3 + 4 * k} x{(n * 5 + 7 * k) % 99}' for k in range(8))} <= 90\n" for n in range(99))
+    names = [f"x{n}" for n in range(99)]
+    bounds = "".join(f"{name} <= 5\n" for name in names)
+    text = f"max {' + '.join(names)}\nst {rows} bounds {bounds} gen {' '.join(names)}\nend"
+    assert "obvious assignment" in run("solve", "--timeout", 1e-6, "--sweeps", 1, stdin=text, code=10).stdout
 
 
 def test_the_time_limit_stops_the_exact_sampler(run):

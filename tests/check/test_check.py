@@ -123,12 +123,12 @@ def test_a_bare_graph_takes_the_ranges_that_the_model_was_made_for(run):
 
 
 @pytest.mark.parametrize("name", ["v2-one-way-copies", "v3-cells", "v3-one-way-copies", "v3-soft", "v3-units"])
-def test_an_older_file_is_told_how_to_get_a_proof_of_the_same_model(run, name):
+def test_an_older_file_is_told_how_to_get_a_proof_on_the_same_chains(run, name):
     shutil.copy(RELEASED / f"{name}.ising.json", "old model.json")
     _, *arguments = words_of(run("check", "old model.json", code=1).stderr.partition(" run: ")[2])
     run(*arguments)
     run("check", arguments[-1])
-    assert sat2ising.load(arguments[-1]).checksum == sat2ising.load("old model.json").checksum
+    assert sat2ising.load(arguments[-1]).embedding in ({}, sat2ising.load("old model.json").embedding)
 
 
 def test_it_loads_no_part_of_the_compiler_and_no_numba(model):

@@ -73,7 +73,7 @@ def test_models_are_the_same_bytes_in_any_process(run):
     assert other.stdout == run(*arguments).stdout
 
 
-def test_unknown_gives_the_best_count(run):
+def test_unknown_gives_the_best_count(run, without_exact):
     assert run("solve", SAMPLES / "pigeons.cnf").stdout == "c the best assignment falsifies 1 clause\ns UNKNOWN\n"
 
 
@@ -87,7 +87,7 @@ def test_a_proof_does_not_carry_over_to_another_model(run):
 
 
 def test_maxsat_answers(run):
-    assert run("solve", SAMPLES / "cover.wcnf", code=10).stdout.endswith("o 5\ns SATISFIABLE\nv 11010\n")
+    assert run("solve", SAMPLES / "cover.wcnf", code=30).stdout.endswith("s OPTIMUM FOUND\nv 11010\n")
     assert "o 1\n" in run("solve", SAMPLES / "pigeons.cnf", "--maxsat", "--sampler", "exact", code=30).stdout
     infeasible = "h 1 0\nh -1 0\n1 2 0\n"
     answer = run("solve", "--optimize", "gap", stdin=infeasible).stdout
@@ -228,7 +228,7 @@ def test_no_number_of_signals_loses_the_answer(signals):
     assert b"s SATISFIABLE\nv " in process.stdout.read() and process.wait() == 10
 
 
-def test_dead_ends_name_presolve_unless_it_was_used(run):
+def test_dead_ends_name_presolve_unless_it_was_used(run, without_exact):
     for arguments, code in ((["solve", "--timeout", 0.2], 0), (["compile", "--target", "chimera:1"], 1)):
         assert "--presolve" in run(*arguments, SAMPLES / "pigeons.cnf", code=code).stderr
         assert "--presolve" not in run(*arguments, SAMPLES / "random20.cnf", "--presolve", code=None).stderr

@@ -11,7 +11,7 @@ from sat2ising.gadgets.relations import RELATIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore:the smallest weight", "ignore:the certified gap")
 
-SUCCESS = {"optimize": "success"}
+SUCCESS = {"optimize": "success", "tie_break": "full"}
 
 
 @pytest.mark.parametrize("target", ["pegasus:3", "zephyr:2"])
@@ -71,8 +71,8 @@ def test_a_working_graph_with_copies_and_saved_chains(run):
 
 
 def test_a_multiplier(run):
-    run("generate", "factoring", "-n", 10, "--seed", 2, "-o", "f.cnf")
-    models = [sat2ising.compile("f.cnf", target="pegasus:8", optimize=optimize) for optimize in ("gap", "success")]
+    run("generate", "factoring", "-n", 12, "--seed", 2, "-o", "f.cnf")
+    models = [sat2ising.compile("f.cnf", target="pegasus:10", optimize=optimize) for optimize in ("gap", "success")]
     assert models[1].certified_gap == gap_of(2) and 4 * len(models[1].labels) < len(models[0].labels)
     assert sat2ising.solve(models[1], timeout=60).status == "SATISFIABLE"
 

@@ -44,10 +44,10 @@ def test_without_a_chip_it_keeps_the_solutions(seed, kind):
 
 @pytest.mark.parametrize("chains", ["equal", "one-way"])
 @pytest.mark.parametrize("target", ["pegasus:4", "zephyr:3", "chimera:10"])
-def test_the_gap_is_two_and_the_ranges_hold(target, chains):
+def test_the_gap_is_that_of_a_clause_and_the_ranges_hold(target, chains):
     model = sat2ising.compile(SAMPLES / "random20.cnf", target=target, chains=chains, **SUCCESS)
     assert_valid(model, chip(target))
-    assert model.certified_gap == gap_of(2)
+    assert model.certified_gap == gap_of(2.7 if target == "zephyr:3" else 3)
     assert np.abs(model.ising.linear).max() <= {"p": 4, "z": 6, "c": 2}[target[0]]
 
 
@@ -55,7 +55,7 @@ def test_a_narrow_range_of_h_costs_ties_and_no_gap():
     graph = properties_file("pegasus", 6, h_range=[-2, 2])
     model = sat2ising.compile(random_3sat(3, 12, 70), target="chip.json.gz", **SUCCESS)
     assert_valid(model, graph)
-    assert model.certified_gap == gap_of(2) and np.abs(model.ising.linear).max() <= 2
+    assert model.certified_gap == gap_of(3) and np.abs(model.ising.linear).max() <= 2
 
 
 def test_the_roots_cancel_the_variables_biases():

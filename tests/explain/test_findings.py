@@ -60,7 +60,7 @@ def test_constraints_solutions_and_the_nearest_miss_agree_with_enumeration():
 
 @pytest.mark.parametrize(
     "options",
-    [{"embedder": "route"}, {"optimize": "success"}, {"copies": 2}, {"encoding": "nusslein-2nm"}],
+    [{"embedder": "route"}, {"optimize": "success", "chains": "equal"}, {"copies": 2}, {"encoding": "nusslein-2nm"}],
     ids=["route", "success", "copies", "baseline"],
 )
 def test_chains_agree_with_ocean(options):

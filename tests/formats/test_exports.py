@@ -95,6 +95,8 @@ READERS = {
 
 @pytest.mark.parametrize("path", READERS)
 def test_energies_survive(model, path):
+    if path == "m.dwave.json":
+        model = sat2ising.compile([[1, 2, -3], [-1, 3]], target="pegasus:2")
     sat2ising.save(model, path)
     states = dimod.ExactSolver().sample(model.to_bqm())
     assert READERS[path](path, model).spin.energies(states) == pytest.approx(

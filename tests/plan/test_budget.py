@@ -53,14 +53,10 @@ def test_the_printed_command_is_whole_and_finds_a_solution(run):
     assert json.loads(Path("r.json").read_text())["qpu_seconds_to_solution"] <= 0.02
 
 
-def test_the_papers_gadget_is_tried_with_a_tuned_anneal_though_it_was_last(monkeypatch):
-    def hits(one):
-        is_gap = one.changes.get("optimize") == "gap"
-        return (50 if "anneal" in one.changes else 1) if is_gap else 5
-
-    succeed(monkeypatch, hits)
-    recommended = " ".join(sat2ising.plan(UNDECIDED, target="pegasus:4")["recommended"])
-    assert "--optimize gap" in recommended and "--anneal tuned" in recommended
+def test_nothing_is_tried_that_the_recipe_beats(monkeypatch):
+    succeed(monkeypatch, lambda one: 5)
+    tried = {word for one in sat2ising.plan(UNDECIDED, target="pegasus:4")["candidates"] for word in one["options"]}
+    assert "success" in tried and not tried & {"gap", "--chains", "--tie-break", "--anneal"}
 
 
 @pytest.mark.parametrize(("hits_at_100", "chosen"), [(30, 100), (1, 20)])

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
-from oracles import SAMPLES, UNDECIDED
+from oracles import SAMPLES, UNDECIDED, random_3sat
 
 import sat2ising
 from sat2ising.automatic import choices
@@ -92,12 +92,14 @@ def test_noise_wins_nothing():
 @pytest.mark.parametrize(("again", "is_lost"), [(60, False), (20, True)])
 def test_a_lead_that_is_lost_on_another_embedding_is_reported(monkeypatch, again, is_lost):
     def sample(self, reads, seed, monitor):
-        hits = 20 if self.changes != {"optimize": "gap"} else again if seed else 60
+        hits = 20 if "presolve" not in self.changes else again if seed else 60
         self.outcomes += [(int(read % 64 >= hits), 0) for read in range(reads)]
 
     monkeypatch.setattr(Candidate, "sample", sample)
-    plan = sat2ising.plan(OPEN, target="pegasus:4")
-    assert plan["recommended"] == ["--optimize", "gap", *COPIES]
+    monkeypatch.setattr(annealers, "_is_left_alone", lambda *_: False)
+    to_eliminate = [[21, 1], [-21, 3, 4]]  # so that presolve gives another model
+    plan = sat2ising.plan(random_3sat(0, 20, 84) + to_eliminate, target="pegasus:8")
+    assert plan["recommended"] == ["--optimize", "success", "--presolve", *COPIES]
     assert any("lost its lead" in reason for reason in plan["reasons"]) == is_lost
 
 
@@ -170,12 +172,12 @@ def test_no_row_of_the_table_is_better_than_the_one_recommended(monkeypatch, hit
     monkeypatch.setattr(annealers, "_loops", lambda *_, **__: [])
     plan = sat2ising.plan(OPEN, target="pegasus:4")
     chosen = next(one for one in plan["candidates"] if [*one["options"], *COPIES] == plan["recommended"])
-    assert chosen["success"] == max(hits) / 64 == max(one["success"] or 0 for one in plan["candidates"])
+    assert chosen["success"] == max(one["success"] or 0 for one in plan["candidates"])
     assert len(set(hits)) > 1 or chosen["options"] == ["--optimize", "success"]
 
 
 def test_the_copies_of_the_table_are_in_the_command(run):
-    text = run("plan", WIDTHS, "--target", "pegasus:4").stdout
+    text = run("plan", UNDECIDED, "--target", "pegasus:4").stdout
     promised = int(text.partition("--copies max places about ")[2].partition(",")[0])
     run(*shlex.split(text.splitlines()[-1])[1:], "--report", "r.json", code=10)
     assert 2 <= promised <= 2 * json.loads(Path("r.json").read_text())["copies"]
@@ -276,7 +278,7 @@ def test_it_chooses_the_options_itself():
         ("pigeons.cnf", ["--encoding", "choi", "--sampler", "steepest"], "a baseline"),
     ],
 )
-def test_the_hint_fits_the_case(run, file, options, hint):
+def test_the_hint_fits_the_case(run, without_exact, file, options, hint):
     assert hint in run("solve", SAMPLES / file, *options, code=None).stderr.splitlines()[-1]
 
 

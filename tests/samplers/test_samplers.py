@@ -127,4 +127,5 @@ def test_large_models_get_small_batches_with_the_same_reads(monkeypatch):
     model = sat2ising.compile(SAMPLES / "pigeons.cnf")
     whole = sat2ising.sample(model, sweeps=5)
     monkeypatch.setattr("sat2ising.samplers.collapsed.annealer._MOST_ROWS", 1)
-    assert len(sat2ising.sample(model, sweeps=5)) == 64 and sat2ising.sample(model, sweeps=5, reads=128) == whole
+    monkeypatch.setattr("sat2ising.samplers.collapsed.driver.LARGE", 1)
+    assert len(sat2ising.sample(model, sweeps=5)) == 32 and sat2ising.sample(model, sweeps=5, reads=128) == whole

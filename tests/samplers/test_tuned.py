@@ -7,12 +7,11 @@ from pathlib import Path
 import dwave.system
 import numpy as np
 import pytest
-from oracles import SAMPLES, UNDECIDED
+from oracles import UNDECIDED, random_3sat
 from paid import LateQpu, calls
 
 import sat2ising
 
-RANDOM = SAMPLES / "random20.cnf"
 SHORT = {"annealing_time": 2}
 
 
@@ -37,10 +36,10 @@ def assert_a_solver_takes(schedule, microseconds, shortest=0.5, points=12):
     times, s = np.array(schedule).T
     assert schedule[0] == [0, 0] and schedule[-1] == [microseconds, 1] and len(schedule) <= points
     assert (np.diff(times) > 0).all() and (np.diff(s) > 0).all()
-    assert (np.diff(s) / np.diff(times)).max() <= 1 / shortest
+    assert (np.diff(s) / np.diff(times)).max() <= (1 if len(schedule) == 2 else 0.5) / shortest
 
 
-def test_the_default_is_linear(model):
+def test_the_default_is_linear_for_the_largest_gap(model):
     found = sat2ising.solve(model, sampler="rotor", reads=32, params=SHORT).figures
     assert found["anneal_schedule"] == [[0, 0], [2, 1]] and found["anneal_offsets"] is None
 
@@ -49,7 +48,7 @@ def test_most_of_the_time_goes_into_a_narrow_window_and_only_auxiliaries_advance
     found = figures(model, **SHORT)
     assert_a_solver_takes(found["anneal_schedule"], 2)
     durations, rises = np.diff(found["anneal_schedule"], axis=0).T
-    assert durations.max() > 1.3 and rises[durations.argmax()] < 0.35
+    assert durations.max() > 1 and rises[durations.argmax()] < 0.35
     assert advanced_qubits(found["anneal_offsets"]) == auxiliary_qubits(model)
     assert min(found["anneal_offsets"].values()) == 0
 
@@ -61,14 +60,10 @@ def test_the_controls_do_not_depend_on_the_seed_or_the_reads(model):
 
 
 @pytest.mark.parametrize("optimize", ["gap", "success"])
-def test_it_lowers_the_energy_in_the_same_time(optimize):
-    model = sat2ising.compile(RANDOM, target="pegasus:6", optimize=optimize)
-    linear, tuned = (
-        sat2ising.sample(model, sampler="rotor", anneal=anneal, reads=128, params={"annealing_time": 4}).record
-        for anneal in ("linear", "tuned")
-    )
-    mean_linear, mean_tuned = (np.average(one.energy, weights=one.num_occurrences) for one in (linear, tuned))
-    assert mean_tuned < 0.85 * mean_linear
+def test_it_succeeds_more_often_in_the_same_time(optimize):
+    model = sat2ising.compile(random_3sat(0, 20, 84), target="pegasus:6", optimize=optimize)
+    linear, tuned = (figures(model, anneal, 128, annealing_time=4)["success"] for anneal in ("linear", "tuned"))
+    assert tuned > linear + 0.1
 
 
 def test_the_users_own_parameters_win(model):

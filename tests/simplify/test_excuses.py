@@ -39,7 +39,7 @@ def test_maxsat_on_counts_of_a_dimacs_file_reaches_its_optimum(run):
     lines = ["k 1 " + " ".join(str(7 * pigeon + hole) for hole in holes) + " 0" for pigeon in pigeons]
     lines += ["k 7 " + " ".join(str(-7 * pigeon - hole) for pigeon in pigeons) + " 0" for hole in holes]
     Path("f.knf").write_text("\n".join(["p knf 56 15", *lines]) + "\n")
-    assert "o 1\n" in run("solve", "f.knf", "--maxsat", "--sweeps", 200, code=10).stdout
+    assert "o 1\n" in run("solve", "f.knf", "--maxsat", "--sweeps", 200, code=30).stdout
 
 
 @pytest.mark.parametrize("seed", range(80))

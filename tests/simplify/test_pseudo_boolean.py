@@ -141,8 +141,8 @@ def test_a_cqm_has_dimods_optimum(seed):
 @pytest.mark.parametrize(
     ("lp", "message"),
     [
-        ("min\n obj: 0.5 x\nst\n c: x >= 0\nend", "'x' is continuous"),
-        ("min\n obj: x\nst\n c: x >= 0\ngeneral\n x\nend", "'x' is an unbounded integer"),
+        ("min\n obj: -0.5 x\nst\n c: x >= 0\nend", "'x' is continuous"),
+        ("min\n obj: -x\nst\n c: x >= 0\ngeneral\n x\nend", "'x' is an integer, and neither"),
     ],
 )
 def test_a_cqm_must_have_bounded_integer_variables(lp, message):

@@ -12,7 +12,7 @@ from sat2ising.core.model import Model, Placement, Votes
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.embed.chains import Chains, Contacts, fitted
 from sat2ising.embed.native import links as chain_links
-from sat2ising.embed.native.clauses import NumberedCover
+from sat2ising.embed.native.clauses import NumberedCover, widest_coupler
 from sat2ising.embed.native.gadgets import cell_term, gadget_terms, spread_cost, with_auxiliaries_chains
 from sat2ising.embed.native.problem import limits_of
 from sat2ising.embed.native.terms import QubitTerm, proof_of
@@ -45,10 +45,8 @@ def native_model(
     strength = float(np.abs(ising.couplers[in_chain]).max(initial=0)) / clauses.heaviest
     # Cap the scale so that a lone gadget's couplers stay in range, even if terms that cancel would allow more.
     # A weighted model has so little gap that its cap is higher: the couplers of its triangles may fill the range.
-    is_as_in_sat = reduced.light is not None and bool(clauses.cover.whole.hard.any())  # one penalty for all
-    most = (
-        _widest_coupler(device) / clauses.heaviest / (recipe.triangle if formula.weighted and not is_as_in_sat else 1)
-    )
+    is_as_in_sat = clauses.is_call or (reduced.light is not None and bool(clauses.cover.whole.hard.any()))
+    most = widest_coupler(device) / clauses.heaviest / (recipe.triangle if formula.weighted and not is_as_in_sat else 1)
     ising, factor = fitted(labels, ising, in_chain, device, most)
     if model.options.integer:
         ising, factor = _whole(ising, factor, labels, in_chain, device)
@@ -60,7 +58,12 @@ def native_model(
         undo=reduced.undo,
         bounds=reduced.bounds,
         weighting=reduced.weighting,
-        placement=replace(placement, votes=votes, chain_strength=strength or options.chain_strength or recipe.chain),
+        placement=replace(
+            placement,
+            votes=votes,
+            chain_strength=strength or options.chain_strength or recipe.chain,
+            recipe=recipe.name,
+        ),
     )
     if monitor.is_hasty or reduced.light:
         return embedded
@@ -80,7 +83,7 @@ def check_whole(clauses: NumberedCover, device: Device) -> None:
     heaviest = clauses.heaviest // (
         math.gcd(*clauses.cover.whole.weights[clauses.cover.whole.widths > 0].tolist()) or 1
     )
-    if heaviest > _widest_coupler(device) or 2 * heaviest > -device.extended_j_range[0]:
+    if heaviest > widest_coupler(device) or 2 * heaviest > -device.extended_j_range[0]:
         raise RangeTooSmall(2 * heaviest)
 
 
@@ -97,10 +100,6 @@ def _whole(ising: Quadratic, factor: float, labels: Array, in_chain: Array, devi
     whole, times = largest_multiple(least, factor * step / 4 * (1 + 1e-12), labels, in_chain, device)
     whole_factor = 4 * times / step
     return replace(whole, offset=ising.offset / factor * whole_factor), whole_factor
-
-
-def _widest_coupler(device: Device) -> float:
-    return min(-device.j_range[0], device.j_range[1])
 
 
 def _graph_of(chains: Chains, device: Device) -> Graph:
@@ -135,7 +134,7 @@ def _terms(
     recipe = clauses.recipe
     # Always leave room for one gadget's biases. If the range of h is narrow, the whole model is scaled down instead.
     own = 2 * recipe.tie + recipe.root if recipe.tie else 0
-    low, high = (max(abs(end) / _widest_coupler(device), own) * clauses.heaviest for end in device.h_range)
+    low, high = (max(abs(end) / widest_coupler(device), own) * clauses.heaviest for end in device.h_range)
     reduced = clauses.cover.reduced
     placed, light = wires, reduced.light
     if light and not is_whole:  # a soft unit's bias on one qubit would reward breaking that qubit off its chain
@@ -148,24 +147,25 @@ def _terms(
     owners = {qubit: number for number, chain in enumerate(chains) for qubit in chain}
     served = chain_links.served_weights(wires, sites, clauses, owners)
     links = [link for tree in trees[:variables] for link in chain_links.links_of(tree, served)]
-    chosen = options.chain_strength and options.chain_strength * clauses.heaviest
-    if light:  # the chains are as in SAT, where every constraint weighs 1
-        harmless, harmful, other = (light.penalty * cost for cost in recipe.one_way)
-        stiffness = chain_links.Stiffness(
-            replace(recipe, one_way=(harmless, harmful, other)), False, light.penalty, 0, chosen
-        )
-    else:
-        step = math.gcd(*clauses.cover.whole.weights.tolist())
-        # Every state pays for the empty clauses, so a break need not outweigh those.
-        ceiling = max(reduced.bounds.ceiling - (_constant_of(clauses.formula) if reduced.is_relaxed else 0), 0)
-        stiffness = chain_links.Stiffness(recipe, clauses.formula.weighted or is_whole, step, ceiling, chosen)
-    if options.chains != "one-way":
+    stiffness = _stiffness(clauses, options.chain_strength, is_whole)
+    if options.chains == "equal" or (options.chains == "auto" and not recipe.has_biases):
         return gadgets + [stiffness.equal(link).term() for link in links], None
     links = [stiffness.one_way(link) for link in links]
     strongest = max((sum(link.costs) / 4 for link in links), default=0)
-    shrinks = max(clauses.heaviest / _widest_coupler(device), strongest / -device.extended_j_range[0])
+    shrinks = max(clauses.heaviest / widest_coupler(device), strongest / -device.extended_j_range[0])
     room = (device.h_range[0] * shrinks, device.h_range[1] * shrinks)
     return gadgets + [link.term() for link in chain_links.with_biases_within(links, gadgets, stiffness, room)], served
+
+
+def _stiffness(clauses: NumberedCover, chain_strength: float | None, is_whole: bool) -> chain_links.Stiffness:
+    reduced, chosen = clauses.cover.reduced, chain_strength and chain_strength * clauses.heaviest
+    if reduced.light or clauses.is_call:  # the chains are as in SAT, since no optimum is kept in any case
+        step = reduced.light.penalty if reduced.light else clauses.heaviest
+        return chain_links.Stiffness(clauses.recipe, False, step, 0, chosen)
+    step = math.gcd(*clauses.cover.whole.weights.tolist())
+    # Every state pays for the empty clauses, so a break need not outweigh those.
+    ceiling = max(reduced.bounds.ceiling - (_constant_of(clauses.formula) if reduced.is_relaxed else 0), 0)
+    return chain_links.Stiffness(clauses.recipe, clauses.formula.weighted or is_whole, step, ceiling, chosen)
 
 
 def _summed(terms: Sequence[QubitTerm], labels: Array, constant: float) -> Quadratic:

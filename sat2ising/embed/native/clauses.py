@@ -1,7 +1,7 @@
 """The clauses and cells that are laid on the chip, and the numbering of their chains."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +9,9 @@ import numpy as np
 from sat2ising.core.formula import Formula
 from sat2ising.cover.cells import CellInstance
 from sat2ising.cover.cover import Cover
-from sat2ising.gadgets.recipes import Recipe, recipe_for
+from sat2ising.gadgets.recipes import CELLS, GAP, PLAIN, TREES, ZEPHYR_TREES, Recipe
 from sat2ising.machines.device import Device
+from sat2ising.strategy import Strategy
 from sat2ising.support.arrays import Array, adjacency, largest, offsets_of
 
 _QUBITS_PROBED = 200
@@ -29,6 +30,7 @@ class NumberedCover:
     cover: Cover
     has_spares: bool
     recipe: Recipe
+    is_call: bool = False  # whether it is a call of `--hybrid`
 
     @property
     def formula(self) -> Formula:
@@ -69,10 +71,29 @@ class NumberedCover:
         return self.cover.labels(int(self.cell_starts[-1]))
 
 
-def clauses_of(cover: Cover, device: Device, is_whole: bool) -> NumberedCover:
-    """Number a cover's chains for this chip, and choose the sizes of its terms. `is_whole` asks for integer terms."""
-    recipe = recipe_for(cover.relations.recipe, is_whole, cover.formula.weighted)
-    return NumberedCover(cover, not _has_triangles(device), recipe)
+def clauses_of(cover: Cover, device: Device, strategy: Strategy) -> NumberedCover:
+    """Number a cover's chains for this chip, and choose their recipe."""
+    return NumberedCover(
+        cover, not _has_triangles(device), _recipe_for(cover, device, strategy), strategy.native.is_call
+    )
+
+
+def _recipe_for(cover: Cover, device: Device, strategy: Strategy) -> Recipe:
+    options = strategy.options
+    if not strategy.breaks_ties:
+        return GAP
+    if options.integer:  # a tie that is as heavy as its triangle keeps the terms small
+        return replace(PLAIN, tie=PLAIN.triangle, root=2 * PLAIN.triangle)
+    has_strong_chains = -device.extended_j_range[0] >= 2 * widest_coupler(device)
+    if (cover.formula.weighted and not strategy.native.is_call) or not has_strong_chains:
+        return PLAIN
+    if cover.cells or options.tie_break == "full":
+        return CELLS
+    return ZEPHYR_TREES if device.family == "zephyr" else TREES
+
+
+def widest_coupler(device: Device) -> float:
+    return min(-device.j_range[0], device.j_range[1])
 
 
 def _has_triangles(device: Device) -> bool:

@@ -44,7 +44,7 @@ def cover_to_place(
     if len(model.labels) > 2 * len(device.qubits) and not model.options.integer:  # relays at most double the spins
         return NotNative(f"the native gadgets cannot fit on {device}: the model has {len(model.labels)} spins")
     is_asked_for = native.is_demanded or has_given_chains
-    if not is_asked_for and not native.takes_wide_counts:
+    if not is_asked_for and native.is_call:  # adders would far outgrow the size of the part
         wide = model.formula.select(model.formula.widths > WIDEST_CELL)
         if not suits_clauses(wide):
             return NotNative("the native gadgets would turn these counting constraints into adders")
@@ -57,6 +57,7 @@ def cover_to_place(
 def embed_natively(
     model: Model,
     covered: Cover,
+    strategy: Strategy,
     device: Device,
     blank: Placement,
     given: Embedding | None,
@@ -67,12 +68,16 @@ def embed_natively(
 
     `blank` is the placement with everything but its chains.
     """
-    clauses = clauses_of(covered, device, model.options.integer)
+    clauses = clauses_of(covered, device, strategy)
+    if given is not None and covered.relations.cells_must_pay and given.keys() != set(clauses.labels.tolist()):
+        # These may be the chains of `--tie-break full`, which has cells wherever they are found.
+        clauses = clauses_of(cover(covered.reduced, replace(covered.relations, cells_must_pay=False)), device, strategy)
     if model.options.integer and given is None and options.embedder == "auto":
         check_whole(clauses, device)
     embedding = (
         _find_chains(clauses, device, blank.seed, options.embedder == "auto", monitor) if given is None else given
     )
+    embedding = embedding if len(clauses.labels) else {}  # a formula that is decided needs none of the given chains
     if problem := fault(embedding, clauses.labels.tolist(), [], device):
         raise NotNative(f"these are no native chains for this model on {device.name}: {problem}")
     placement = replace(blank, embedding=embedding, embedder="native" if given is None else None)

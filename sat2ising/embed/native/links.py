@@ -3,8 +3,12 @@
 A qubit serves a literal if a gadget reads that literal there. A chain break can hide a falsified clause only if a qubit
 that serves x is true while one that serves ¬x is false. A link can break in two ways, depending on which end is true.
 If no clause could gain from one of them, that break is harmless and may be cheap: the chain is then one-way.
+
+Clauses pull unevenly along a chain, so that it tends to freeze in pieces. Under `--optimize success`, a bias across
+each link evens that pull. Every break still costs something, so no lowest state has a broken chain.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -12,10 +16,14 @@ from dataclasses import dataclass, replace
 from sat2ising.core.model import Votes
 from sat2ising.embed.native.clauses import NumberedCover
 from sat2ising.embed.native.gadgets import link_term, overflows, summed_biases
-from sat2ising.embed.native.terms import QubitTerm
+from sat2ising.embed.native.terms import GRAIN, QubitTerm
 from sat2ising.embed.native.wiring import Graph, PlacedCell, Wire
 from sat2ising.gadgets.recipes import Recipe
 from sat2ising.options import Range
+
+# In SAT under `--optimize gap`, the cost of a harmless break, of its harmful opposite, and of any other. With a harmful
+# one at 6 and any other at 4, uf50 had half the success.
+_HARMLESS, _HARMFUL, _OTHER = 0, 5, 3
 
 Tree = list[tuple[int, int]]  # (child, parent), each parent before its children
 
@@ -70,6 +78,8 @@ class Link:
     child: int
     parent: int
     gains: tuple[float, float]  # the most clause weight that each break can wrongly satisfy
+    pull: float  # how much more the clauses pull the child's side towards true than its share of the chain's pull
+    served: float  # the clause weight that the lighter side serves
     costs: tuple[float, float] = (0, 0)
 
     def term(self) -> QubitTerm:
@@ -80,10 +90,16 @@ def links_of(tree: Tree, served: Votes) -> list[Link]:
     """Return the links of a chain's tree, with what each break can gain. Their costs are left at 0."""
     below = {qubit: served.get(qubit, (0, 0)) for pair in tree for qubit in pair}
     all_true, all_false = (sum(weights[side] for weights in below.values()) for side in (0, 1))
+    sizes = dict.fromkeys(below, 1)
     links = []
     for child, parent in reversed(tree):
         if_true, if_false = below[child]
-        links.append(Link(child, parent, (min(if_true, all_false - if_false), min(all_true - if_true, if_false))))
+        gains = min(if_true, all_false - if_false), min(all_true - if_true, if_false)
+        pull = if_true - if_false - (all_true - all_false) * sizes[child] / len(sizes)
+        links.append(
+            Link(child, parent, gains, pull, min(if_true + if_false, all_true + all_false - if_true - if_false))
+        )
+        sizes[parent] += sizes[child]
         below[parent] = (below[parent][0] + if_true, below[parent][1] + if_false)
     return links
 
@@ -105,7 +121,11 @@ class Stiffness:
         ask for a stronger chain than that.
         """
         safe = self._paying(min(max(link.gains), self.ceiling) + self.step)
-        cost = 2 * self.chosen if self.chosen else max(safe, 2 * self.recipe.chain)
+        cost = (
+            2 * self.chosen
+            if self.chosen
+            else max(safe, 2 * self.recipe.chain * (1 if self.pays_its_gain else self.step))
+        )
         return replace(link, costs=(cost, cost))
 
     def one_way(self, link: Link) -> Link:
@@ -114,24 +134,40 @@ class Stiffness:
         Such a chain is decoded by weighted votes, which choose the better value, so a break need only cost what it
         gains.
         """
+        if self.recipe.tie and not self.pays_its_gain:
+            return self._evened(link)
         if not any(link.gains):  # neither break gains, as for a variable of one sign: a weak coupler keeps it whole
             cost = self._cost(self.step, True)
             return replace(link, costs=(cost, cost))
-        free = 0 if self.pays_its_gain else self.recipe.one_way[0]
-        first, second = (self._cost(gain, all(link.gains)) if gain else free for gain in link.gains)
+        first, second = (self._cost(gain, all(link.gains)) if gain else _HARMLESS for gain in link.gains)
         return replace(link, costs=(first, second))
 
     def two_way(self, link: Link) -> Link:
         """Return a link of a one-way chain with one cost for both breaks, for a qubit with no room for its biases."""
+        if self.recipe.tie and not self.pays_its_gain:
+            return self.equal(link)
         cost = self._cost(max(link.gains), True)
         return replace(link, costs=(cost, cost))
+
+    def _evened(self, link: Link) -> Link:
+        """Return the link with the recipe's coupler and bias. A break that can gain costs as much as a clause."""
+        recipe = self.recipe
+        gains = [gain / self.step for gain in link.gains]
+        least = [recipe.cost if gain else recipe.cost / 3 for gain in gains]
+        weakening = -recipe.taper * math.log(max(link.served / self.step, 0.5) * (1 + max(gains)) / 9)
+        coupler = GRAIN * round(max(recipe.chain - max(weakening, 0), sum(least) / 4 + GRAIN / 2) / GRAIN)
+        coupler = self.chosen / self.step if self.chosen else coupler
+        bias = recipe.for_gains * (gains[0] ** 0.5 - gains[1] ** 0.5) + recipe.for_pull * link.pull / self.step
+        down, up = (math.floor((coupler - cost / 2) / GRAIN + 1e-9) for cost in least)
+        bias = GRAIN * min(max(round(bias / GRAIN), -down), up) if down + up >= 0 else 0
+        return replace(link, costs=(2 * (coupler + bias) * self.step, 2 * (coupler - bias) * self.step))
 
     def _cost(self, gain: float, is_two_way: bool) -> float:
         if self.chosen:
             return self.chosen * (2 if is_two_way else 3)
         if self.pays_its_gain:
             return self._paying(min(gain, self.ceiling + self.step))
-        return self.recipe.one_way[2 if is_two_way else 1]
+        return _OTHER if is_two_way else _HARMFUL
 
     def _paying(self, weight: float) -> float:
         return self.recipe.cost * weight

@@ -10,6 +10,7 @@ from sat2ising.core.proof import LaidClause, Layout, Proof, WholeTerm
 from sat2ising.core.trace import Trace
 from sat2ising.embed.native.clauses import NumberedCover
 
+GRAIN = 0.05  # the links of a recipe have couplers and biases that are multiples of this
 _FINEST = 10**6  # the largest denominator that a user's chain strength is taken to have
 
 
@@ -55,7 +56,7 @@ def proof_of(clauses: NumberedCover, terms: Sequence[QubitTerm], chain_strength:
 def _denominator(clauses: NumberedCover, chain_strength: float | None) -> int:
     """Return a factor that makes every term an integer. A chain's couplers and biases are quarters of break costs."""
     recipe = clauses.recipe
-    sizes: Iterable[float] = (recipe.triangle / 2, recipe.tie, recipe.root, recipe.chain, *recipe.one_way)
+    sizes: Iterable[float] = (recipe.triangle / 2, recipe.tie, recipe.root, recipe.chain, *[GRAIN] * bool(recipe.tie))
     fractions = [Fraction(size).limit_denominator(_FINEST) for size in (*sizes, chain_strength or 1)]
     for cell in {instance.cell for instance in clauses.cells}:
         fractions += [Fraction(1, 2 * cell.terms.denominator), cell.terms.offset]

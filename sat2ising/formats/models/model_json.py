@@ -13,6 +13,7 @@ from sat2ising.core.formula import Formula
 from sat2ising.core.model import Certificate, Embedding, Model, Placement, Votes
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.reduced import Bounds
+from sat2ising.formats.migrations import migrated
 from sat2ising.formats.models.formula_json import formula_from_json, formula_to_json, vector_in
 from sat2ising.formats.models.json_arrays import Chunks, parse_with_arrays, stream_json
 from sat2ising.options import CompileOptions, Options, names_of
@@ -146,6 +147,7 @@ def _options_json(model: Model) -> dict[str, Any]:
             "embedder": placement.embedder,
             "chain_strength": placement.chain_strength,
             "logical_scale": placement.logical_scale,
+            "recipe": placement.recipe,
         }
     return document
 
@@ -175,7 +177,7 @@ def model_from_json(document: Any, name: str) -> Model:
             )
         if version not in range(1, FORMAT_VERSION + 1) or document["variable_type"] != "SPIN":
             raise ValueError("its format_version or variable_type is wrong")
-        model = _model(document, info)
+        model = _model(document, migrated(info))
         if model.checksum != info["checksum"]:
             raise ValueError("its content does not match its checksum")
         if "placement_seal" in info and info["placement_seal"] != _placement_seal(model):  # 0.3.0 wrote none
@@ -233,6 +235,7 @@ def _placement(info: dict[str, Any], labels: Array) -> Placement:
         embedder=recorded["embedder"],
         seed=int(recorded["embedding_seed"]),
         chain_strength=recorded["chain_strength"],
+        recipe=recorded["recipe"],
         votes=votes_from_json(info.get("votes")),
         further_copies=tuple(map(embedding_from_json, info.get("further_copies", ()))),
         properties=_solver_from_json(info.get("solver", {}), labels),

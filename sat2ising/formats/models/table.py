@@ -56,7 +56,7 @@ def choose_format(name: str | None, path: str) -> Format:
 
 def check_parameters(entry: Format, sampling: SampleOptions | None) -> None:
     """Raise if the user gave a solver's parameters, and this format has no place for them."""
-    if sampling and (sampling.anneal != "linear" or sampling.params) and not entry.has_parameters:
+    if sampling and (sampling.anneal == "tuned" or sampling.params) and not entry.has_parameters:
         raise OptionError(
             "only --format dwave holds --anneal and --param; for a model file, give them to sample or to solve"
         )
