@@ -1,4 +1,4 @@
-"""`compare_rotor.py embedded-runs|spin-glasses|rotor-speed DATA`"""
+"""`compare_rotor.py embedded-runs|spin-glasses|real-circuit|rotor-speed DATA`"""
 
 import sys
 import time
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from dwave.samplers import RotorModelAnnealingSampler
-from real_runs import embedded_runs, spin_glasses
+from real_runs import circuit, embedded_runs, spin_glasses
 from support import QUICK, files, header, in_threads, number, row
 
 import sat2ising
@@ -44,6 +44,13 @@ def glasses():
         row(glass.name, f"{glass.real[0.5]:.0f}", *(f"{difference:+.0f}" for difference in differences))
 
 
+def real_circuit():
+    header("Circuit", "Qubits", "Real success", "Rotors")
+    if one := circuit(DATA):
+        success = np.mean(in_threads(lambda seed: one.success(32 if QUICK else 4096, seed), (11, 12)))
+        row("multiplier-517", one.bqm.num_variables, f"{one.real:.3f}", f"{success:.3f}")
+
+
 def rotor_speed():
     header("Sampler", "Nanoseconds for a move")
     bqm = sat2ising.compile(files(DATA, "uf20-91")[0], target="pegasus:16").to_bqm()
@@ -63,4 +70,5 @@ def rotor_speed():
         row(name, number((time.perf_counter() - start) * 1e9 / (32 * len(s) * bqm.num_variables)))
 
 
-{"embedded-runs": embedded, "spin-glasses": glasses, "rotor-speed": rotor_speed}[sys.argv[1]]()
+TABLES = {"embedded-runs": embedded, "spin-glasses": glasses, "real-circuit": real_circuit, "rotor-speed": rotor_speed}
+TABLES[sys.argv[1]]()

@@ -1,8 +1,8 @@
 """`fit_rotor.py DATA` fits the numbers in `sat2ising/samplers/rotor/dynamics.py` to real reads, in about five minutes.
 
-It uses every other embedded run, and the short anneals of two spin glasses. The simulation is noisy, so each round
-tries random points near the last estimate, fits each run's error as a linear function of the numbers over all the
-points so far, and moves to where those errors are least.
+It uses every other embedded run, the short anneals of two spin glasses, and the circuit. The simulation is noisy, so
+each round tries random points near the last estimate, fits each run's error as a linear function of the numbers over
+all the points so far, and moves to where those errors are least.
 """
 
 import sys
@@ -10,20 +10,23 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from real_runs import embedded_runs, spin_glasses
+from real_runs import circuit, embedded_runs, spin_glasses
 from scipy.optimize import minimize
 from support import QUICK, in_threads
 
 from sat2ising.samplers.rotor.dynamics import Dynamics
 
-START = Dynamics(tunnelling=2000, relaxation=6, relaxation_power=0.5, reach=0.6, susceptibility=-0.022)
-SPREADS = np.array([0.25, 0.5, 0.25, 0.25, 0.15])  # of the logarithms of those numbers
-ROUNDS, POINTS = (1, 2) if QUICK else (3, 18)
+START = Dynamics(tunnelling=1800, relaxation=12, relaxation_power=0.5, reach=0.6, susceptibility=-0.014)
+SPREADS = np.array([0.5, 0.9, 0.5, 0.35, 0.5])  # of the logarithms of those numbers
+ROUNDS, POINTS = (1, 2) if QUICK else (3, 16)
 GLASS_TOLERANCE = 15  # in energy; a miss of this size weighs as a factor of 1.25 in every family's median
+CIRCUIT_WEIGHT = 0.04  # a factor of 3 in the circuit's success weighs as a factor of 1.25 in every family's median
+CIRCUIT_READS = 32 if QUICK else 1024
 
 data = Path(sys.argv[1])
 runs, glasses = embedded_runs(data)[:: 22 if QUICK else 2], spin_glasses(data)
-if not (runs and glasses):
+multiplier = circuit(data)
+if not (runs and glasses and multiplier):
     print(f"{data} has no real reads in qpu/, so there is nothing to fit")
     sys.exit()
 groups = [np.array([run.group == group for run in runs]) for group in dict.fromkeys(run.group for run in runs)]
@@ -35,19 +38,20 @@ def dynamics_at(point):
 
 
 def errors_at(point, seed):
-    """Return the logarithm of each run's ratio, followed by the spin glasses' differences."""
+    """Return the logarithm of each run's ratio, the spin glasses' differences, and that of the circuit's ratio."""
     dynamics = dynamics_at(point)
     jobs = [lambda glass=glass, time=time: glass.difference(time, 32, seed, dynamics) for glass, time in anneals]
     jobs += [lambda run=run: np.log(max(run.excess_ratio(32, seed, dynamics), 0.05)) for run in runs]
     found = in_threads(lambda job: job(), jobs)
-    return np.array(found[len(anneals) :] + found[: len(anneals)])
+    success = np.mean(in_threads(lambda own: multiplier.success(CIRCUIT_READS, own, dynamics), (seed, seed + 1)))
+    return np.array([*found[len(anneals) :], *found[: len(anneals)], np.log(max(success, 1e-3) / multiplier.real)])
 
 
 def loss(errors):
     """Each family on each machine weighs the same. Both its median and its single runs should be near 1."""
-    ratios, differences = errors[: len(runs)], errors[len(runs) :]
+    ratios, differences = errors[: len(runs)], errors[len(runs) : -1]
     families = [np.median(ratios[group]) ** 2 + np.mean(np.minimum(ratios[group] ** 2, 1)) / 2 for group in groups]
-    return np.mean(families) + 0.05 * np.mean((differences / GLASS_TOLERANCE) ** 2)
+    return np.mean(families) + 0.05 * np.mean((differences / GLASS_TOLERANCE) ** 2) + CIRCUIT_WEIGHT * errors[-1] ** 2
 
 
 rng = np.random.default_rng(0)

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import json
+import re
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -59,6 +60,17 @@ class SpinGlass:
         return self.bqm.energies(states).mean() - self.real[microseconds]
 
 
+@dataclass
+class Circuit:
+    """A multiplier that was laid out by hand, and whose solutions have the energy 0."""
+
+    bqm: dimod.BQM
+    real = 0.054  # the share of the real reads that were solutions, at 20 µs on Advantage_system5.4
+
+    def success(self, reads, seed, dynamics=FITTED):
+        return np.mean(self.bqm.energies(_simulated(self.bqm, "Advantage_system5.4", 20, reads, seed, dynamics)) < 1e-3)
+
+
 def _ising(biases, couplers, offset=0):
     return dimod.BQM(dict(biases), {(u, v): coupler for u, v, coupler in couplers}, offset, "SPIN")
 
@@ -95,3 +107,13 @@ def spin_glasses(data):
         real = {microseconds: fmean(some) for microseconds, some in energies.items()}
         glasses.append(SpinGlass(name, _ising(biases, couplers, problem["offset"]), real))
     return glasses
+
+
+def circuit(data):
+    """Return the real circuit, or None if the folder lacks it. A line is two qubits and their term."""
+    path = data / "qpu" / "multiplier-517.ising"
+    if not path.exists():
+        return None
+    terms = [(int(u), int(v), size) for u, v, size in np.loadtxt(path)]
+    biases, offset = [(u, size) for u, v, size in terms if u == v], re.search(r"offset (\S+)", path.read_text())[1]
+    return Circuit(_ising(biases, [term for term in terms if term[0] != term[1] and term[2]], float(offset)))

@@ -1,6 +1,6 @@
 #!/bin/sh
-# --optimize success beside --optimize gap: on random 3-SAT under three stand-ins, on circuits, and on other families.
+# The recipe of --optimize success under two simulations, the qubits of circuits, and what one second of QPU time solves.
 . "$(dirname "$0")/common.sh"
-for name in anneals circuits families cover; do
-  table $name python "$HERE/compare_success.py" $name "$DATA" "$WORK"
+for name in recipe circuits one-second; do
+  table $name python "$HERE/compare_success.py" $name "$DATA"
 done
