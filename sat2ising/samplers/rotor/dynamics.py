@@ -35,4 +35,4 @@ class Dynamics(NamedTuple):
         return np.where((s < _FIRST_S) | (field < _FROZEN_FIELD), 0, rate)
 
 
-FITTED = Dynamics(tunnelling=2250, relaxation=12.7, relaxation_power=0.431, reach=0.412, susceptibility=-0.0219)
+FITTED = Dynamics(tunnelling=2440, relaxation=39.7, relaxation_power=0.495, reach=0.522, susceptibility=-0.0122)
