@@ -9,9 +9,9 @@ from pysat.formula import CNFPlus, IDPool
 from support import QUICK, header, number, row, satisfiable
 
 import sat2ising
-from sat2ising import pipeline
 from sat2ising.answers.figures import sample_figures
-from sat2ising.options import Options
+from sat2ising.core.options import Options
+from sat2ising.solving import pipeline
 from sat2ising.support.monitor import Monitor
 
 

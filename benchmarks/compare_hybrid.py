@@ -13,10 +13,10 @@ import numpy as np
 from support import QUICK, files, header, known_answers, number, row
 
 import sat2ising
-from sat2ising import hybrid
 from sat2ising.answers.figures import tally_figures
+from sat2ising.core.options import Options, ReadOptions
 from sat2ising.formats.source import read_source
-from sat2ising.options import Options, ReadOptions
+from sat2ising.solving.run import run_as_given
 from sat2ising.support.monitor import Monitor
 
 DATA, WORK = Path(sys.argv[2]), Path(sys.argv[3])
@@ -26,7 +26,7 @@ SMALL_MACHINE = {"target": "complete:45", "integer": True, "h_range": (-14, 14),
 def ours(path, sampler, most):
     monitor = Monitor()
     options = Options(hybrid=True, sampler=sampler, max_calls=most, **SMALL_MACHINE)
-    return tally_figures(hybrid.solve(read_source(str(path), ReadOptions(), monitor), options, monitor), monitor)
+    return tally_figures(run_as_given(read_source(str(path), ReadOptions(), monitor), options, monitor), monitor)
 
 
 def our_calls(path, sampler, most):

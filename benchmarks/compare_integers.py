@@ -9,13 +9,13 @@ from support import QUICK, header, row
 
 import sat2ising
 from sat2ising.answers.decode import assignments_of, vote
+from sat2ising.compiler.simplify.pseudo_boolean import lowered
 from sat2ising.core.evaluate import score
+from sat2ising.core.options import Options, ReadOptions
 from sat2ising.formats.formulas.programs.cqm import program_of_cqm
 from sat2ising.formats.formulas.programs.encodings import best_encoding, binary, domain_wall, one_hot
 from sat2ising.formats.formulas.programs.expansion import problem_of
-from sat2ising.options import Options, ReadOptions
-from sat2ising.pipeline import build
-from sat2ising.simplify.lowering import lowered
+from sat2ising.solving.pipeline import build
 from sat2ising.support.monitor import Monitor
 
 # The rule in `best_encoding` was chosen on other seeds.

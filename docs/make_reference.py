@@ -16,8 +16,8 @@ import click
 
 from sat2ising.cli import cli
 from sat2ising.cli.help import Sectioned
+from sat2ising.core.options import CHOICES
 from sat2ising.formats.models.table import FORMATS
-from sat2ising.options import CHOICES
 from sat2ising.samplers.table import SAMPLERS
 
 PAGE = Path(__file__).with_name("reference.md")

@@ -14,9 +14,7 @@ The help of each function has an example. That of `compile` and of `solve` lists
 [-1, 2]
 """
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 from sat2ising.support.errors import Sat2IsingError
@@ -58,16 +56,6 @@ __all__ = [
     "solve",
     "stats",
 ]
-
-
-class _Package(ModuleType):
-    def __setattr__(self, name: str, value: object) -> None:
-        """Set an attribute, unless it is a subpackage whose import would hide the public function of the same name."""
-        if not (name in __all__ and isinstance(value, ModuleType)):
-            super().__setattr__(name, value)
-
-
-sys.modules[__name__].__class__ = _Package
 
 
 def __dir__() -> list[str]:

@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sat2ising import pipeline
 from sat2ising.answers.reads import Reads
 from sat2ising.answers.result import Result
 from sat2ising.answers.tally import Tally
-from sat2ising.automatic import solving
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
+from sat2ising.core.options import Chip, DecodeOptions, Options, ReadOptions, RowOptions, SampleOptions, names_of
 from sat2ising.core.samples import Samples
 from sat2ising.formats.formulas.objects import formula_from_object
 from sat2ising.formats.formulas.programs.recognition import is_cqm
@@ -24,9 +23,9 @@ from sat2ising.formats.models.table import save_model
 from sat2ising.formats.samples.sampleset import to_sampleset
 from sat2ising.formats.samples.table import read_samples, samples_from
 from sat2ising.formats.source import formula_of, opened, read_model_file, read_source, with_names
-from sat2ising.options import Chip, DecodeOptions, Options, ReadOptions, RowOptions, SampleOptions, names_of
-from sat2ising.report import model_report, run_report
 from sat2ising.samplers.given import tally_of
+from sat2ising.solving import automatic, pipeline
+from sat2ising.solving.report import model_report, run_report
 from sat2ising.support.errors import OptionError, Sat2IsingError, brief
 from sat2ising.support.files import Input, OpenFile, display_name, read_json
 from sat2ising.support.limits import MOST_BYTES, WIDEST_SHOWN
@@ -273,7 +272,7 @@ def solve(source: Any, **options: Any) -> Result:
     """
     named = [name for name, value in options.items() if value is not None]
     formula, checked, monitor = _start(source, options)
-    outcome = solving.solve(formula, checked, named, monitor)
+    outcome = automatic.solve(formula, checked, named, monitor)
     result = _result(outcome.first, outcome.answer, checked.seed, monitor)
     return replace(result, figures=result.figures | outcome.figures())
 
@@ -304,7 +303,7 @@ def explain(
         >>> [(one["name"], one["share"]) for one in found["constraints"]], found["nearest"]
         ([('clause 2: -1 0', 0.5)], [-1, 2])
     """
-    from sat2ising.explain import explanation
+    from sat2ising.advice.explain import explanation
 
     _reject_keywords(unknown, ["model", "samples", "bit_order", "names"])
     path = os.fsdecode(model) if isinstance(model, str | os.PathLike) else None
@@ -349,7 +348,7 @@ def plan(source: Any, budget: float | None = None, **options: Any) -> dict[str, 
         >>> found["candidates"][0]["status"], found["recommended"][-2:]
         ('SATISFIABLE', ['--timeout', '10'])
     """
-    from sat2ising.plan import make_plan
+    from sat2ising.advice.plan import make_plan
 
     return asdict(make_plan(*_start(source, options), _plain(budget)))
 
@@ -425,7 +424,7 @@ def check(model: Any, formula: Any = None, **options: Any) -> dict[str, Any]:
         >>> verdict["proved"], verdict["gap"], verdict["trusted"]
         (True, 4.0, [])
     """
-    from sat2ising.checking import check_document, document_of
+    from sat2ising.solving.checking import check_document, document_of
 
     _reject_keywords(options, ["target", "h_range", "j_range", "strict", "weights", *names_of(ReadOptions)])
     file = _as_input(model)
@@ -477,7 +476,7 @@ def draw(what: Any, samples: Any = None, **options: Any) -> "Figure":
         >>> "<svg" in picture.getvalue()
         True
     """
-    from sat2ising.gadgets.lookup import is_name, named_gadget
+    from sat2ising.compiler.gadgets.lookup import is_name, named_gadget
     from sat2ising.pictures.canvas import styled
     from sat2ising.pictures.gadget import draw_gadget
     from sat2ising.pictures.subjects import draw_file, draw_model, draw_sampleset

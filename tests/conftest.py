@@ -73,4 +73,4 @@ def data():
 @pytest.fixture
 def without_exact(monkeypatch):
     """Let the plain `solve` treat a small formula as it does one that is too wide for the exact sampler."""
-    monkeypatch.setattr("sat2ising.automatic.first_run._MOST_EXACT_SPINS", -1)
+    monkeypatch.setattr("sat2ising.solving.first_run._MOST_EXACT_SPINS", -1)

@@ -20,7 +20,7 @@ from pysat.formula import CNF, WCNF
 
 import sat2ising
 from sat2ising import Sat2IsingError
-from sat2ising.options import Options, names_of
+from sat2ising.core.options import Options, names_of
 from sat2ising.samplers.collapsed import CollapsedSampler
 from sat2ising.samplers.rotor import RotorSampler
 
@@ -206,7 +206,7 @@ def test_every_public_function_and_class_has_an_example(public):
 
 
 def test_the_help_describes_every_option():
-    text = sat2ising.compile.__doc__ + sat2ising.embed.__doc__ + sat2ising.solve.__doc__
+    text = sat2ising.compile.__doc__ + sat2ising.embedding.__doc__ + sat2ising.solve.__doc__
     assert [name for name in names_of(Options) if f" {name}=" not in text] == []
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from sat2ising.answers.settle import settle
+from sat2ising.compiler.simplify.presolve.undo import undo_presolve
 from sat2ising.core.evaluate import score
 from sat2ising.core.model import Model
-from sat2ising.simplify.presolve.undo import undo_presolve
 from sat2ising.support.arrays import Array, find
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from sat2ising.answers.tally import Tally
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
+from sat2ising.core.options import UNIT_RANGE, Range
 from sat2ising.core.quadratic import max2xor_totals
 from sat2ising.core.samples import QpuTime
-from sat2ising.options import UNIT_RANGE, Range
 from sat2ising.support.arrays import Array, largest
 from sat2ising.support.decimals import cost_for_json
 from sat2ising.support.monitor import Monitor

@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from sat2ising.bench.grid import Task
-from sat2ising.options import Options, SampleOptions
+from sat2ising.core.options import Options, SampleOptions
 from sat2ising.samplers.driver import Quote
 from sat2ising.samplers.run import open_driver
 

@@ -11,8 +11,8 @@ from functools import cache
 from itertools import product
 from typing import Any
 
+from sat2ising.core.options import EmbedOptions, Options, SampleOptions, flag, names_of
 from sat2ising.formats.formulas.names import is_formula, is_model
-from sat2ising.options import EmbedOptions, Options, SampleOptions, flag, names_of
 from sat2ising.samplers.run import open_driver
 from sat2ising.support.errors import ConflictError, OptionError, Sat2IsingError
 from sat2ising.support.named_files import files_named_by

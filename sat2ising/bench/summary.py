@@ -13,7 +13,7 @@ from sat2ising.bench.reading import parse_rows
 from sat2ising.bench.scoring import ScoredRun, scored
 from sat2ising.bench.statistics import CERTIFIED, COST, EXCESS, GAP, QPU_TIME, QUBITS, SPINS, SUCCESS, TIME, files_of
 from sat2ising.bench.task import ERROR, SETTINGS, Row
-from sat2ising.options import Options, RowOptions
+from sat2ising.core.options import Options, RowOptions
 from sat2ising.support.errors import printable
 from sat2ising.support.monitor import Monitor
 

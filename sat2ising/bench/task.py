@@ -12,10 +12,10 @@ from sat2ising.answers.result import UNKNOWN
 from sat2ising.answers.tally import Tally
 from sat2ising.bench.grid import Task
 from sat2ising.core.model import Model
+from sat2ising.core.options import ANNEALERS, Options, ReadOptions
 from sat2ising.formats.source import read_source
-from sat2ising.hybrid import solve
-from sat2ising.options import ANNEALERS, Options, ReadOptions
-from sat2ising.pipeline import Source
+from sat2ising.solving.pipeline import Source
+from sat2ising.solving.run import run_as_given
 from sat2ising.support.errors import Sat2IsingError, Uncollected, cause
 from sat2ising.support.monitor import Monitor
 from sat2ising.support.named_files import with_files_moved
@@ -97,7 +97,7 @@ def measured(
     source: Source, options: Options, monitor: Monitor, improved: Callable[[Tally], None] = lambda _: None
 ) -> Row:
     """The figures of one run."""
-    return tally_figures(solve(source, options, monitor, improved), monitor)
+    return tally_figures(run_as_given(source, options, monitor, improved), monitor)
 
 
 def run_task(task: Task, monitor: Recorder, copies: Mapping[str, str] | None = None) -> Row:

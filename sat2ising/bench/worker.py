@@ -21,8 +21,8 @@ from typing import Any
 from sat2ising.bench.grid import Task
 from sat2ising.bench.task import STOPPED, Recorder, Row, lost_row, row_for, run_task
 from sat2ising.core.formula import Formula
-from sat2ising.hybrid import solve
-from sat2ising.options import Options
+from sat2ising.core.options import Options
+from sat2ising.solving.run import run_as_given
 from sat2ising.support.errors import Sat2IsingError, counted
 from sat2ising.support.monitor import Monitor, stop_signals
 
@@ -104,7 +104,7 @@ def _warm_up(embedder: str | None, sampler: str, is_hybrid: bool) -> None:
     chip: dict[str, Any] = {"target": "pegasus:2", "embedder": embedder} if embedder else {}
     options = Options(sampler=sampler, hybrid=is_hybrid, max_calls=2 if is_hybrid else None, **chip)
     with suppress(Sat2IsingError):
-        solve(Formula.from_clauses([[1, 2, 3], [-1], [-2], [1, 2, -3]]), options, Monitor())
+        run_as_given(Formula.from_clauses([[1, 2, 3], [-1], [-2], [1, 2, -3]]), options, Monitor())
 
 
 class Worker:

@@ -25,7 +25,7 @@ from sat2ising.cli.options import (
 from sat2ising.cli.rows import summary_text
 from sat2ising.cli.running import check_paths
 from sat2ising.cli.terminal import Terminal
-from sat2ising.options import Options, RowOptions, flag
+from sat2ising.core.options import Options, RowOptions, flag
 from sat2ising.support.errors import OptionError, counted
 
 if TYPE_CHECKING:
@@ -172,7 +172,7 @@ def _bar(done: int, total: int) -> str:
 
 def _check_settings(settings: list[Options]) -> None:
     """Raise if a gadget or a target is unknown, so that a misspelt name does not fill the file with errors."""
-    from sat2ising.gadgets.catalogue import parse_choice
+    from sat2ising.compiler.gadgets.catalogue import parse_choice
 
     for gadget in {options.gadget for options in settings}:
         parse_choice(gadget)

@@ -6,9 +6,9 @@ from typing import Any
 from sat2ising.cli.results import write_extras
 from sat2ising.cli.running import running
 from sat2ising.cli.text import summary
+from sat2ising.core.options import ReadOptions, SampleOptions
 from sat2ising.formats.formulas.names import stem
 from sat2ising.formats.models.table import FORMATS, check_parameters, choose_format, save_model
-from sat2ising.options import ReadOptions, SampleOptions
 from sat2ising.support.errors import OptionError, printable
 from sat2ising.support.monitor import Silent
 
@@ -23,7 +23,7 @@ def build_and_write(path: str, given: dict[str, Any], formula_allowed: bool) -> 
         given = given | {"output": name + stage + choose_format(given["format"], "").extension}
     with running([path], given) as (options, terminal):
         from sat2ising.formats.source import formula_of, read_model_file, read_source
-        from sat2ising.pipeline import build
+        from sat2ising.solving.pipeline import build
 
         sampling = options.only(SampleOptions)
         check_parameters(choose_format(given["format"], given["output"] or ""), sampling)

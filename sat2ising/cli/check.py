@@ -6,7 +6,7 @@ import click
 from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, READ, with_options
 from sat2ising.cli.running import input_path, running
-from sat2ising.options import ReadOptions
+from sat2ising.core.options import ReadOptions
 from sat2ising.support.errors import printable
 
 
@@ -38,7 +38,7 @@ def command(model: str | None, formula: str | None, **given: Any) -> None:
     """
     path = input_path(model, "MODEL")
     with running([path, *([formula] if formula else [])], given) as (options, terminal):
-        from sat2ising.checking import check_document
+        from sat2ising.solving.checking import check_document
         from sat2ising.support.files import display_name, read_json
 
         name, source = display_name(path), None

@@ -6,7 +6,7 @@ from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, with_options
 from sat2ising.cli.results import finish_with_answer
 from sat2ising.cli.running import input_path, running
-from sat2ising.options import DecodeOptions
+from sat2ising.core.options import DecodeOptions
 
 
 @click.command("decode", cls=Sectioned)
@@ -35,10 +35,10 @@ def command(model: str, samples: str | None, **given: Any) -> None:
     """
     path = input_path(samples, "SAMPLES")
     with running([model, path], given) as (_, terminal):
-        from sat2ising.automatic.solving import Outcome
         from sat2ising.formats.samples.table import read_samples
         from sat2ising.formats.source import read_named_model
         from sat2ising.samplers.given import tally_of
+        from sat2ising.solving.automatic import Outcome
 
         with terminal.stage("decode"):
             sampled = read_named_model(model, given["names"], terminal)

@@ -7,7 +7,7 @@ from sat2ising.cli.gadget import CHIP, CLAUSE_WIDTH
 from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, PLOT, ROWS, with_options
 from sat2ising.cli.running import input_path, running
-from sat2ising.options import DecodeOptions, RowOptions, flag
+from sat2ising.core.options import DecodeOptions, RowOptions, flag
 from sat2ising.support.errors import OptionError
 
 
@@ -54,9 +54,9 @@ def command(what: str | None, samples: str | None, k: int | None, shape: str | N
     if given["output"] is None and sys.stdout.isatty():
         raise click.UsageError("Missing option '-o': name a .svg, .png or .pdf file.")
     with running([path, *([samples] if samples else [])], given) as (_, terminal):
+        from sat2ising.compiler.gadgets.lookup import is_name, named_gadget
         from sat2ising.formats.samples.table import read_samples
         from sat2ising.formats.source import read_named_model, with_names
-        from sat2ising.gadgets.lookup import is_name, named_gadget
         from sat2ising.pictures.canvas import picture, picture_format
         from sat2ising.pictures.gadget import draw_gadget
         from sat2ising.pictures.subjects import draw_file, draw_model

@@ -5,7 +5,7 @@ import click
 from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, with_options
 from sat2ising.cli.running import emit, input_path, running
-from sat2ising.options import DecodeOptions
+from sat2ising.core.options import DecodeOptions
 
 
 @click.command("explain", cls=Sectioned)
@@ -25,9 +25,9 @@ def command(model: str, samples: str | None, **given: Any) -> None:
     """
     path = input_path(samples, "SAMPLES")
     with running([model, path], given) as (_, terminal):
+        from sat2ising.advice.explain import explanation
+        from sat2ising.advice.explain.text import explanation_text
         from sat2ising.answers.reads import Reads
-        from sat2ising.explain import explanation
-        from sat2ising.explain.text import explanation_text
         from sat2ising.formats.samples.table import read_samples
         from sat2ising.formats.source import read_named_model
         from sat2ising.support.files import json_bytes

@@ -10,7 +10,7 @@ from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.limits import WIDEST_SHOWN
 
 if TYPE_CHECKING:
-    from sat2ising.gadgets.gadget import Gadget
+    from sat2ising.compiler.gadgets.gadget import Gadget
 
 CLAUSE_WIDTH = click.option(
     "-k", type=click.IntRange(1, WIDEST_SHOWN), help="Take the gadget for a clause of this many literals.  [default: 3]"
@@ -59,8 +59,8 @@ def list_gadgets(k: int | None, cells: bool, chip: str | None, **given: Any) -> 
       sat2ising gadget list --cells --chip complete
     """
     with running([], given) as (_, terminal):
-        from sat2ising.gadgets.catalogue import CATALOGUE
-        from sat2ising.gadgets.library import library
+        from sat2ising.compiler.gadgets.catalogue import CATALOGUE
+        from sat2ising.compiler.gadgets.library import library
 
         of_cells = [
             _entry(name, cell, meaning=cell.relation.meaning)
@@ -81,7 +81,7 @@ def list_gadgets(k: int | None, cells: bool, chip: str | None, **given: Any) -> 
 
 
 def _entry(name: str, gadget: "Gadget", **more: str) -> dict[str, Any]:
-    from sat2ising.gadgets.file import gadget_to_json
+    from sat2ising.compiler.gadgets.file import gadget_to_json
 
     return {"name": name, **gadget_to_json(gadget), "couplers": int((gadget.terms.merged().u > 0).sum()), **more}
 
@@ -107,9 +107,9 @@ def show(name: str, k: int | None, chip: str | None, shape: str | None, **given:
       sat2ising gadget show tree --shape "((1 2) (3 (4 5)))" --json
     """
     with running([], given | {"gadget": name}) as (_, terminal):
-        from sat2ising.gadgets.file import gadget_to_json
-        from sat2ising.gadgets.lookup import named_gadget
-        from sat2ising.gadgets.text import describe
+        from sat2ising.compiler.gadgets.file import gadget_to_json
+        from sat2ising.compiler.gadgets.lookup import named_gadget
+        from sat2ising.compiler.gadgets.text import describe
 
         gadget = named_gadget(name, k, shape, chip)
         _print(gadget_to_json(gadget), describe(gadget), given, terminal)
@@ -129,8 +129,8 @@ def check(file: str | None, **given: Any) -> None:
     """
     path = input_path(file)
     with running([path], given) as (_, terminal):
-        from sat2ising.gadgets.file import gadget_to_json, read_gadget
-        from sat2ising.gadgets.text import headline
+        from sat2ising.compiler.gadgets.file import gadget_to_json, read_gadget
+        from sat2ising.compiler.gadgets.text import headline
 
         gadget, refutation = read_gadget(path)
         if refutation is None:
@@ -177,11 +177,11 @@ def search(k: int | None, relation: str | None, aux: int, graph: str | None, **g
       sat2ising gadget search --relation full-adder --aux 1 --graph pegasus
     """
     with running([graph] if graph else [], given) as (_, terminal):
-        from sat2ising.gadgets.file import gadget_to_json
-        from sat2ising.gadgets.relations import relation_of
-        from sat2ising.gadgets.search.branching import BEST_FOUND, NONE_FOUND, check_size, search
-        from sat2ising.gadgets.search.layouts import parse_layouts
-        from sat2ising.gadgets.text import describe
+        from sat2ising.compiler.gadgets.file import gadget_to_json
+        from sat2ising.compiler.gadgets.relations import relation_of
+        from sat2ising.compiler.gadgets.search.branching import BEST_FOUND, NONE_FOUND, check_size, search
+        from sat2ising.compiler.gadgets.search.layouts import parse_layouts
+        from sat2ising.compiler.gadgets.text import describe
         from sat2ising.support.files import json_bytes, write
 
         wanted = relation_of(relation, k) if relation else None

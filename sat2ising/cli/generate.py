@@ -8,8 +8,8 @@ import click
 from sat2ising.cli.options import PATH, with_options
 from sat2ising.cli.running import check_paths
 from sat2ising.cli.terminal import Terminal
+from sat2ising.core.options import ReadOptions
 from sat2ising.generate.table import FAMILIES
-from sat2ising.options import ReadOptions
 from sat2ising.support.errors import OptionError
 from sat2ising.support.version import __version__
 
@@ -67,11 +67,11 @@ Examples:
 @with_options("output")
 def command(family: str, **given: Any) -> None:
     from sat2ising.answers.result import SATISFIABLE, Result
+    from sat2ising.compiler.simplify.counts.spelling import as_clauses
+    from sat2ising.compiler.simplify.xors import without_xors
     from sat2ising.formats.answers.write import write_answer
     from sat2ising.formats.formulas.write import write_dimacs
     from sat2ising.generate.recipe import FormulaRecipe
-    from sat2ising.simplify.counts.spelling import as_clauses
-    from sat2ising.simplify.xors import without_xors
     from sat2ising.support.files import write
 
     given = {name: value for name, value in given.items() if value is not None}

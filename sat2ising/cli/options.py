@@ -7,8 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from sat2ising.formats.models.table import FORMATS
-from sat2ising.options import (
+from sat2ising.core.options import (
     BIT_ORDERS,
     CHOICES,
     PANELS,
@@ -20,6 +19,7 @@ from sat2ising.options import (
     flag,
     names_of,
 )
+from sat2ising.formats.models.table import FORMATS
 from sat2ising.samplers.table import SAMPLERS
 from sat2ising.support.errors import OptionError, excerpt
 
@@ -234,7 +234,7 @@ def _complete(_: click.Context, option: click.Parameter, start: str) -> list[Any
     """The known names for an option that also takes free text; failing those, file names."""
     from click.shell_completion import CompletionItem
 
-    from sat2ising.gadgets.catalogue import CATALOGUE
+    from sat2ising.compiler.gadgets.catalogue import CATALOGUE
 
     known = {
         "gadget": ["auto", *CATALOGUE],

@@ -8,12 +8,12 @@ from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, with_options
 from sat2ising.cli.running import emit, input_path, running
 from sat2ising.cli.text import table
-from sat2ising.options import PLAN_OPTIONS, Options, ReadOptions
+from sat2ising.core.options import PLAN_OPTIONS, Options, ReadOptions
 from sat2ising.support.errors import counted, printable
 from sat2ising.support.shell import command_line
 
 if TYPE_CHECKING:
-    from sat2ising.plan.advice import Plan
+    from sat2ising.advice.plan.advice import Plan
 
 # key: the two lines of its heading
 _COLUMNS = {
@@ -53,8 +53,8 @@ def command(file: str | None, **given: Any) -> None:
     """
     path = input_path(file)
     with running([path], given) as (options, terminal):
+        from sat2ising.advice.plan import make_plan
         from sat2ising.formats.source import read_source
-        from sat2ising.plan import make_plan
         from sat2ising.support.files import json_bytes
 
         plan = make_plan(read_source(path, options.only(ReadOptions), terminal), options, terminal, given["budget"])
@@ -64,8 +64,8 @@ def command(file: str | None, **given: Any) -> None:
 
 
 def _text(plan: "Plan", path: str, options: Options) -> str:
-    from sat2ising.plan.advice import arguments
-    from sat2ising.plan.budget import FEWEST_READS
+    from sat2ising.advice.plan.advice import arguments
+    from sat2ising.advice.plan.budget import FEWEST_READS
 
     own = len(arguments({}, options))  # the user's options lead every candidate's
     rows = [_cells(candidate, own) for candidate in plan.candidates]

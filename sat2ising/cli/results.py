@@ -7,16 +7,16 @@ import click
 
 from sat2ising.cli.running import emit
 from sat2ising.cli.terminal import Terminal
-from sat2ising.options import Options
+from sat2ising.core.options import Options
 
 if TYPE_CHECKING:
-    from sat2ising.automatic.solving import Outcome
     from sat2ising.core.model import Model
+    from sat2ising.solving.automatic import Outcome
 
 
 def write_extras(model: "Model", outcome: "Outcome | None", given: dict[str, Any], terminal: Terminal) -> None:
     """Write the files of `--report` and `--save-embedding`. There is no `outcome` if nothing was sampled."""
-    from sat2ising.report import run_report
+    from sat2ising.solving.report import run_report
     from sat2ising.support.files import json_bytes, write
 
     if given.get("save_embedding"):
@@ -38,7 +38,7 @@ def finish_with_answer(
     cost_shown: bool = False,
 ) -> None:
     """Print the answer of `solve` or `decode`, and exit with its code."""
-    from sat2ising.cli.hints import hints, worst_constraints
+    from sat2ising.advice.hints import hints, worst_constraints
     from sat2ising.formats.answers.write import EXIT_CODES, cost_line, write_answer
 
     tally = outcome.answer

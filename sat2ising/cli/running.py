@@ -10,8 +10,8 @@ import click
 
 from sat2ising.cli.options import options_from
 from sat2ising.cli.terminal import Terminal
+from sat2ising.core.options import Options, flag
 from sat2ising.formats.formulas.names import is_formula, kind_of_program
-from sat2ising.options import Options, flag
 from sat2ising.support.errors import OptionError, Sat2IsingError
 from sat2ising.support.named_files import files_named_by
 

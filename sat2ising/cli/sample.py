@@ -8,7 +8,7 @@ from sat2ising.cli.options import PATH, RUN, SAMPLE, with_options
 from sat2ising.cli.results import write_extras
 from sat2ising.cli.running import check_paths, emit, input_path, running
 from sat2ising.cli.text import sampler_remarks
-from sat2ising.options import Options, SampleOptions, flag
+from sat2ising.core.options import Options, SampleOptions, flag
 from sat2ising.support.errors import OptionError, Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
@@ -40,10 +40,10 @@ def command(model: str | None, **given: Any) -> None:
     """
     path = given["resume"] or input_path(model, "MODEL")
     with running([path], given) as (options, terminal):
-        from sat2ising.automatic.solving import Outcome
         from sat2ising.formats.samples.sampleset import to_sampleset
         from sat2ising.formats.source import read_model_file
-        from sat2ising.pipeline import solve
+        from sat2ising.solving.automatic import Outcome
+        from sat2ising.solving.pipeline import solve
         from sat2ising.support.files import json_bytes
 
         if given["resume"]:

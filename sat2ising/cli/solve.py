@@ -7,7 +7,7 @@ from sat2ising.cli.options import COMPILE, DEGREE_FOR_COMMAND, EMBED, HYBRID, PA
 from sat2ising.cli.results import finish_with_answer
 from sat2ising.cli.running import emit, input_path, running
 from sat2ising.cli.text import hybrid_summary, objective_remarks, sampler_remarks, success_text, summary
-from sat2ising.options import ReadOptions
+from sat2ising.core.options import ReadOptions
 from sat2ising.support.errors import counted
 
 if TYPE_CHECKING:
@@ -44,10 +44,10 @@ def command(file: str | None, **given: Any) -> None:
                 terminal.say(cost_line(verdict.cost), to_stdout=True)
 
         try:
-            from sat2ising.automatic.solving import solve
             from sat2ising.cli.strategy import strategy_remarks
             from sat2ising.core.model import Model
             from sat2ising.formats.source import formula_of, read_source
+            from sat2ising.solving.automatic import solve
 
             source = read_source(path, options.only(ReadOptions), terminal)
             source = formula_of(source, options.maxsat) if given["recompile"] else source

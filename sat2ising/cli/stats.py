@@ -7,12 +7,12 @@ from sat2ising.cli.options import COMPILE, EMBED, PATH, READ, ROWS, RUN, TIMEOUT
 from sat2ising.cli.rows import summary_text
 from sat2ising.cli.running import emit, input_path, running
 from sat2ising.cli.text import table
-from sat2ising.options import DecodeOptions, Options, ReadOptions, RowOptions
+from sat2ising.core.options import DecodeOptions, Options, ReadOptions, RowOptions
 from sat2ising.support.errors import OptionError
 from sat2ising.support.monitor import Monitor
 
 if TYPE_CHECKING:
-    from sat2ising.pipeline import Source
+    from sat2ising.solving.pipeline import Source
 
 
 @click.command("stats", cls=Sectioned)
@@ -68,8 +68,8 @@ def _model_figures(
     source: "Source", samples: str | None, how: DecodeOptions, options: Options, monitor: Monitor
 ) -> dict[str, Any]:
     from sat2ising.formats.samples.table import read_samples
-    from sat2ising.pipeline import build
-    from sat2ising.report import model_report
+    from sat2ising.solving.pipeline import build
+    from sat2ising.solving.report import model_report
 
     model = build(source, options, monitor)
     return model_report(model, read_samples(samples, model, monitor, how) if samples else None, monitor)

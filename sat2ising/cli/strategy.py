@@ -1,8 +1,8 @@
 """What `solve` says of the choices that it made for the user."""
 
-from sat2ising.automatic.choices import pinned
-from sat2ising.automatic.solving import Outcome
-from sat2ising.options import as_arguments
+from sat2ising.core.options import as_arguments
+from sat2ising.solving.automatic import Outcome
+from sat2ising.solving.choices import pinned
 from sat2ising.support.errors import counted
 
 

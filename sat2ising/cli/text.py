@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sat2ising.strategy import gains_from_success
+from sat2ising.core.strategy import gains_from_success
 from sat2ising.support.errors import counted, printable
 from sat2ising.support.text import percent
 
@@ -82,7 +82,7 @@ def _on_light_weights(model: "Model") -> list[str]:
 
 
 def _polynomial_summary(model: "Model", in_spins: bool) -> list[str]:
-    from sat2ising.lower.polynomial import polynomial_figures
+    from sat2ising.compiler.lower.polynomial import polynomial_figures
 
     line = f"{_sizes(model.formula)} -> a polynomial of degree {{degree}}: "
     line += "{polynomial_variables} variables, {polynomial_terms} terms over " + ("spins" if in_spins else "bits")

@@ -5,7 +5,7 @@ import click
 from sat2ising.cli.help import Sectioned
 from sat2ising.cli.options import PATH, READ, with_options
 from sat2ising.cli.running import input_path, running
-from sat2ising.options import ReadOptions
+from sat2ising.core.options import ReadOptions
 
 
 @click.command("verify", cls=Sectioned)

@@ -10,11 +10,11 @@ import numpy as np
 
 from sat2ising.core.formula import Formula
 from sat2ising.core.max2xor import Max2Xor
+from sat2ising.core.options import CompileOptions
 from sat2ising.core.proof import Proof
 from sat2ising.core.quadratic import Quadratic, ising_to_max2xor, to_bqm
 from sat2ising.core.reduced import Bounds, Reduced
-from sat2ising.options import CompileOptions
-from sat2ising.strategy import strategy_for
+from sat2ising.core.strategy import strategy_for
 from sat2ising.support.arrays import Array, offsets_of
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class Placement:
     embedder: str | None = None  # None if the chains were given
     seed: int = 0
     chain_strength: float | None = None
-    recipe: str | None = None  # the row of `gadgets/recipes.py` that sized a native model's terms
+    recipe: str | None = None  # the row of `core/recipes.py` that sized a native model's terms
     votes: Votes | None = None  # for one-way chains, which a majority vote cannot decode
     further_copies: tuple[Embedding, ...] = ()  # more embeddings of the same spins, on other qubits
     properties: Mapping[str, Any] = field(default_factory=dict)  # the solver's, such as its timing and its limits

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from sat2ising.core.max2xor import Max2Xor
-from sat2ising.options import UNIT_RANGE, Range
+from sat2ising.core.options import UNIT_RANGE, Range
 from sat2ising.support.arrays import Array
 
 # The spread of an annealer's errors on h and J, where couplers reach 1. D-Wave documents 0.01 to 0.025.

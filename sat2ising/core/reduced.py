@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sat2ising.core.formula import Formula
+from sat2ising.core.strategy import Rules, Simplification
 from sat2ising.core.trace import NO_TRACE, Trace
-from sat2ising.strategy import Rules, Simplification
 from sat2ising.support.arrays import Array
 
 

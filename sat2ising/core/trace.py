@@ -1,6 +1,6 @@
 """The steps by which the compiler rewrites a formula. They become a part of a model's proof; see docs/proofs.md.
 
-A stage only records what it did, and `check/` decides whether that was right.
+A stage only records what it did, and `checker/` decides whether that was right.
 """
 
 from collections.abc import Callable, Iterable, Sequence

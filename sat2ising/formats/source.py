@@ -8,12 +8,12 @@ from typing import TypeVar
 from sat2ising.core.annotations import NUMBERS
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
+from sat2ising.core.options import ReadOptions
 from sat2ising.formats.formulas.dimacs import read_dimacs
 from sat2ising.formats.formulas.opb.reader import read_opb
 from sat2ising.formats.formulas.opb.syntax import is_opb
 from sat2ising.formats.formulas.programs.recognition import KINDS, kind_of_program
 from sat2ising.formats.models.model_json import FOR_EXPORTS, read_model
-from sat2ising.options import ReadOptions
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.files import Input, as_utf8, display_name, read_blocks
 from sat2ising.support.limits import MOST_BYTES
@@ -44,7 +44,7 @@ def formula_of(source: Formula | Model, maxsat: bool) -> Formula:
     """Return the formula that a model was compiled from, as `--recompile` asks. A formula stays as it is."""
     if isinstance(source, Formula):
         return source
-    from sat2ising.simplify.lowering import as_maxsat
+    from sat2ising.compiler.simplify.pseudo_boolean import as_maxsat
 
     return as_maxsat(source.formula) if maxsat else source.formula
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sat2ising.core.formula import Formula
-from sat2ising.options import ReadOptions
+from sat2ising.core.options import ReadOptions
 from sat2ising.support.arrays import Array
 from sat2ising.support.errors import OptionError
 

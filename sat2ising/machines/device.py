@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from sat2ising.core.options import UNIT_RANGE, Chip, Range
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.machines import topology
-from sat2ising.options import UNIT_RANGE, Chip, Range
 from sat2ising.support.arrays import Array, largest
 
 

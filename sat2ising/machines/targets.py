@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.model import Model
+from sat2ising.core.options import UNIT_RANGE, Chip, Range
 from sat2ising.machines import topology
 from sat2ising.machines.device import Complete, Device
 from sat2ising.machines.edge_list import read_edges
-from sat2ising.options import UNIT_RANGE, Chip, Range
 from sat2ising.support.arrays import Array, find, largest, pair_keys
 from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt
 from sat2ising.support.files import parse_json, read_text

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.model import Model
-from sat2ising.gadgets.recipes import GAP, RECIPES, Recipe
+from sat2ising.core.recipes import GAP, RECIPES, Recipe
+from sat2ising.core.strategy import strategy_for
 from sat2ising.machines.controls import TICK, SolverLimits, offset_list, offsets_of, points_of
 from sat2ising.machines.schedules import SCHEDULES, Schedule, machine_of
-from sat2ising.strategy import strategy_for
 from sat2ising.support.arrays import Array
 
 # A qubit that a coupler of 1 holds starts and ends freezing where A/B has these values. For another coupler, they are

@@ -21,7 +21,7 @@ from sat2ising.bench.statistics import (
     files_of,
 )
 from sat2ising.bench.summary import VARIABLES, RunGroup, method_of, number_in
-from sat2ising.options import PANELS, RowOptions
+from sat2ising.core.options import PANELS, RowOptions
 from sat2ising.pictures.canvas import BLUE, RED
 from sat2ising.pictures.scales import Scale, needs_logarithm
 from sat2ising.support.errors import OptionError, excerpt, printable

@@ -6,8 +6,8 @@ from typing import Any
 import networkx
 import numpy as np
 
-from sat2ising.gadgets.gadget import Gadget
-from sat2ising.gadgets.text import headline
+from sat2ising.compiler.gadgets.gadget import Gadget
+from sat2ising.compiler.gadgets.text import headline
 from sat2ising.pictures.canvas import BLUE, RED, LineCollection
 from sat2ising.support.arrays import Array
 

@@ -7,14 +7,14 @@ import numpy as np
 from sat2ising.answers.reads import Reads
 from sat2ising.bench.reading import holds_rows
 from sat2ising.bench.summary import groups_in
+from sat2ising.compiler.gadgets.file import gadget_from_json
 from sat2ising.core.model import Model
+from sat2ising.core.options import Chip, RowOptions
 from sat2ising.core.samples import Samples
 from sat2ising.formats.models.model_json import model_from_json
 from sat2ising.formats.samples.sampleset import is_sampleset, recorded_sampler, sampleset_from_json
-from sat2ising.gadgets.file import gadget_from_json
 from sat2ising.machines.device import Device
 from sat2ising.machines.targets import device_of, load_device
-from sat2ising.options import Chip, RowOptions
 from sat2ising.pictures.comparison import draw_comparison
 from sat2ising.pictures.embedding import draw_embedding
 from sat2ising.pictures.energies import draw_bare_energies, draw_energies

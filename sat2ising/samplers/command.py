@@ -10,10 +10,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import IO, Any
 
+from sat2ising.core.options import DecodeOptions, SampleOptions
 from sat2ising.core.samples import Samples
 from sat2ising.formats.models.table import choose_format, save_model
 from sat2ising.formats.samples.table import read_samples
-from sat2ising.options import DecodeOptions, SampleOptions
 from sat2ising.samplers.driver import Driver, Request
 from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt, printable
 from sat2ising.support.monitor import Monitor

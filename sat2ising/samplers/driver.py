@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from sat2ising.core.model import Model
+from sat2ising.core.options import SampleOptions
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.samples import Samples
-from sat2ising.options import SampleOptions
 from sat2ising.support.arrays import Array
 from sat2ising.support.errors import counted
 from sat2ising.support.monitor import Monitor

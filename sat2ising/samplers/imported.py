@@ -9,9 +9,9 @@ from numbers import Integral
 from typing import Any
 
 from sat2ising.core.model import Model
+from sat2ising.core.options import UNIT_RANGE, SampleOptions
 from sat2ising.core.samples import Samples
 from sat2ising.formats.samples.initial_state import initial_state
-from sat2ising.options import UNIT_RANGE, SampleOptions
 from sat2ising.samplers.dimod_driver import DimodDriver
 from sat2ising.samplers.driver import Request
 from sat2ising.samplers.paid.connection import CONNECTION, children_of, connection_in

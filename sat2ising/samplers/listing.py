@@ -10,15 +10,15 @@ import numpy as np
 
 from sat2ising.answers.decode import assignments_of
 from sat2ising.answers.solutions import Listing, telling_variables
+from sat2ising.compiler.cover.cover import cover
+from sat2ising.compiler.lower.compiler import lower
+from sat2ising.compiler.reduce import reduce
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
-from sat2ising.cover.cover import cover
-from sat2ising.cover.reduce import reduce
-from sat2ising.lower.compiler import lower
-from sat2ising.options import CompileOptions
+from sat2ising.core.options import CompileOptions
+from sat2ising.core.strategy import Rules, Simplification, strategy_for
 from sat2ising.samplers.ground_states import ground_states
 from sat2ising.samplers.width import elimination_order
-from sat2ising.strategy import Rules, Simplification, strategy_for
 from sat2ising.support.arrays import Array, find
 from sat2ising.support.errors import brief
 from sat2ising.support.monitor import Monitor, Silent

@@ -11,10 +11,10 @@ from itertools import count
 import numpy as np
 
 from sat2ising.core.model import Model
+from sat2ising.core.options import SampleOptions
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.samples import Samples
 from sat2ising.formats.samples.sampleset import checked_for_repeats
-from sat2ising.options import SampleOptions
 from sat2ising.samplers.driver import Driver, Request
 from sat2ising.samplers.table import SAMPLERS
 from sat2ising.support.arrays import derived_seed

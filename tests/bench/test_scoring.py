@@ -11,7 +11,7 @@ from oracles import SAMPLES
 from scipy.stats import bootstrap
 
 from sat2ising.bench.summary import groups_in
-from sat2ising.options import RowOptions
+from sat2ising.core.options import RowOptions
 from sat2ising.pictures.comparison import draw_comparison
 from sat2ising.support.monitor import Monitor
 

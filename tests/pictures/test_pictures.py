@@ -8,8 +8,8 @@ from oracles import SAMPLES
 from scipy.spatial.distance import pdist
 
 import sat2ising
+from sat2ising.compiler.gadgets.catalogue import CATALOGUE
 from sat2ising.core.samples import Samples
-from sat2ising.gadgets.catalogue import CATALOGUE
 from sat2ising.machines.targets import load_device
 from sat2ising.pictures.embedding import draw_embedding
 from sat2ising.pictures.energies import draw_energies

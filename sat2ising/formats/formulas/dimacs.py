@@ -9,13 +9,13 @@ import numpy as np
 
 from sat2ising.core.annotations import Annotations, Lines
 from sat2ising.core.formula import HEAVIEST, Formula
+from sat2ising.core.options import ReadOptions
 from sat2ising.core.problem import Constraint, Term
 from sat2ising.formats.formulas import names
 from sat2ising.formats.formulas.counts import CountBounds
 from sat2ising.formats.formulas.scanner import over_limit, read_tokens
 from sat2ising.formats.formulas.spans import Spans, find_spans
 from sat2ising.formats.formulas.tokens import Tokens
-from sat2ising.options import ReadOptions
 from sat2ising.support.arrays import Array, exact, find, largest, offsets_of, run_starts
 from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of
 from sat2ising.support.errors import Sat2IsingError
@@ -52,7 +52,7 @@ def read_dimacs(blocks: Iterator[bytes], name: str, options: ReadOptions, monito
     formula = replace(formula, annotations=Annotations(lines, projection, tokens.comments.names(formula.num_variables)))
     if formula.limits is None and not options.maxsat and not (formula.weights < 0).any():
         return formula  # plain clauses are read without loading any stage of the compiler
-    from sat2ising.simplify.lowering import as_formula
+    from sat2ising.compiler.simplify.pseudo_boolean import as_formula
 
     return as_formula(formula, options.maxsat, list(_weighted_counts(tokens, spans, formula, counts)))
 

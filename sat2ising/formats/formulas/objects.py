@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from sat2ising.compiler.simplify.pseudo_boolean import as_formula
 from sat2ising.core.formula import HEAVIEST, Formula
 from sat2ising.core.problem import Constraint, Term
 from sat2ising.formats.formulas.named_objects import NEGATIONS, clauses_of_pysat, has_names, is_pysat_formula, numbered
-from sat2ising.simplify.lowering import as_formula
 from sat2ising.support.arrays import offsets_of
 from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of
 from sat2ising.support.errors import Sat2IsingError, brief

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sat2ising.core.options import ReadOptions, flag
 from sat2ising.formats.formulas.comments import Comments
 from sat2ising.formats.formulas.counts import (
     COUNT_MARK,
@@ -20,7 +21,6 @@ from sat2ising.formats.formulas.counts import (
 )
 from sat2ising.formats.formulas.header import EXPECTED, HEADER_LINE, Header, parse_header
 from sat2ising.formats.formulas.tokens import FROM_ZERO, Tokens
-from sat2ising.options import ReadOptions, flag
 from sat2ising.support.arrays import Array, largest
 from sat2ising.support.decimals import DECIMAL
 from sat2ising.support.errors import Sat2IsingError, excerpt

@@ -3,11 +3,11 @@
 from typing import Any
 
 from sat2ising.core.model import Model
+from sat2ising.core.options import SampleOptions
 from sat2ising.formats.models.json_arrays import Chunks
 from sat2ising.formats.samples.initial_state import check_start, start_of
 from sat2ising.machines.controls import SolverLimits, check_fast_anneal, offsets_of, points_of
 from sat2ising.machines.tuning import machine_for, with_controls
-from sat2ising.options import SampleOptions
 from sat2ising.support.errors import OptionError, printable
 from sat2ising.support.files import json_bytes
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Certificate, Embedding, Model, Placement, Votes
+from sat2ising.core.options import CompileOptions, Options, names_of
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.reduced import Bounds
 from sat2ising.formats.migrations import migrated
 from sat2ising.formats.models.formula_json import formula_from_json, formula_to_json, vector_in
 from sat2ising.formats.models.json_arrays import Chunks, parse_with_arrays, stream_json
-from sat2ising.options import CompileOptions, Options, names_of
 from sat2ising.support.arrays import Array
 from sat2ising.support.errors import Sat2IsingError, cause
 from sat2ising.support.version import __version__

@@ -5,8 +5,8 @@ The state |1⟩ means true, so Z is the negated spin.
 
 from collections.abc import Iterator
 
+from sat2ising.compiler.lower.polynomial import polynomial_of
 from sat2ising.core.model import Model
-from sat2ising.lower.polynomial import polynomial_of
 from sat2ising.support.files import json_bytes
 
 

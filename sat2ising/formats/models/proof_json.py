@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from sat2ising.compiler.simplify.pseudo_boolean import steps_of_lowering
 from sat2ising.core.formula import Formula
 from sat2ising.core.proof import Proof, WholeTerm
 from sat2ising.core.trace import Action, ByDuals, Combination, Row, Step
-from sat2ising.simplify.lowering import steps_of_lowering
 
 _LARGEST_SAFE = 2**53  # JSON readers round larger integers, so those are written as strings
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
-from sat2ising.options import SampleOptions
+from sat2ising.core.options import SampleOptions
 from sat2ising.support.errors import OptionError, excerpt
 from sat2ising.support.monitor import Monitor
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.model import Model
+from sat2ising.core.options import BIT_ORDERS, DecodeOptions
 from sat2ising.core.samples import Samples
 from sat2ising.formats.samples.exports import in_own_spins, takes_width
 from sat2ising.formats.samples.fit import fits_clearly_better
 from sat2ising.formats.samples.sampleset import IDLE, fit_samples, label_number
-from sat2ising.options import BIT_ORDERS, DecodeOptions
 from sat2ising.support.errors import Sat2IsingError, brief, excerpt
 from sat2ising.support.monitor import Monitor, Silent
 

@@ -1,8 +1,9 @@
 """Convert the samples of an export whose spins are not the model's into samples of the model.
 
 There are three such exports: MaxCut, a polynomial, and a model with integer coefficients and extra relays. A relay is
-an auxiliary spin that carries part of a large bias or coupler; see `lower/relays.py`. In each export, the model's
-variables come first, and relays last. A MaxCut export has one more node at the end, whose side of the cut is true.
+an auxiliary spin that carries part of a large bias or coupler; see `compiler/lower/relays.py`. In each export, the
+model's variables come first, and relays last. A MaxCut export has one more node at the end, whose side of the cut is
+true.
 
 In this module, a *plain* sample is one of a polynomial or of a model with relays, as opposed to a cut.
 """
@@ -12,13 +13,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from sat2ising.compiler.lower.machine import for_machine
+from sat2ising.compiler.lower.polynomial import links_needed, polynomial_cover
+from sat2ising.compiler.lower.whole import RangeTooSmall, common_step
 from sat2ising.core.model import Model
 from sat2ising.core.ranges import Ranges
 from sat2ising.core.samples import Samples
 from sat2ising.formats.samples.fit import fits_clearly_better, losses
-from sat2ising.lower.machine import for_machine
-from sat2ising.lower.polynomial import links_needed, polynomial_cover
-from sat2ising.lower.whole import RangeTooSmall, common_step
 from sat2ising.support.arrays import Array, largest
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Monitor

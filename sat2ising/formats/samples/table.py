@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.model import Model
+from sat2ising.core.options import DecodeOptions
 from sat2ising.core.samples import Samples
 from sat2ising.formats.samples.counts import from_counts, is_counts
 from sat2ising.formats.samples.exports import in_own_spins
@@ -16,7 +17,6 @@ from sat2ising.formats.samples.rows import from_table
 from sat2ising.formats.samples.sampleset import checked_for_repeats, is_sampleset, sampleset_from_json
 from sat2ising.formats.samples.solver_output import from_gurobi_json, reader_for
 from sat2ising.formats.samples.wrapped import unwrapped
-from sat2ising.options import DecodeOptions
 from sat2ising.support.errors import OptionError, Sat2IsingError, cause, excerpt
 from sat2ising.support.files import Input, as_utf8, display_name, parse_json, read_blocks
 from sat2ising.support.monitor import Monitor

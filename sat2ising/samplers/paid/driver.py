@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from sat2ising.core.model import Model
+from sat2ising.core.options import SampleOptions
 from sat2ising.core.samples import Samples
-from sat2ising.options import SampleOptions
 from sat2ising.samplers.dimod_driver import DimodDriver, in_thread, is_done
 from sat2ising.samplers.driver import Quote, Request
 from sat2ising.samplers.paid.archive import RETENTION, Archive, archive_of

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from sat2ising.core.model import Model
+from sat2ising.core.options import DecodeOptions, SampleOptions
 from sat2ising.core.samples import Samples
 from sat2ising.formats.samples.table import read_samples
 from sat2ising.formats.source import read_model_file
-from sat2ising.options import DecodeOptions, SampleOptions
 from sat2ising.samplers.dimod_driver import in_thread, is_done
 from sat2ising.samplers.paid.archive import RETENTION, Archive, archive_of, configured_archive
 from sat2ising.samplers.paid.connection import explained, is_kind_of

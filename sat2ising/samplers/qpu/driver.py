@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from sat2ising.check.embedding import fault
+from sat2ising.checker.embedding import fault
 from sat2ising.core.model import Model
+from sat2ising.core.options import SampleOptions
 from sat2ising.formats.samples.initial_state import check_start, start_of
 from sat2ising.machines.controls import check_fast_anneal
 from sat2ising.machines.device import Device
 from sat2ising.machines.targets import device_from_properties
-from sat2ising.options import SampleOptions
 from sat2ising.samplers.driver import Request
 from sat2ising.samplers.paid.connection import CONNECTION, connection_in, explained
 from sat2ising.samplers.qpu.spin_reversal import TRANSFORMS, suits, transforms_in

@@ -7,7 +7,7 @@ import numpy as np
 
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import Quadratic
-from sat2ising.embed.chains import fitted
+from sat2ising.embedding.chains import fitted
 from sat2ising.machines.device import Device
 from sat2ising.support.arrays import Array
 from sat2ising.support.errors import OptionError

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from sat2ising.core.model import Model
+from sat2ising.core.options import SampleOptions
 from sat2ising.core.samples import Samples
 from sat2ising.formats.samples.initial_state import check_start, start_of
 from sat2ising.machines.controls import D_WAVE_FAMILIES, SolverLimits, controls_in
 from sat2ising.machines.targets import device_of
 from sat2ising.machines.tuning import machine_for, with_controls
-from sat2ising.options import SampleOptions
 from sat2ising.samplers.driver import Driver, Request
 from sat2ising.samplers.lanes import LANES
 from sat2ising.samplers.qpu.spin_reversal import random_transform, suits

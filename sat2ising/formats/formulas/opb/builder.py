@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from sat2ising.core.annotations import Origin
 from sat2ising.core.formula import Formula
+from sat2ising.core.options import ReadOptions
 from sat2ising.core.problem import Constraint, Problem, Term, needs_quotes
 from sat2ising.formats.formulas.opb.statement import Literal, Number, OpbStatement
 from sat2ising.formats.formulas.opb.syntax import NUMBERED_NAME
 from sat2ising.formats.formulas.scanner import over_limit
-from sat2ising.options import ReadOptions
 from sat2ising.support.decimals import places_of
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.text import shortened

@@ -6,6 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from sat2ising.core.formula import Formula
+from sat2ising.core.options import ReadOptions
 from sat2ising.core.problem import Problem
 from sat2ising.formats.formulas.opb.builder import Builder
 from sat2ising.formats.formulas.opb.doubts import Doubts
@@ -13,7 +14,6 @@ from sat2ising.formats.formulas.opb.splitting import OpbSplitter, Piece
 from sat2ising.formats.formulas.opb.statement import OpbStatement, StopsShort, parsed
 from sat2ising.formats.formulas.opb.syntax import has_comparison
 from sat2ising.formats.formulas.scanner import over_limit
-from sat2ising.options import ReadOptions
 from sat2ising.support.decimals import cost_text, decimal_in
 from sat2ising.support.errors import Sat2IsingError, counted, excerpt
 from sat2ising.support.monitor import Monitor
@@ -25,7 +25,10 @@ _CUT_OFF = "the file may have been cut off"
 
 
 def read_opb(blocks: Iterator[bytes], name: str, options: ReadOptions, monitor: Monitor) -> Formula:
-    from sat2ising.simplify.lowering import as_maxsat, lowered  # `check` of a CNF loads no stage of the compiler
+    from sat2ising.compiler.simplify.pseudo_boolean import (  # `check` of a CNF loads no stage of the compiler
+        as_maxsat,
+        lowered,
+    )
 
     formula = lowered(_OpbReader(name, options, monitor).read(blocks))
     return as_maxsat(formula) if options.maxsat else formula

@@ -9,11 +9,11 @@ from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 
+from sat2ising.core.options import ReadOptions
 from sat2ising.core.program import CONTINUOUS, INTEGER, Number, Program, Rewriting, added_up, common_unit
 from sat2ising.formats.formulas.programs.numbers import plainest
 from sat2ising.formats.formulas.programs.text import refusal_of_variables, row_text
 from sat2ising.formats.formulas.scanner import over_limit
-from sat2ising.options import ReadOptions
 from sat2ising.support.errors import Sat2IsingError
 
 Sum = dict[tuple[int, ...], Number]

@@ -13,6 +13,7 @@ from itertools import product
 
 from sat2ising.core.formula import HEAVIEST, Formula
 from sat2ising.core.integers import Integer
+from sat2ising.core.options import ReadOptions
 from sat2ising.core.problem import EQUIVALENT, IMPLIES, Constraint, Problem, Term
 from sat2ising.core.program import (
     CONTINUOUS,
@@ -30,7 +31,6 @@ from sat2ising.formats.formulas.programs.encodings import Encoder, Encoding, bes
 from sat2ising.formats.formulas.programs.numbers import plainest
 from sat2ising.formats.formulas.programs.text import row_text
 from sat2ising.formats.formulas.scanner import over_limit
-from sat2ising.options import ReadOptions
 from sat2ising.support.decimals import MOST_PLACES, places_of
 from sat2ising.support.errors import Sat2IsingError, brief
 

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from sat2ising.compiler.simplify.pseudo_boolean import as_maxsat, lowered
 from sat2ising.core.formula import Formula
+from sat2ising.core.options import ReadOptions
 from sat2ising.core.problem import needs_quotes
 from sat2ising.core.program import UNBOUNDED, Program, Rewriting, Variable
 from sat2ising.formats.formulas.programs.bounds import with_bounds
@@ -14,8 +16,6 @@ from sat2ising.formats.formulas.programs.expansion import problem_of
 from sat2ising.formats.formulas.programs.lp import read_lp
 from sat2ising.formats.formulas.programs.mps import read_mps
 from sat2ising.formats.formulas.programs.numbers import with_simple_fractions
-from sat2ising.options import ReadOptions
-from sat2ising.simplify.lowering import as_maxsat, lowered
 from sat2ising.support.errors import counted
 from sat2ising.support.monitor import Monitor
 from sat2ising.support.text import decoded, respelled, whole_lines

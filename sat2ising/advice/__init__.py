@@ -1,0 +1,1 @@
+"""Which options suit which case: the rules, and the hints, `explain` and `plan`, which use them."""

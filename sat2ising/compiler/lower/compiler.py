@@ -1,0 +1,74 @@
+"""Compile a cover to its model: choose and merge the gadgets, and scale their sum."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from sat2ising.compiler.cover.cover import Cover, cover
+from sat2ising.compiler.lower.baselines import BASELINES
+from sat2ising.compiler.lower.choose import lowered_terms
+from sat2ising.compiler.lower.scale import scaled
+from sat2ising.core.formula import Formula
+from sat2ising.core.max2xor import Max2Xor
+from sat2ising.core.model import Model
+from sat2ising.core.options import UNIT_RANGE
+from sat2ising.core.ranges import Ranges
+from sat2ising.core.strategy import Strategy
+from sat2ising.support.arrays import Array
+from sat2ising.support.monitor import Monitor
+
+
+def lower(source: Formula, covered: Cover, strategy: Strategy, seed: int, monitor: Monitor) -> Model:
+    """Return the model of a cover, for a fully connected machine. Its samples decode to answers to `source`."""
+    reduced = covered.reduced
+    model = _lowered(source, covered, strategy, seed, monitor)
+    if reduced.unrelaxed:
+        # Relays are added by their gap per spin, so now and then lighter penalties end with a slightly smaller gap.
+        plain = _lowered(
+            source, cover(replace(reduced, formula=reduced.unrelaxed), covered.relations), strategy, seed, monitor
+        )
+        model = replace(plain, reduced=reduced) if plain.scale > model.scale else model
+    return model
+
+
+def _lowered(source: Formula, covered: Cover, strategy: Strategy, seed: int, monitor: Monitor) -> Model:
+    options, reduced = strategy.options, covered.reduced
+    ranges = Ranges(options.h_range or UNIT_RANGE, options.j_range or UNIT_RANGE)
+    if options.no_fields:  # the biases will be couplers
+        ranges = Ranges(ranges.j, ranges.j)
+    readers = None
+    if strategy.baseline:
+        terms, readers = _by_baseline(covered, strategy.baseline)
+        terms = replace(terms, offset=terms.offset + covered.offset)
+        labels = reduced.first_new_label + np.arange(terms.nodes - 1)
+    else:
+        terms = lowered_terms(covered, strategy, ranges, seed, monitor)
+        labels = covered.labels(terms.nodes - 1)
+    parts = 10**source.decimals * (reduced.light.resolution if reduced.light else 1)  # units per user weight
+    if parts > 1:
+        terms = terms.times(Fraction(1, parts))
+    ising, scale = scaled(terms, ranges)
+    return Model(
+        labels,
+        ising,
+        scale,
+        terms.denominator,
+        source,
+        reduced.undo,
+        reduced.bounds,
+        options,
+        seed,
+        readers=readers,
+        reduced=reduced,
+        weighting=reduced.weighting,
+    )
+
+
+def _by_baseline(covered: Cover, encoding: str) -> tuple[Max2Xor, Array]:
+    """Return a baseline encoding's terms, and the source's literal that each spin stands for, or 0 for a helper."""
+    terms, literals = BASELINES[encoding](covered.formula)
+    variables = covered.reduced.variables
+    names = np.zeros(covered.formula.num_variables + 1, np.int64)
+    names[1 : len(variables) + 1] = variables
+    return terms, names[np.abs(literals)] * np.sign(literals)

@@ -1,0 +1,163 @@
+"""A minor embedding of the model as it is: its chains come from `route`, from minorminer or from the user."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from sat2ising.checker.embedding import fault
+from sat2ising.compiler.lower.relays import without_bias_relays
+from sat2ising.compiler.lower.whole import largest_multiple, least_whole
+from sat2ising.core.max2xor import Max2Xor
+from sat2ising.core.model import Embedding, Model, Placement
+from sat2ising.core.options import EmbedOptions
+from sat2ising.core.quadratic import Quadratic, max2xor_to_ising
+from sat2ising.embedding.chains import Chains, Contacts, default_strength, fitted, spread
+from sat2ising.embedding.route.shapes import Shapes
+from sat2ising.machines.device import Device
+from sat2ising.support.arrays import Array, derived_seed, find, pair_keys
+from sat2ising.support.errors import NoRoom, Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+# These limits on minorminer apply when there is no --timeout. The fallback is its run after the router has failed.
+_MINORMINER_SECONDS = 1000.0
+_FALLBACK_SECONDS = 8.0
+_FALLBACK_QUBITS = 1000  # minorminer finds no larger embedding in that time
+
+
+def embed_as_minor(
+    model: Model,
+    device: Device,
+    blank: Placement,
+    given: Embedding | None,
+    options: EmbedOptions,
+    monitor: Monitor,
+    advice: str,
+) -> Model:
+    """Return the model embedded as a graph minor, on the `given` chains or on chains that are found for it.
+
+    `blank` is the placement with everything but its chains. `advice` ends the error message if the model does not fit.
+    """
+    shapes, labels = _shapes_of(model, keeps_relays=given is not None and len(given) >= len(model.labels))
+    embedder = None
+    if given is None:
+        embedder = "minorminer" if options.embedder == "minorminer" else "route"
+        chains = _find_chains(shapes, device, embedder, derived_seed(blank.seed, 3), monitor, advice)
+        embedding = {label: sorted(device.qubits[chain].tolist()) for label, chain in zip(labels.tolist(), chains)}
+    else:
+        embedding = given
+        chains = [find(device.qubits, np.array(given.get(label, []), int))[0].tolist() for label in labels.tolist()]
+    contacts = Contacts.of(chains, device)
+    terms = shapes.fitting(np.unique(pair_keys(contacts.head + 1, contacts.tail + 1, shapes.terms.nodes)))
+    ising = max2xor_to_ising(terms, Fraction(model.scale))
+    pairs = zip(labels[ising.head].tolist(), labels[ising.tail].tolist())
+    if problem := fault(embedding, labels.tolist(), pairs, device):
+        if given is None:
+            raise Sat2IsingError(f"the embedder failed on {device.name}: {problem}")
+        source = options.embedding if isinstance(options.embedding, str) else "embedding"
+        raise Sat2IsingError(
+            f"{source}: not an embedding of this model on {device.name}: {problem}; "
+            "was it made for another model or chip?"
+        )
+    on_chip = _whole_on_chip if model.options.integer else _on_chip
+    chosen = options.chain_strength and options.chain_strength * (model.scale / blank.logical_scale)
+    qubits, physical, factor, strength = on_chip(ising, chains, chosen, device)
+    strength *= blank.logical_scale / model.scale
+    placement = replace(blank, embedding=embedding, embedder=embedder, chain_strength=strength)
+    return replace(model, labels=qubits, ising=physical, scale=model.scale * factor, placement=placement)
+
+
+def _on_chip(
+    ising: Quadratic, chains: Chains, chosen: float | None, device: Device
+) -> tuple[Array, Quadratic, float, float]:
+    """Spread a model over its chains and scale it to the chip. `chosen` is the user's chain strength, if any.
+
+    Return the qubits, the model on them, the factor that it was scaled by, and the chain strength before scaling.
+    """
+    strength = chosen or default_strength(ising)
+    qubits, physical, in_chain = spread(ising, chains, strength, device)
+    return qubits, *fitted(qubits, physical, in_chain, device), strength
+
+
+def _whole_on_chip(
+    ising: Quadratic, chains: Chains, chosen: float | None, device: Device
+) -> tuple[Array, Quadratic, float, float]:
+    """Spread and scale a model with integer terms so that they stay integers. Return the same as `_on_chip`.
+
+    The terms are divided by their greatest common divisor, shared out over the chains, and then multiplied by the
+    largest integer that the chip allows.
+    """
+    least, step = least_whole(ising)
+    strength = min(math.ceil(chosen / step if chosen else default_strength(least)), -device.extended_j_range[0])
+    qubits, physical, in_chain = spread(least, chains, strength, device, in_whole_numbers=True)
+    most = fitted(qubits, physical, in_chain, device)[1] * (1 + 1e-9)
+    physical, times = largest_multiple(physical, most, qubits, in_chain, device)
+    return qubits, physical, times / step, float(strength * step)
+
+
+def _shapes_of(model: Model, keeps_relays: bool) -> tuple[Shapes, Array]:
+    """Return the model's terms with the gadgets whose shape an embedder may change, and the labels of its spins.
+
+    Unless `keeps_relays` is set, extra spins that only carry part of a bias are removed where the model allows it.
+    """
+    terms = model.max2xor()
+    labels = model.labels
+    # An integer model has just the relays that it needs, and another shape could take a bias out of its range.
+    first_free = terms.nodes if model.options.integer else model.first_free_node
+    if not keeps_relays:
+        terms, nodes = without_bias_relays(terms, first_free)
+        labels = labels[nodes[1:] - 1]
+    return Shapes.of(terms, first_free), labels
+
+
+def _find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monitor: Monitor, advice: str) -> Chains:
+    """Return chains from the named embedder, or raise `NoRoom`. If the router fails, minorminer may get a try."""
+    terms = shapes.terms
+    if terms.nodes == 1:
+        return []
+    degrees = _degrees(terms)
+    sizes = f"the model ({terms.nodes - 1} spins, {degrees.sum() // 2} couplers)"
+    fewest = _fewest_qubits(degrees, device)
+    if fewest > len(device.qubits) or degrees.sum() // 2 > len(device.head):
+        raise NoRoom(f"{sizes} cannot fit on {device}: it needs at least {fewest} qubits; try {advice}")
+    chains = None
+    tries_minorminer = True
+    if embedder == "route":
+        from sat2ising.embedding.route.design import MinorDesign
+        from sat2ising.embedding.router.schedule import place_and_route
+
+        chains, demand, outgrown, _ = place_and_route(MinorDesign(shapes), device, seed, monitor)
+        if outgrown:
+            wanted = f"its chains want some {demand} qubits, and room to pass each other"
+            raise NoRoom(f"{sizes} does not fit on {device}: {wanted}; try {advice}")
+        tries_minorminer = monitor.is_timed or demand <= _FALLBACK_QUBITS
+    if chains is None and tries_minorminer and not monitor.expired():
+        from sat2ising.embedding.miner import mine
+
+        seconds = _MINORMINER_SECONDS
+        if embedder == "route":
+            monitor.show_note("the router found no embedding; trying minorminer")
+            seconds = _FALLBACK_SECONDS
+        chains = mine(terms, device, seed, monitor.allowance() if monitor.is_timed else seconds, monitor)
+    if chains is None:
+        if monitor.stopped:
+            raise KeyboardInterrupt
+        if monitor.expired():
+            advice = f"a longer --timeout, {advice}"
+        raise NoRoom(f"found no embedding of {sizes} on {device}; try {advice}")
+    return chains
+
+
+def _degrees(terms: Max2Xor) -> Array:
+    couplers = terms.select(terms.u > 0)
+    return np.bincount(np.append(couplers.u, couplers.v), minlength=terms.nodes)[1:]
+
+
+def _fewest_qubits(degrees: Array, device: Device) -> int:
+    """Return a lower bound on the qubits that spins of these degrees need.
+
+    A chain of n qubits of degree d has at most n·(d − 2) + 2 couplers to other chains.
+    """
+    spare = max(1, device.degree - 2)
+    return int(np.maximum(1, np.ceil((degrees - 2) / spare)).sum())

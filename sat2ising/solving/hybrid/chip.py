@@ -1,0 +1,99 @@
+"""Make the calls for a chip: each embeds one small part quickly, and fills the chip with shifted copies of it.
+
+Routing takes longer than annealing, and a small part has short chains, so a larger one would gain nothing.
+"""
+
+from contextlib import AbstractContextManager
+from dataclasses import replace
+
+from sat2ising.compiler.cover.cover import Cover
+from sat2ising.core.formula import Formula
+from sat2ising.core.model import Model
+from sat2ising.core.options import EmbedOptions
+from sat2ising.core.strategy import strategy_for
+from sat2ising.embedding.copies.floor import Floor, side_by_side
+from sat2ising.embedding.embedders import EmbeddingJob, embed_model
+from sat2ising.embedding.native.embedder import cover_to_place
+from sat2ising.machines.device import Device
+from sat2ising.solving.hybrid.machine import Call, Compiler
+from sat2ising.solving.hybrid.parts import PART_FADING, chooser_for
+from sat2ising.solving.hybrid.walk import Walk
+from sat2ising.solving.hybrid.weights import Weights
+from sat2ising.support.arrays import derived_seed
+from sat2ising.support.errors import OptionError, Sat2IsingError
+from sat2ising.support.monitor import Monitor
+
+_MOST_SPINS = 70
+_QUBITS_PER_SPIN = 3  # on a small chip, a part has at most one spin for so many qubits
+_WINDOW = 600  # the number of qubits, around the chip's centre, that the router sees
+_MOST_COPIES = 64
+_MOST_WEIGHT = 5  # the lightest clause keeps a fifth of the gap
+_MOST_SOFT_WEIGHT = 32
+
+
+class _Hasty(Monitor):
+    """A silent monitor under which an embedder takes its first valid result.
+
+    It has no deadline, so that the seed alone decides an embedding. The loop watches the clock.
+    """
+
+    is_hasty = True
+
+    def __init__(self, parent: Monitor) -> None:
+        super().__init__()
+        self.parent = parent
+
+    def remaining(self) -> float:
+        return 0.0 if self.parent.stopped else super().remaining()
+
+    def polling(self, polled: bool = True) -> AbstractContextManager[None]:  # type: ignore[override]
+        return self.parent.polling(polled)
+
+
+class ChipMachine:
+    """The maker of calls for a chip. `aim` is the next part's size in spins, and falls if a part does not fit."""
+
+    def __init__(self, formula: Formula, walk: Walk, compiler: Compiler, device: Device, options: EmbedOptions) -> None:
+        self.compiler = compiler
+        self.options = options
+        self.strategy = strategy_for(compiler.options, options, device.family).for_calls(has_machine=True)
+        self.weights = Weights(walk, PART_FADING)
+        self.chooser = chooser_for(walk, formula, compiler)
+        self.most_weight = min(_MOST_SOFT_WEIGHT if formula.weighted else _MOST_WEIGHT, compiler.most_weight)
+        self.most_copies = options.copies if isinstance(options.copies, int) else _MOST_COPIES
+        self.monitor = _Hasty(compiler.monitor)
+        self.floor = Floor(device)
+        assert self.floor.device.positions is not None
+        self.window = self.floor.around(self.floor.device.positions.mean(axis=0), _WINDOW)
+        self.highest_aim = min(_MOST_SPINS, len(device.qubits) / _QUBITS_PER_SPIN)
+        self.aim = self.highest_aim
+        self.tries = 0
+
+    def next_call(self, number: int) -> Call:
+        while True:
+            part = self.chooser.choose(self.weights.now, max(round(self.aim), 1))
+            weights = self.weights.whole(part.clauses, self.most_weight)[0]
+            try:
+                model = self._embedded(self.compiler.compiled(part.formula, weights, fits_machine=False))
+            except Sat2IsingError as error:
+                if self.compiler.monitor.stopped:
+                    raise KeyboardInterrupt from None
+                if self.aim <= 1 or isinstance(error, OptionError):
+                    raise
+                self.aim *= 0.7
+                continue
+            self.aim = min(self.aim * 1.01, self.highest_aim)
+            self.floor.clear()
+            copies = self.floor.take_shifted(model, self.most_copies) or [model]
+            return Call(side_by_side(copies), part.variables, part.clauses)
+
+    def _embedded(self, model: Model) -> Model:
+        self.tries += 1
+        options = self.options
+        with self.compiler.monitor.stage("embed"):
+            cover = cover_to_place(model, self.strategy, self.window, has_given_chains=False)
+            options = replace(options, embedder="native") if isinstance(cover, Cover) else options
+            seed = derived_seed(self.compiler.seed, 3, self.tries)
+            return embed_model(
+                EmbeddingJob(model, cover, self.strategy), self.window, options, None, seed, self.monitor
+            )
