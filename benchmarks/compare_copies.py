@@ -49,6 +49,6 @@ for target in chips:
     device = load_device(target)
     start = time.perf_counter()
     model = sat2ising.compile(path, target=target, copies="max", timeout=max(SECONDS, 20))
-    row(device.name, "`--copies max`", *cells(model.placement.embeddings, start), number(model.certified_gap or 0))
+    row(device.name, "`--copies max`", *cells(model.placed.embeddings, start), number(model.certified_gap or 0))
     start = time.perf_counter()
     row(device.name, "Ocean", *cells(by_ocean(path, device), start), "none")

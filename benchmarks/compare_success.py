@@ -84,7 +84,7 @@ def seconds_as_one_model(path, microseconds):
     """Return the QPU time until the first solution, in whole batches of reads, or infinity beyond the budget."""
     model = sat2ising.compile(path, target=PEGASUS, optimize="success")
     params = {"annealing_time": microseconds, "num_threads": 1}
-    price = simulated_time(model.placement.properties, params, len(model.labels))
+    price = simulated_time(model.placed.properties, params, len(model.labels))
     reads, nearest = BATCH, np.inf
     while price.seconds(reads) <= BUDGET and (reads <= PATIENCE or nearest < HOPELESS):
         nearest = min(

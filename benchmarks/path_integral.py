@@ -84,4 +84,4 @@ def path_integral(model, anneal="auto", reads=16, microseconds=20, seed=0):
     points, offsets = controls_in(settings, model, limits)
     times = np.linspace(0, microseconds, round(SWEEPS_PER_MICROSECOND * microseconds))
     offsets = np.array(list(offsets.values())) if offsets else np.zeros(len(model.labels))
-    return reads_of(model.ising, np.interp(times, *np.transpose(points)), offsets, SCHEDULES[machine], reads, seed)
+    return reads_of(model.terms, np.interp(times, *np.transpose(points)), offsets, SCHEDULES[machine], reads, seed)

@@ -313,7 +313,10 @@ def explain(
         reads = model.make_reads() if model.make_reads else None
         if reads is None:
             raise Sat2IsingError("this result has no reads to explain: it needed no sampler, or was stopped before one")
-        return explanation(replace(reads, model=_model(reads.model, names)), None)
+        if isinstance(reads, Reads):
+            named = _model(reads.model, names)
+            reads = replace(reads, model=named, formula=named.formula)
+        return explanation(reads, None)
     model = _model(model if _as_input(model) is None else load(model), names)
     if samples is None:
         raise OptionError("explain takes a model with its samples, or a Result")
@@ -589,9 +592,7 @@ def _samples(samples: Any, model: Model, bit_order: str | None) -> Samples:
 
 def _result(tally: Tally, answer: Tally, seed: int | None, monitor: Monitor) -> Result:
     """Return the verdict and the solutions of `answer`, with the figures, the model and the samples of `tally`."""
-    result = replace(
-        answer.result(), figures=run_report(tally.model, tally, seed, monitor), make_reads=tally.best_reads
-    )
+    result = replace(answer.result(), figures=run_report(tally, seed, monitor), make_reads=tally.best_reads)
     if tally.is_hybrid:
         return result
     make_samples = partial(to_sampleset, tally.best_samples, tally.model) if tally.best_samples else None
@@ -642,8 +643,8 @@ def _plain(value: Any) -> Any:
     """Return an option's value in the type that the command line would give it."""
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
-    if isinstance(value, Model) and value.placement:
-        return value.placement.embeddings
+    if isinstance(value, Model) and value.placed:
+        return value.placed.embeddings
     if isinstance(value, tuple | list):
         return tuple(map(_plain, value))
     return _plain(value.tolist()) if isinstance(value, np.ndarray | np.generic) else value

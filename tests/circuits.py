@@ -3,6 +3,9 @@
 import itertools
 import random
 
+from sat2ising.compiler.reduce import reduce
+from sat2ising.support.monitor import Silent
+
 
 def relation_clauses(holds, size):
     """One for each row that fails."""
@@ -71,3 +74,7 @@ def random_circuit(seed, inputs=5, parts=6):
         pool = wires if rng.random() < 0.7 else range(1, circuit.variables + 1)
         circuit.rows.append([rng.choice((1, -1)) * wire for wire in rng.sample(pool, width)])
     return disguised(circuit.rows, seed)
+
+
+def reduced_of(model):
+    return reduce(model.formula, model.strategy.simplification, Silent())

@@ -206,7 +206,7 @@ def test_every_public_function_and_class_has_an_example(public):
 
 
 def test_the_help_describes_every_option():
-    text = sat2ising.compile.__doc__ + sat2ising.embedding.__doc__ + sat2ising.solve.__doc__
+    text = sat2ising.compile.__doc__ + sat2ising.embed.__doc__ + sat2ising.solve.__doc__
     assert [name for name in names_of(Options) if f" {name}=" not in text] == []
 
 

@@ -1,11 +1,12 @@
 """What failed, and what to try next, after a run that found no solution or proved no optimum."""
 
+from dataclasses import replace
+
+from sat2ising.advice.rules import Case, Scope, advice_for
 from sat2ising.answers.constraints import Constraints, worst_first
+from sat2ising.answers.reads import Reads
 from sat2ising.answers.tally import Tally
-from sat2ising.compiler.lower.scale import control_errors, gains_from_light, least_step
-from sat2ising.core.model import Model
 from sat2ising.core.options import ANNEALERS, NOT_FOR_CALLS, Options, as_arguments, flag
-from sat2ising.core.strategy import gains_from_success
 from sat2ising.solving.automatic import Outcome
 from sat2ising.solving.choices import PLAIN_LOOP, Changes, loops_for
 from sat2ising.support.errors import counted
@@ -20,7 +21,7 @@ def worst_constraints(tally: Tally) -> list[str]:
     reads = None if tally.decided or tally.solutions else tally.best_reads()
     if reads is None:
         return []
-    constraints = Constraints(tally.model.formula)
+    constraints = Constraints(tally.formula)
     failures = constraints.failures(reads.values, reads.counts) * constraints.hard
     worst = worst_first(failures)[:_WORST_NAMED].tolist()
     total = reads.counts.sum().item()
@@ -39,17 +40,18 @@ def hints(outcome: Outcome, options: Options | None, was_compiled: bool) -> list
     if tally.decided:
         return []
     is_feasible = tally.best is not None and tally.best[0] == 0
+    reasons: list[str] = []
     if options and outcome.later:
         remedy = _longer(options, is_feasible)
     elif tally.is_hybrid:
         remedy = _for_loop(tally, options or Options(), is_feasible)
     else:
-        remedy = _for_one_model(tally, options, is_feasible)
+        reasons, remedy = _for_one_model(tally, options)
     if not remedy:
         return []
     remedy = f"from the formula, not the model: {remedy}" if was_compiled else remedy
-    lines = [f"{'the cost is not proved optimal' if is_feasible else 'no solution was found'}; {remedy}"]
-    if (outcome.later or tally.is_hybrid) and not tally.model.formula.weighted:
+    lines = [*reasons, f"{'the cost is not proved optimal' if is_feasible else 'no solution was found'}; {remedy}"]
+    if (outcome.later or tally.is_hybrid) and not tally.formula.weighted:
         lines.insert(0, "there may be no solution; in that case, --maxsat looks for the fewest falsified clauses")
     return lines
 
@@ -62,42 +64,37 @@ def _longer(options: Options, is_feasible: bool) -> str | None:
     return f"try longer, with {_command(options, timeout=seconds)}"
 
 
-def _for_one_model(tally: Tally, options: Options | None, is_feasible: bool) -> str:
-    model = tally.model
-    compiled = model.options
-    if compiled.encoding != "gadgets":
-        return "this encoding is a baseline: the default usually does better"
-    if options and model.placement is None and options.sampler not in ANNEALERS:
-        best = {**loops_for(model.formula, options)[0], "timeout": max(options.timeout or 0, _SECONDS)}
-        return f"try {_hybrid_command(options, best)}"
-    if model.is_light and not is_feasible:
-        return "light weights may make it pay to break a constraint: try --optimize success without --hard-weight"
-    if is_feasible and gains_from_light(model) and _may_be_light(model, options):
-        return "an annealer feels the objective better with --hard-weight light, and plan compares the choices"
-    if least_step(model) < control_errors(model):
-        return f"the gap is below a machine's control errors: try {_hybrid_command(options, PLAIN_LOOP)}"
-    if gains_from_success(compiled) and not (options and options.sampler == "collapsed"):
-        return "an annealer does better with --optimize success, and plan compares the choices"
-    if model.formula.weighted:
-        loop = {**PLAIN_LOOP, "presolve": True, "timeout": _SECONDS}
-        return f"weighted input often does far better with {_hybrid_command(options, loop)}"
-    return f"a loop that learns from call to call may do better: try {_hybrid_command(options, PLAIN_LOOP)}"
+def _for_one_model(tally: Tally, options: Options | None) -> tuple[list[str], str]:
+    """Return the reason of the first row of the table that applies, and its remedy. If none does, advise the loop."""
+    reads = tally.best_reads()
+    is_for_loops = options and not tally.model.placed and options.sampler not in ANNEALERS
+    if options and is_for_loops and tally.options.encoding == "gadgets":  # as a plain `solve` would go on
+        loop = {**loops_for(tally.formula, options)[0], "timeout": max(options.timeout or 0, _SECONDS)}
+        return [], f"try {_hybrid_command(options, loop)}"
+    if (
+        not isinstance(reads, Reads)
+        or not reads.samples
+        or not (first := next(advice_for(Case(reads, reads.samples)), None))
+    ):
+        return [], f"a loop that learns from call to call may do better: try {_hybrid_command(options, PLAIN_LOOP)}"
+    rule, advice = first
+    changes = {name: value for name, value in {**rule.changes, **advice.changes}.items() if name != "embedding"}
+    if rule.scope is Scope.LOOP:
+        return [advice.reason], f"try {_hybrid_command(options, changes)}"
+    given = replace(options or Options(), **vars(tally.options)).given()
+    dropped = " and ".join(flag(name) for name, value in changes.items() if value is None and name in given)
+    added = {name: value for name, value in changes.items() if value is not None}
+    return [advice.reason], f"try {_command(options, **added)}" + (f" without {dropped}" if dropped else "")
 
 
 def _for_loop(tally: Tally, options: Options, is_feasible: bool) -> str | None:
-    if not tally.model.options.presolve and not _is_uniform(tally):
+    if not tally.options.presolve and not _is_uniform(tally):
         return "try --presolve too"
     if is_feasible and not tally.guess:
         return None
-    if "propagate" in loops_for(tally.model.formula, options)[0] and not (options.propagate or _is_uniform(tally)):
+    if "propagate" in loops_for(tally.formula, options)[0] and not (options.propagate or _is_uniform(tally)):
         return "try --propagate too"
     return "try a larger --max-calls" if tally.calls == options.max_calls else "try a longer --timeout"
-
-
-def _may_be_light(model: Model, options: Options | None) -> bool:
-    """Return True if the option can simply be added, and the sampler is not one that needs no help with precision."""
-    is_classical = options is not None and options.sampler in ("collapsed", "exact")
-    return model.options.hard_weight is None and bool(model.formula.hard.any()) and not is_classical
 
 
 def _command(options: Options | None, **changes: object) -> str:
@@ -115,6 +112,6 @@ def _hybrid_command(options: Options | None, loop: Changes) -> str:
 
 def _is_uniform(tally: Tally) -> bool:
     """Return True if all the clauses have one width above two. Presolve then finds little to do."""
-    formula = tally.model.formula
+    formula = tally.formula
     widths = formula.widths[formula.hard] if formula.problem else formula.widths  # an objective is unit clauses
     return bool(len(widths)) and widths.min() == widths.max() > 2

@@ -4,6 +4,7 @@ import numpy as np
 
 from sat2ising.answers.settle import settle
 from sat2ising.compiler.simplify.presolve.undo import undo_presolve
+from sat2ising.core.decoder import Decoder
 from sat2ising.core.evaluate import score
 from sat2ising.core.model import Model
 from sat2ising.support.arrays import Array, find
@@ -22,14 +23,14 @@ def _vote(model: Model, states: Array) -> tuple[Array, Array]:
     In a one-way chain, a qubit votes with the weight of the clauses that read the variable there and that its value
     satisfies. Such a chain counts as broken only if both values get votes.
     """
-    _, offsets, members = model.chains
-    if model.placement is None or not len(members):
+    _, offsets, members = model.ising.chains
+    if model.placed is None or not len(members):
         return states > 0, np.zeros(states.shape, bool)
     by_chain = states[:, members]
     sums = np.add.reduceat(by_chain, offsets[:-1], axis=1, dtype=np.int32)
     majority = 2 * sums + by_chain[:, offsets[:-1]] > 0
     disagrees = np.abs(sums) < np.diff(offsets)
-    votes = model.placement.votes
+    votes = model.placed.votes
     if votes is None:
         return majority, disagrees
     if_true, if_false = np.array([votes.get(qubit, (0, 0)) for qubit in model.labels[members].tolist()]).T
@@ -41,23 +42,25 @@ def _vote(model: Model, states: Array) -> tuple[Array, Array]:
 
 
 def assignments_of(model: Model, spins: Array) -> Array:
-    """Return the assignment of each row of logical spins, as a boolean (reads, formula.variables) matrix.
+    """Return the assignment of each row of logical spins, as a boolean (reads, formula.variables) matrix."""
+    if model.ising.field_spin is not None:
+        spins = spins == spins[:, model.spins == model.ising.field_spin]
+    return decoded(model.decoder, model.spins, spins)
 
-    A variable without a spin is false, unless undoing presolve makes it true.
-    """
-    if model.field_spin is not None:
-        spins = spins == spins[:, model.spins == model.field_spin]
-    variables = model.formula.variables
-    literals = model.literals_at(model.spins)
+
+def decoded(decoder: Decoder, labels: Array, spins: Array) -> Array:
+    """Return the assignments for spins with these labels. A variable without one is false, unless presolve sets it."""
+    variables = decoder.formula.variables
+    literals = decoder.literals_at(labels)
     columns, is_read = find(variables, np.abs(literals))
     values = np.zeros((len(spins), len(variables)), bool)
-    if model.readers is None:
+    if decoder.readers is None:
         values[:, columns[is_read]] = spins[:, is_read]
     else:  # a variable may have many spins, and is true if any says so
         np.logical_or.at(values.T, columns[is_read], (spins[:, is_read] == (literals[is_read] > 0)).T)
-    if len(model.undo):
-        undo_presolve(model.undo, variables, values)
-    settle(model.formula.problem, variables, values)
+    if len(decoder.undo):
+        undo_presolve(decoder.undo, variables, values)
+    settle(decoder.formula.problem, variables, values)
     return values
 
 
@@ -69,7 +72,7 @@ def mend(model: Model, spins: Array, breaks: Array, broken: Array, costs: Array)
     Breaking a chain often lowers the energy, so the better an annealer is, the less its majority can be trusted. This
     looks at the clauses, so it is no merit of the sampler: `success` is counted before it.
     """
-    for chain in np.flatnonzero(breaks.any(axis=0) & (model.literals_at(model.spins) != 0)):
+    for chain in np.flatnonzero(breaks.any(axis=0) & (model.decoder.literals_at(model.spins) != 0)):
         reads = np.flatnonzero(breaks[:, chain])
         trial = spins[reads]
         trial[:, chain] ^= True

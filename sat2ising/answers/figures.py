@@ -29,28 +29,28 @@ def model_figures(model: Model) -> Figures:
     figures = formula_figures(model.formula) | {
         "spins": len(model.spins),
         "auxiliaries": int((model.spins > model.formula.own_variables).sum()),
-        "couplers": len(model.ising.couplers),
+        "couplers": len(model.terms.couplers),
         # Light weights cap the large costs and leave small fractions of the others, so their scale is no gap.
-        "gap": None if model.is_light else model.placement.logical_scale if model.placement else model.scale,
+        "gap": None if model.is_light else model.placed.logical_scale if model.placed else model.scale,
         "scale": model.scale,
         "certified_gap": model.certified_gap,
-        "exact": model.is_exact,
+        "exact": model.ising.is_exact,
         "copies": model.copies,
     }
     if model.options.presolve or model.decided_by_presolve:
         figures["decided_by_presolve"] = model.decided_by_presolve
-    if model.placement:
-        lengths = np.diff(model.chains[1])
+    if model.placed:
+        lengths = np.diff(model.ising.chains[1])
         figures |= {
-            "target": model.placement.target,
-            "embedded_by": model.placement.embedder or "given chains",
+            "target": model.placed.target,
+            "embedded_by": model.placed.embedder or "given chains",
             "qubits": len(model.labels),
             "longest_chain": largest(lengths),
             "mean_chain": len(model.labels) / max(len(lengths), 1),
             "chain_lengths": {
                 str(length): int(count) for length, count in zip(*np.unique(lengths, return_counts=True))
             },
-            "chain_strength": model.placement.chain_strength,
+            "chain_strength": model.placed.chain_strength,
         }
     return figures
 
@@ -73,12 +73,12 @@ def theory_figures(model: Model) -> Figures:
 
     A model that is embedded or rounded has none.
     """
-    if model.embedding is not None or not model.is_exact:
+    if model.embedding is not None or not model.ising.is_exact:
         return {}
-    ising, labels = model.ising, model.labels
-    constraints, weight, baseline = max2xor_totals(ising, model.denominator, model.scale)
+    ising, labels = model.terms, model.labels
+    constraints, weight, baseline = max2xor_totals(ising, model.ising.denominator, model.scale)
     figures: Figures = {"max2xor_constraints": constraints, "max2xor_weight": str(weight)}
-    figures["unsatisfiable_from_cost"] = str(baseline + Fraction(model.formula.cost(model.bounds.ceiling + 1)))
+    figures["unsatisfiable_from_cost"] = str(baseline + Fraction(model.formula.cost(model.decoder.bounds.ceiling + 1)))
     biases = _at_limit(ising.linear, model.options.h_range or UNIT_RANGE)
     couplers = _at_limit(ising.couplers, model.options.j_range or UNIT_RANGE)
     named = [f"h[{labels[spin]}]" for spin in biases[:_TERMS_NAMED]]
@@ -89,12 +89,12 @@ def theory_figures(model: Model) -> Figures:
 def precision_figures(model: Model) -> Figures:
     """Return the largest term of the model once it is scaled to whole numbers, and the bits that takes with a sign."""
     sizes: set[float] = set()
-    for values in (model.ising.linear, model.ising.couplers):
+    for values in (model.terms.linear, model.terms.couplers):
         for start in range(0, len(values), 2**20):
             sizes.update(np.unique(np.abs(values[start : start + 2**20])).tolist())
     heaviest = max(sizes, default=0)
-    if model.placement is None and model.is_exact:
-        weights = [round(size * 2 * model.denominator / model.scale) for size in sizes]
+    if model.placed is None and model.ising.is_exact:
+        weights = [round(size * 2 * model.ising.denominator / model.scale) for size in sizes]
         needed = max(weights, default=0) // (math.gcd(*weights) or 1)
     else:
         shares = [size / heaviest for size in sizes if size]
@@ -176,7 +176,7 @@ def sample_figures(tally: Tally) -> Figures:
 
 def _objective_figures(tally: Tally) -> Figures:
     """Return the share of the reads that are feasible before any mending, and the best and the mean cost of those."""
-    trial, formula = tally.trial, tally.model.formula
+    trial, formula = tally.trial, tally.formula
     if trial.least_cost is None or not trial.feasible:
         return {"feasible": 0.0, "best_cost": None, "mean_cost": None}
     best = formula.objective(trial.least_cost)
@@ -191,9 +191,9 @@ def tally_figures(tally: Tally, monitor: Monitor) -> Figures:
         return model_figures(tally.model) | sample_figures(tally) | {"calls": tally.calls}
     figures = model_figures(tally.largest_call) if tally.largest_call else {"certified_gap": None, "copies": 1}
     figures |= {"gap": None, "scale": None}  # they change with the weights, from call to call
-    figures |= formula_figures(tally.model.formula) | sample_figures(tally) | {"calls": tally.calls}
-    if tally.model.options.presolve:
-        figures["decided_by_presolve"] = tally.model.decided_by_presolve
+    figures |= formula_figures(tally.formula) | sample_figures(tally) | {"calls": tally.calls}
+    if tally.options.presolve:
+        figures["decided_by_presolve"] = tally.decided_by_presolve
     inside = monitor.seconds.get("sample", 0.0)
     outside = sum(monitor.seconds.get(stage, 0.0) for stage in ("loop", "embed"))
     # The whole loop is one trial, which succeeded when it first held its best answer.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sat2ising.answers.reads import Reads, literals_of
+from sat2ising.answers.reads import Scored, literals_of
 from sat2ising.core.annotations import NUMBERS, Names
 from sat2ising.core.model import Model
 from sat2ising.core.problem import Problem
@@ -76,7 +76,7 @@ class Result:
     figures: dict[str, Any] = field(default_factory=dict, repr=False)  # as `--report` writes them
     model: Model | None = field(default=None, repr=False)  # the model that was sampled; a hybrid run has no single one
     make_samples: Callable[[], Any] | None = field(default=None, repr=False)
-    make_reads: Callable[[], Reads | None] | None = field(default=None, repr=False)
+    make_reads: Callable[[], Scored | None] | None = field(default=None, repr=False)
 
     @cached_property
     def samples(self) -> "dimod.SampleSet | None":

@@ -13,13 +13,13 @@ def state_of(model: Model, true_variables: Array) -> Array:
     No chain is broken, and each auxiliary spin takes its best value given the spins before it. `true_variables` must be
     sorted.
     """
-    ising = model.ising if model.placement is None else model.ising.contracted(model.owners)
-    labels = model.chains[0]
+    ising = model.terms if model.placed is None else model.terms.contracted(model.ising.owners)
+    labels = model.ising.chains[0]
     spins = np.zeros(len(labels), np.int8)
     is_variable = labels <= model.formula.own_variables
     spins[is_variable] = np.where(find(true_variables, labels[is_variable])[1], 1, -1)
-    if model.field_spin is not None:
-        spins[labels == model.field_spin] = 1
+    if model.ising.field_spin is not None:
+        spins[labels == model.ising.field_spin] = 1
     _follow(
         ising.linear.copy(),
         ising.head.astype(np.int32, copy=False),
@@ -27,7 +27,7 @@ def state_of(model: Model, true_variables: Array) -> Array:
         ising.couplers,
         spins,
     )
-    return spins if model.placement is None else spins[model.owners]
+    return spins if model.placed is None else spins[model.ising.owners]
 
 
 @kernel

@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sat2ising.answers.reads import Reads, true_variables
+from sat2ising.answers.decode import decoded
+from sat2ising.answers.reads import Reads, Scored, true_variables
 from sat2ising.answers.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE, Result
 from sat2ising.answers.settle import settle
 from sat2ising.answers.solutions import Listing, solution_keys
+from sat2ising.core.decoder import Decoder
 from sat2ising.core.evaluate import score
 from sat2ising.core.model import Model
+from sat2ising.core.options import CompileOptions
 from sat2ising.core.samples import Controls, QpuTime, Samples
 from sat2ising.support.arrays import Array
 
@@ -42,16 +45,18 @@ class LatestRuns:
 class Tally:
     """The best answer that a run has found for a model's formula, what is proved about it, and the run's counts."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.floor = model.bounds.floor  # a proved lower bound on the cost
+    def __init__(self, decoder: Decoder, options: CompileOptions, decided_by_presolve: bool) -> None:
+        self.decoder, self.formula = decoder, decoder.formula
+        self.options, self.decided_by_presolve = options, decided_by_presolve
+        self.sampled: Model | None = None  # a hybrid run has no single model
+        self.floor = decoder.bounds.floor  # a proved lower bound on the cost
         self.floor_proof = "no assignment can cost less"
         self.best: tuple[int, int] | None = None  # (hard clauses broken, soft cost)
         self.best_samples: Samples | None = None
         self.nearest: Array | None = None  # the best assignment, as a boolean for each of the formula's variables
         # The distinct solutions of the best cost, in the order found: each by its key, as packed values of `columns`.
         self.solutions: dict[bytes, bytes] = {}
-        self.columns = model.formula.variables
+        self.columns = self.formula.variables
         self.has_all_solutions = False
         self.shortfall: str | None = None  # why a listing that was meant to have them all may not
         self.reads = 0  # a read of several copies counts once for each
@@ -62,7 +67,6 @@ class Tally:
         self.priced_seconds = 0.0  # the QPU time of all reads so far, measured or estimated
         self.priced_seconds_to_best = 0.0
         self.is_simulated = False
-        self.is_hybrid = False  # if True, `model` has the variables and no terms
         self.guess: str | None = None  # describes the best answer, if that is an obvious one that no sampler found
         self.is_by_propagation = False  # whether --propagate found the best answer, and not a call
         self.is_by_elimination = False  # whether the exact sampler found it, and not the run's own
@@ -73,11 +77,26 @@ class Tally:
         self.broken_reads: float = 0  # those of the reads that have a broken chain
         self.trial = LatestRuns()
 
+    @classmethod
+    def of(cls, model: Model) -> "Tally":
+        tally = cls(model.decoder, model.options, model.decided_by_presolve)
+        tally.sampled = model
+        return tally
+
+    @property
+    def is_hybrid(self) -> bool:
+        return self.sampled is None
+
+    @property
+    def model(self) -> Model:
+        assert self.sampled
+        return self.sampled
+
     def add(self, samples: Samples) -> bool:
         """Count and score a batch of samples of the model, and return True if the best answer improved."""
         self._count(self.model, samples)
         improved = self._judge(samples)
-        ground_energy = samples.ground_energy if len(self.model.labels) else self.model.ising.offset
+        ground_energy = samples.ground_energy if len(self.model.labels) else self.model.terms.offset
         if ground_energy is not None:
             self.add_ground_energy(ground_energy)
         return improved
@@ -92,7 +111,7 @@ class Tally:
 
     def add_ground_energy(self, energy: float) -> None:
         """Raise the lower bound on the cost. The energy must have been found exactly, and never read from a file."""
-        if self.model.is_exact:
+        if self.model.ising.is_exact:
             self.add_floor(
                 _least_cost(self.model, energy / self.model.copies), "the model's ground energy, found exactly"
             )
@@ -120,9 +139,9 @@ class Tally:
         if samples.qpu_seconds is not None:
             self.qpu_seconds = (self.qpu_seconds or 0.0) + samples.qpu_seconds
 
-    def add_assignment(self, values: Array) -> bool:
-        """Score a hybrid run's assignment, a boolean for each spin, and return True if the best answer improved."""
-        return self._judge(Samples(np.where(values, np.int8(1), np.int8(-1))[None], np.ones(1, np.int64)))
+    def add_assignment(self, variables: Array, values: Array) -> bool:
+        """Score a hybrid run's assignment to the variables that presolve left. Return True if the answer improved."""
+        return self._take_if_better(decoded(self.decoder, variables, values[None]), math.inf) is not None
 
     def add_guesses(self, guesses: dict[str, Array]) -> bool:
         """Take the best of these assignments to the formula's variables, if it is feasible and beats the best so far.
@@ -133,16 +152,17 @@ class Tally:
         self.guess = self.guess if taken is None else list(guesses)[taken]
         return taken is not None
 
-    def _take_if_better(self, values: Array) -> int | None:
-        """Take the best row of `values`, which are no reads, if it is feasible and an improvement. Return its index."""
-        formula = self.model.formula
+    def _take_if_better(self, values: Array, most_falsified: float = 0) -> int | None:
+        """Take the best row of `values`, which are no reads, if it is an improvement. Return its index."""
+        formula = self.formula
         settle(formula.problem, formula.variables, values)
         scores = list(zip(*(column.tolist() for column in score(formula, values))))
         best = min(scores)
-        if best[0] or (self.best is not None and self.best <= best):
+        if best[0] > most_falsified or (self.best is not None and self.best <= best):
             return None
         self._start_again(best, values[scores.index(best)])
-        self._add_solutions(values[scores.index(best)][None])
+        if not best[0]:
+            self._add_solutions(values[scores.index(best)][None])
         return scores.index(best)
 
     def _start_again(self, best: tuple[int, int], nearest: Array) -> None:
@@ -156,7 +176,7 @@ class Tally:
 
         Return True if the best answer improved. No samples may be added afterwards.
         """
-        formula = self.model.formula
+        formula = self.formula
         values = listing.values[:, np.isin(listing.variables, formula.variables)]
         scores = list(zip(*(column.tolist() for column in score(formula, values))))
         self.shortfall = listing.shortfall
@@ -176,7 +196,7 @@ class Tally:
         return improved
 
     def _add_solutions(self, values: Array) -> None:
-        keys = solution_keys(self.model.formula, self.columns, values)
+        keys = solution_keys(self.formula, self.columns, values)
         for key, row in zip(keys, np.packbits(values, axis=1)):
             self.solutions.setdefault(key.tobytes(), row.tobytes())
 
@@ -209,12 +229,12 @@ class Tally:
     @property
     def decided(self) -> bool:
         """Return True if the verdict is final: a solution of a SAT formula, a proved optimum, or a refutation."""
-        best_possible = OPTIMUM if self.model.formula.weighted else SATISFIABLE
+        best_possible = OPTIMUM if self.formula.weighted else SATISFIABLE
         return self.verdict().status in (UNSATISFIABLE, best_possible)
 
     def verdict(self) -> Result:
         """Return the status, the cost and the proof, as a `Result` without its solutions."""
-        formula, bounds = self.model.formula, self.model.bounds
+        formula, bounds = self.formula, self.decoder.bounds
         result = Result(UNKNOWN, formula.own_variables, formula.weighted, self.best[0] if self.best else None)
         result = replace(result, problem=formula.problem, naming=formula.naming)
         if self.best and self.best[0] == 0:
@@ -231,7 +251,7 @@ class Tally:
         return result
 
     def result(self) -> Result:
-        formula = self.model.formula
+        formula = self.formula
         own = self.columns[self.columns <= formula.own_variables]
         rows = (np.unpackbits(np.frombuffer(row, np.uint8), count=len(own)) for row in self.solutions.values())
         return replace(
@@ -243,13 +263,13 @@ class Tally:
             true_in_nearest=None if self.nearest is None else true_variables(formula, self.nearest),
         )
 
-    def best_reads(self) -> Reads | None:
+    def best_reads(self) -> Scored | None:
         """Return the batch that holds the best answer. Of a hybrid run, that is the best assignment alone."""
         if self.is_hybrid or self.best_samples is None:
-            return None if self.nearest is None else Reads.single(self.model, self.nearest)
+            return None if self.nearest is None else Scored.single(self.formula, self.nearest)
         return Reads.of(self.model, self.best_samples)
 
 
 def _least_cost(model: Model, ground_energy: float) -> int:
     """Return a lower bound on the falsified weight: the ground energy, less all that rounding could have added."""
-    return math.ceil((ground_energy - model.ising.rounding()) / model.unit_energy)
+    return math.ceil((ground_energy - model.terms.rounding()) / model.unit_energy)

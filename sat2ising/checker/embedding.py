@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from sat2ising.core.model import Embedding
+from sat2ising.core.ising import Embedding
 from sat2ising.machines.device import Device
 
 

@@ -13,7 +13,7 @@ from sat2ising.support.errors import counted, printable
 from sat2ising.support.shell import command_line
 
 if TYPE_CHECKING:
-    from sat2ising.advice.plan.advice import Plan
+    from sat2ising.advice.plan.result import Plan
 
 # key: the two lines of its heading
 _COLUMNS = {
@@ -64,8 +64,8 @@ def command(file: str | None, **given: Any) -> None:
 
 
 def _text(plan: "Plan", path: str, options: Options) -> str:
-    from sat2ising.advice.plan.advice import arguments
     from sat2ising.advice.plan.budget import FEWEST_READS
+    from sat2ising.advice.plan.result import arguments
 
     own = len(arguments({}, options))  # the user's options lead every candidate's
     rows = [_cells(candidate, own) for candidate in plan.candidates]

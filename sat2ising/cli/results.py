@@ -14,18 +14,18 @@ if TYPE_CHECKING:
     from sat2ising.solving.automatic import Outcome
 
 
-def write_extras(model: "Model", outcome: "Outcome | None", given: dict[str, Any], terminal: Terminal) -> None:
+def write_extras(model: "Model | None", outcome: "Outcome | None", given: dict[str, Any], terminal: Terminal) -> None:
     """Write the files of `--report` and `--save-embedding`. There is no `outcome` if nothing was sampled."""
     from sat2ising.solving.report import run_report
     from sat2ising.support.files import json_bytes, write
 
     if given.get("save_embedding"):
-        assert model.placement
-        write(
-            given["save_embedding"], [json_bytes(model.placement.embeddings if model.copies > 1 else model.embedding)]
-        )
+        assert model and model.placed
+        write(given["save_embedding"], [json_bytes(model.placed.embeddings if model.copies > 1 else model.embedding)])
     if given.get("report"):
-        report = run_report(model, outcome.first if outcome else None, given.get("seed"), terminal)
+        run = outcome.first if outcome else model
+        assert run
+        report = run_report(run, given.get("seed"), terminal)
         write(given["report"], [json_bytes(report | (outcome.figures() if outcome else {}), indent=True)])
 
 
@@ -47,7 +47,7 @@ def finish_with_answer(
         lines = []
         if result.weighted and result.cost is not None and not cost_shown:
             lines.append(cost_line(result.cost) + "\n")
-        if tally.model.decided_by_presolve:
+        if tally.decided_by_presolve:
             how = "the sampler's reads had no part in this answer" if outcome.has_gone_on else "no sampler ran"
             lines.append(f"c presolve alone decided the formula: {how}\n")
         if tally.is_by_propagation and result.assignment is not None:
@@ -57,7 +57,7 @@ def finish_with_answer(
         if tally.guess:
             lines.append(f"c no read did as well as this obvious assignment: {tally.guess}\n")
         emit(chain(map(str.encode, lines), write_answer(result, given["all_solutions"])), given, terminal)
-    write_extras(outcome.first.model, outcome, given, terminal)
+    write_extras(outcome.first.sampled, outcome, given, terminal)
     for line in [] if terminal.quiet else worst_constraints(tally):
         terminal.show_note(line)
     for line in [] if terminal.stopped else hints(outcome, options, was_compiled):

@@ -76,6 +76,6 @@ def _resumed(model_path: str | None, given: dict[str, Any], options: Options, mo
     check_paths([submitted, *([model_path] if model_path and model_path != submitted else [])], given)
     sampling = replace(options.only(SampleOptions), sampler=given["sampler"] or "qpu")
     model, samples = resumed(path, submitted, sampling, monitor)
-    tally = Tally(model)
+    tally = Tally.of(model)
     tally.add(samples)
     return tally

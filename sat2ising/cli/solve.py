@@ -61,12 +61,14 @@ def command(file: str | None, **given: Any) -> None:
         in_spins = options.params.get("format") == "pauli"
         for line in hybrid_summary(tally) if tally.is_hybrid else summary(tally.model, in_spins):
             terminal.show_note(line)
-        if tally.reads and len(tally.model.labels):
+        if tally.reads and (tally.is_hybrid or len(tally.model.labels)):
             calls = f" in {counted(tally.calls, 'call')}" if tally.is_hybrid else ""
             terminal.show_note(
                 f"{counted(tally.reads, 'read')}{calls} by the sampler {options.sampler}{success_text(tally)}"
             )
-            for line in objective_remarks(tally) + sampler_remarks(options.sampler, tally.largest_call or tally.model):
+            for line in objective_remarks(tally) + sampler_remarks(
+                options.sampler, tally.largest_call or tally.sampled
+            ):
                 terminal.show_note(line)
         for line in strategy_remarks(outcome):
             terminal.show_note(line)

@@ -21,7 +21,7 @@ def strategy_remarks(outcome: Outcome) -> list[str]:
     answer = outcome.answer
     if answer.guess:
         return [f"{start} {chosen}, whose calls did no better than an obvious assignment"]
-    if answer.model.decided_by_presolve:
+    if answer.decided_by_presolve:
         result = "found the answer" if answer.solutions else "proved that there is no solution"
         return [f"{start} {chosen}, and presolve alone {result}"]
     finder = "unit propagation" if answer.is_by_propagation else "the sampler"

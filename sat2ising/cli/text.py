@@ -64,7 +64,7 @@ def summary(model: "Model", in_spins: bool = False) -> list[str]:
             lines.append("for an annealer, compile with --optimize success: the largest gap is not the best anneal")
     if model.is_light:
         lines += _on_light_weights(model)
-    if not model.is_exact:
+    if not model.ising.is_exact:
         lines.append("rounded: the model is inexact, and yields no proof")
     if model.decided_by_presolve:
         lines.append(_DECIDED)
@@ -74,7 +74,7 @@ def summary(model: "Model", in_spins: bool = False) -> list[str]:
 def _on_light_weights(model: "Model") -> list[str]:
     from sat2ising.support.decimals import cost_text
 
-    bound = cost_text(model.formula.objective(model.bounds.floor))
+    bound = cost_text(model.formula.objective(model.decoder.bounds.floor))
     return [
         "with light weights, the lowest states may break a constraint or a chain, and need not be optimal",
         f"still proved: every answer is checked, none is better than {bound}, and one that reaches that is optimal",
@@ -133,7 +133,7 @@ def sampler_remarks(sampler: object, model: "Model | None") -> list[str]:
     """Return any warning that this sampler's success rate is not that of a physical annealer, as a list of lines."""
     if sampler == "rotor":
         return ["the rotors are a classical simulation of a D-Wave: nothing ran on hardware"]
-    if sampler == "collapsed" and model and model.placement:
+    if sampler == "collapsed" and model and model.placed:
         return [
             "collapsed flips whole chains, so its success is no guide to a machine's: --sampler rotor simulates one"
         ]
@@ -141,10 +141,10 @@ def sampler_remarks(sampler: object, model: "Model | None") -> list[str]:
 
 
 def hybrid_summary(tally: "Tally") -> list[str]:
-    line = _sizes(tally.model.formula)
+    line = _sizes(tally.formula)
     call = tally.largest_call
     if call:
         line += f" -> calls of up to {len(call.spins)} spins"
-    if call and call.placement:
-        line += f", on {call.placement.target}: {counted(call.copies, 'copy', 'copies')} in {len(call.labels)} qubits"
-    return [printable(line), *([_DECIDED] if tally.model.decided_by_presolve else [])]
+    if call and call.placed:
+        line += f", on {call.placed.target}: {counted(call.copies, 'copy', 'copies')} in {len(call.labels)} qubits"
+    return [printable(line), *([_DECIDED] if tally.decided_by_presolve else [])]

@@ -23,9 +23,9 @@ from sat2ising.compiler.simplify.presolve.subsumption import subsume_and_strengt
 from sat2ising.compiler.simplify.presolve.units import propagate_units
 from sat2ising.compiler.simplify.shifting import relaxed, tightened_bounds
 from sat2ising.compiler.simplify.xors import without_xors
+from sat2ising.core.decoder import Bounds
 from sat2ising.core.formula import Formula
-from sat2ising.core.model import Model
-from sat2ising.core.reduced import Bounds, Reduced
+from sat2ising.core.reduced import Reduced
 from sat2ising.core.strategy import Rules, Simplification
 from sat2ising.core.trace import Trace
 from sat2ising.support.monitor import Monitor, Silent
@@ -67,7 +67,7 @@ def reduce(source: Formula, simplification: Simplification, monitor: Monitor) ->
             refuted = "a presolve conflict"
     variables = formula.variables
     formula = formula.compacted()
-    reduced = Reduced(formula, variables, source.num_variables + 1, undo, Bounds(), trace, simplification, has_cuts)
+    reduced = Reduced(formula, variables, source, undo, Bounds(), trace, simplification, has_cuts)
     if formula.weighted:
         reduced = _weighed(reduced, source, monitor)
     elif not source.weighted and (simplification.hard_weight or simplification.is_light):
@@ -101,16 +101,10 @@ def _weighed(reduced: Reduced, source: Formula, monitor: Monitor) -> Reduced:
     return replace(reduced, formula=formula, bounds=bounds, is_relaxed=asked.relaxes, light=light, unrelaxed=unrelaxed)
 
 
-def reduced_for(model: Model, simplification: Simplification) -> Reduced:
-    """Return a compiled model's formula, simplified in this way.
-
-    A model holds the result that it was compiled from. Its formula is simplified again only if it was loaded from a
-    file, or compiled for another kind of machine. Compiling has given its warnings already.
-    """
-    own = model.reduced
-    if own and simplification in (own.simplification, replace(own.simplification, finds_cuts=own.has_cuts)):
-        return own
-    return reduce(model.formula, simplification, Silent())
+def reduced_for(source: Formula, simplification: Simplification, earlier: Reduced | None) -> Reduced:
+    """Return the `earlier` result if it is that of this simplification. Otherwise simplify again, without warnings."""
+    same = (earlier.simplification, replace(earlier.simplification, finds_cuts=earlier.has_cuts)) if earlier else ()
+    return earlier if earlier and simplification in same else reduce(source, simplification, Silent())
 
 
 def _presolved(

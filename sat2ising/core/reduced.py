@@ -4,22 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sat2ising.core.decoder import Bounds, Decoder
 from sat2ising.core.formula import Formula
 from sat2ising.core.strategy import Rules, Simplification
 from sat2ising.core.trace import NO_TRACE, Trace
 from sat2ising.support.arrays import Array
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """The bounds on the optimum that compiling proved: if the hard clauses can hold, floor ≤ least cost ≤ ceiling.
-
-    If the hard clauses were proved unsatisfiable, `refuted` names the proof.
-    """
-
-    floor: int = 0
-    ceiling: int = 0
-    refuted: str | None = None
 
 
 @dataclass(frozen=True)
@@ -43,7 +32,7 @@ class Reduced:
 
     formula: Formula
     variables: Array
-    first_new_label: int  # spins that are not variables of the source are numbered from here
+    source: Formula  # as it was read
     undo: Formula
     bounds: Bounds
     trace: Trace  # the steps that were taken, over the source's variables
@@ -54,12 +43,22 @@ class Reduced:
     unrelaxed: Formula | None = None  # `formula` with the weights that it had before the relaxation changed them
 
     @property
-    def weighting(self) -> str | None:
-        """Return the name under which a model records how its weights were chosen, or None for the plain way."""
-        return "light" if self.light else "relaxed" if self.is_relaxed else None
+    def decoder(self) -> Decoder:
+        weighting = "light" if self.light else "relaxed" if self.is_relaxed else None
+        return Decoder(self.source, self.undo, self.bounds, weighting)
+
+    @property
+    def first_new_label(self) -> int:
+        """Return the label from which the spins are numbered that are no variables of the source."""
+        return self.source.num_variables + 1
+
+    @property
+    def parts(self) -> int:
+        """Return the units of `formula.weights` in a weight of 1 of the user's."""
+        return int(10**self.source.decimals) * (self.light.resolution if self.light else 1)
 
     @classmethod
     def as_it_is(cls, formula: Formula) -> "Reduced":
         """Wrap a formula that is normalized and numbered from 1 already, such as a part of a reduced one."""
         count, undo = formula.num_variables, Formula.from_clauses([])
-        return cls(formula, np.arange(1, count + 1), count + 1, undo, Bounds(), NO_TRACE, Simplification(Rules.NONE))
+        return cls(formula, np.arange(1, count + 1), formula, undo, Bounds(), NO_TRACE, Simplification(Rules.NONE))

@@ -1,17 +1,18 @@
 """Embed a model on a chip, by the embedder that the options name or that suits it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from sat2ising.compiler.cover.cover import Cover
 from sat2ising.compiler.lower.machine import for_machine
 from sat2ising.compiler.lower.whole import NotWhole, RangeTooSmall, SumsTooLarge
-from sat2ising.core.model import Embedding, Model, Placement
+from sat2ising.core.ising import Embedding, Placed
+from sat2ising.core.model import Model
 from sat2ising.core.options import EmbedOptions
 from sat2ising.core.ranges import Ranges
-from sat2ising.core.strategy import Strategy
-from sat2ising.embedding.minor import embed_as_minor
-from sat2ising.embedding.native.embedder import NotNative, OtherGadgets, embed_natively
+from sat2ising.embedding.minor import Minor, route
+from sat2ising.embedding.native.embedder import NotNative, OtherGadgets, place
 from sat2ising.machines.device import Device
 from sat2ising.support.errors import NoRoom, Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -22,17 +23,18 @@ class EmbeddingJob(NamedTuple):
 
     model: Model
     cover: Cover | NotNative | None
-    strategy: Strategy
+
+    def model_of(self, placed: Placed) -> Model:
+        """Return the embedded model. A native one decodes by its cover, which may be of another simplification."""
+        decoder = self.cover.reduced.decoder if placed.recipe and isinstance(self.cover, Cover) else self.model.decoder
+        return replace(self.model, ising=placed, decoder=decoder)
 
 
 def embed_model(
     job: EmbeddingJob, device: Device, options: EmbedOptions, given: Embedding | None, seed: int, monitor: Monitor
-) -> Model:
+) -> Placed:
     """Embed one copy, on the `given` chains if there are any."""
     model = job.model
-    blank = Placement(
-        {}, device.name, model.scale, device.family, device.shape, seed=seed, properties=device.properties
-    )
     advice = "solve --hybrid, or a larger chip"
     if not model.options.presolve:
         advice = f"compiling with --presolve, {advice}"
@@ -40,7 +42,8 @@ def embed_model(
         try:
             if not isinstance(job.cover, Cover):
                 raise job.cover or NotNative("the native embedder was given no cover")
-            return embed_natively(model, job.cover, job.strategy, device, blank, given, options, monitor)
+            placed = place(job.cover, model.strategy, device, given, options, seed, monitor)
+            return replace(placed, logical_scale=model.scale, denominator=model.ising.denominator)
         except NotWhole:
             if options.embedder == "native" or options.chains == "one-way":
                 raise
@@ -50,24 +53,31 @@ def embed_model(
                 other = _instead(options)
                 if isinstance(reason, OtherGadgets):
                     raise Sat2IsingError(f"{reason}; try {other}") from None
-                refused = NoRoom if given is None else Sat2IsingError
-                raise refused(f"{reason}; try {other}, {advice}") from None
+                refusal = NoRoom(str(reason), f"{other}, {advice}")
+                raise refusal if given is None else Sat2IsingError(str(refusal)) from None
             if given is None:
                 monitor.show_note(f"{reason}; using --embedder route")
+
+    def routed(fitted: Model, chip: Device) -> Placed:
+        is_whole = model.options.integer
+        # An integer model has just the relays that it needs, and another shape could take a bias out of its range.
+        first_free = len(fitted.labels) + 1 if is_whole else fitted.first_free_node
+        minor = Minor(fitted.ising, first_free, is_whole, model.scale)
+        return route(minor, chip, given, options, seed, monitor, advice)
+
     if not (model.options.integer or model.options.no_fields):
-        return embed_as_minor(model, device, blank, given, options, monitor, advice)
-    refusal: Sat2IsingError | None = None
+        return routed(model, device)
+    unfit: Sat2IsingError | None = None
     for narrowed in _ever_narrower(device):
         try:
-            fitted = for_machine(model, Ranges(narrowed.h_range, narrowed.j_range), has_chains=True)
-            return embed_as_minor(fitted, narrowed, blank, given, options, monitor, advice)
+            return routed(for_machine(model, Ranges(narrowed.h_range, narrowed.j_range), has_chains=True), narrowed)
         except SumsTooLarge as error:
-            refusal = error
+            unfit = error
         except RangeTooSmall as error:
-            refusal = refusal or error
+            unfit = unfit or error
             break
-    assert refusal is not None
-    raise refusal
+    assert unfit is not None
+    raise unfit
 
 
 def _instead(options: EmbedOptions) -> str:

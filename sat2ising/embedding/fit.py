@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from sat2ising.compiler.lower.machine import for_machine
 from sat2ising.compiler.lower.whole import NotWhole, rounded, whole_range
-from sat2ising.core.model import Embedding, Model
+from sat2ising.core.ising import Embedding
+from sat2ising.core.model import Model
 from sat2ising.core.options import UNIT_RANGE, CompileOptions, EmbedOptions, flag
 from sat2ising.core.ranges import Ranges
-from sat2ising.core.strategy import Strategy
+from sat2ising.core.reduced import Reduced
 from sat2ising.machines.device import Complete, Device
 from sat2ising.support.errors import NoRoom, OptionError, Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -15,25 +16,28 @@ from sat2ising.support.monitor import Monitor
 
 def fit_model(
     model: Model,
-    strategy: Strategy,
+    reduced: Reduced | None,
     target: Device | Complete | None,
     options: EmbedOptions,
     given: list[Embedding],
     seed: int,
     monitor: Monitor,
 ) -> Model:
-    """Fit a model to its target, using the ranges, `integer`, `round` and `no_fields` in the model's own options."""
-    if model.placement:
+    """Fit a model to its target, using the ranges, `integer`, `round` and `no_fields` in the model's own options.
+
+    `reduced` is what it was compiled from, unless it came from a file.
+    """
+    if model.placed:
         raise Sat2IsingError(
-            f"the model is already embedded, on {model.placement.target}: start from the one before embedding"
+            f"the model is already embedded, on {model.placed.target}: start from the one before embedding"
         )
-    if not model.is_exact:
+    if not model.ising.is_exact:
         raise Sat2IsingError("the model is rounded: start from the formula, or from the model before rounding")
     cover = None
     if isinstance(target, Device):
         from sat2ising.embedding.native.embedder import cover_to_place
 
-        cover = cover_to_place(model, strategy, target, bool(given))
+        cover = cover_to_place(model, reduced, target, bool(given))
 
     def fitted(model: Model, has_whole_ranges: bool) -> Model:
         if isinstance(target, Device):
@@ -41,11 +45,12 @@ def fit_model(
             from sat2ising.embedding.embedders import EmbeddingJob
 
             chip = with_ranges(target, model.options, has_whole_ranges)
-            return embed_copies(EmbeddingJob(model, cover, strategy), chip, options, given, seed, monitor)
+            job = EmbeddingJob(model, cover)
+            return job.model_of(embed_copies(job, chip, options, given, seed, monitor))
         model = for_machine(model, ranges_of(model.options, has_whole_ranges))
         if target:
             reject_chain_options(target, options)
-            _check_size(model, strategy, target)
+            _check_size(model, target)
         return model
 
     try:
@@ -56,8 +61,7 @@ def fit_model(
     monitor.warn(
         "no exact model has whole terms in these ranges: this one is rounded, so it is inexact and proves nothing"
     )
-    in_floats = replace(model, options=replace(model.options, integer=False))
-    unrounded = replace(fitted(in_floats, True), options=model.options)
+    unrounded = fitted(model.with_options(integer=False), True).with_options(integer=model.options.integer)
     return rounded(unrounded, target.allows_sums if isinstance(target, Device) else None)
 
 
@@ -87,11 +91,11 @@ def reject_chain_options(target: Complete, options: EmbedOptions) -> None:
             raise OptionError(f"{flag(name)} is for chains, and {target.name} needs none")
 
 
-def _check_size(model: Model, strategy: Strategy, target: Complete) -> None:
+def _check_size(model: Model, target: Complete) -> None:
     if len(model.labels) > target.size:
         advice = [] if model.options.presolve else ["--presolve"]
-        if not strategy.shares_auxiliaries:
+        if not model.strategy.shares_auxiliaries:
             advice.append("--optimize size")
         smaller = f"compiling with {' and '.join(advice)}, " if advice else ""
         remedies = f"{smaller}solve --hybrid, or a larger machine"
-        raise NoRoom(f"the model ({len(model.labels)} spins) does not fit on {target.name}; try {remedies}")
+        raise NoRoom(f"the model ({len(model.labels)} spins) does not fit on {target.name}", remedies)

@@ -1,16 +1,16 @@
 """A minor embedding of the model as it is: its chains come from `route`, from minorminer or from the user."""
 
 import math
-from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from sat2ising.checker.embedding import fault
 from sat2ising.compiler.lower.relays import without_bias_relays
 from sat2ising.compiler.lower.whole import largest_multiple, least_whole
+from sat2ising.core.ising import Embedding, Ising, Placed
 from sat2ising.core.max2xor import Max2Xor
-from sat2ising.core.model import Embedding, Model, Placement
 from sat2ising.core.options import EmbedOptions
 from sat2ising.core.quadratic import Quadratic, max2xor_to_ising
 from sat2ising.embedding.chains import Chains, Contacts, default_strength, fitted, spread
@@ -26,31 +26,42 @@ _FALLBACK_SECONDS = 8.0
 _FALLBACK_QUBITS = 1000  # minorminer finds no larger embedding in that time
 
 
-def embed_as_minor(
-    model: Model,
+class Minor(NamedTuple):
+    """An Ising model that is to be embedded as a graph minor."""
+
+    ising: Ising
+    first_free: int  # the first node of its Max2XOR problem whose gadget may get another shape
+    is_whole: bool  # whether its terms must stay integers
+    logical_scale: float  # the scale at which the user gives and sees the chain strength
+
+
+def route(
+    minor: Minor,
     device: Device,
-    blank: Placement,
     given: Embedding | None,
     options: EmbedOptions,
+    seed: int,
     monitor: Monitor,
     advice: str,
-) -> Model:
-    """Return the model embedded as a graph minor, on the `given` chains or on chains that are found for it.
-
-    `blank` is the placement with everything but its chains. `advice` ends the error message if the model does not fit.
-    """
-    shapes, labels = _shapes_of(model, keeps_relays=given is not None and len(given) >= len(model.labels))
+) -> Placed:
+    """Place a model on the `given` chains, or on chains that are found for it. `advice` is for one that has no room."""
+    logical = minor.ising
+    terms, labels = logical.max2xor(), logical.labels
+    if given is None or len(given) < len(labels):  # a chain spreads a bias, so it needs no relays
+        terms, nodes = without_bias_relays(terms, minor.first_free)
+        labels = labels[nodes[1:] - 1]
+    shapes = Shapes.of(terms, minor.first_free)
     embedder = None
     if given is None:
         embedder = "minorminer" if options.embedder == "minorminer" else "route"
-        chains = _find_chains(shapes, device, embedder, derived_seed(blank.seed, 3), monitor, advice)
+        chains = _find_chains(shapes, device, embedder, derived_seed(seed, 3), monitor, advice)
         embedding = {label: sorted(device.qubits[chain].tolist()) for label, chain in zip(labels.tolist(), chains)}
     else:
         embedding = given
         chains = [find(device.qubits, np.array(given.get(label, []), int))[0].tolist() for label in labels.tolist()]
     contacts = Contacts.of(chains, device)
     terms = shapes.fitting(np.unique(pair_keys(contacts.head + 1, contacts.tail + 1, shapes.terms.nodes)))
-    ising = max2xor_to_ising(terms, Fraction(model.scale))
+    ising = max2xor_to_ising(terms, Fraction(logical.scale))
     pairs = zip(labels[ising.head].tolist(), labels[ising.tail].tolist())
     if problem := fault(embedding, labels.tolist(), pairs, device):
         if given is None:
@@ -60,12 +71,22 @@ def embed_as_minor(
             f"{source}: not an embedding of this model on {device.name}: {problem}; "
             "was it made for another model or chip?"
         )
-    on_chip = _whole_on_chip if model.options.integer else _on_chip
-    chosen = options.chain_strength and options.chain_strength * (model.scale / blank.logical_scale)
+    on_chip = _whole_on_chip if minor.is_whole else _on_chip
+    chosen = options.chain_strength and options.chain_strength * (logical.scale / minor.logical_scale)
     qubits, physical, factor, strength = on_chip(ising, chains, chosen, device)
-    strength *= blank.logical_scale / model.scale
-    placement = replace(blank, embedding=embedding, embedder=embedder, chain_strength=strength)
-    return replace(model, labels=qubits, ising=physical, scale=model.scale * factor, placement=placement)
+    return Placed(
+        qubits,
+        physical,
+        logical.scale * factor,
+        logical.denominator,
+        logical.field_spin,
+        embedding=embedding,
+        logical_scale=minor.logical_scale,
+        embedder=embedder,
+        seed=seed,
+        chain_strength=strength * (minor.logical_scale / logical.scale),
+        **device.description,
+    )
 
 
 def _on_chip(
@@ -96,21 +117,6 @@ def _whole_on_chip(
     return qubits, physical, times / step, float(strength * step)
 
 
-def _shapes_of(model: Model, keeps_relays: bool) -> tuple[Shapes, Array]:
-    """Return the model's terms with the gadgets whose shape an embedder may change, and the labels of its spins.
-
-    Unless `keeps_relays` is set, extra spins that only carry part of a bias are removed where the model allows it.
-    """
-    terms = model.max2xor()
-    labels = model.labels
-    # An integer model has just the relays that it needs, and another shape could take a bias out of its range.
-    first_free = terms.nodes if model.options.integer else model.first_free_node
-    if not keeps_relays:
-        terms, nodes = without_bias_relays(terms, first_free)
-        labels = labels[nodes[1:] - 1]
-    return Shapes.of(terms, first_free), labels
-
-
 def _find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monitor: Monitor, advice: str) -> Chains:
     """Return chains from the named embedder, or raise `NoRoom`. If the router fails, minorminer may get a try."""
     terms = shapes.terms
@@ -120,7 +126,7 @@ def _find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monit
     sizes = f"the model ({terms.nodes - 1} spins, {degrees.sum() // 2} couplers)"
     fewest = _fewest_qubits(degrees, device)
     if fewest > len(device.qubits) or degrees.sum() // 2 > len(device.head):
-        raise NoRoom(f"{sizes} cannot fit on {device}: it needs at least {fewest} qubits; try {advice}")
+        raise NoRoom(f"{sizes} cannot fit on {device}: it needs at least {fewest} qubits", advice)
     chains = None
     tries_minorminer = True
     if embedder == "route":
@@ -130,7 +136,7 @@ def _find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monit
         chains, demand, outgrown, _ = place_and_route(MinorDesign(shapes), device, seed, monitor)
         if outgrown:
             wanted = f"its chains want some {demand} qubits, and room to pass each other"
-            raise NoRoom(f"{sizes} does not fit on {device}: {wanted}; try {advice}")
+            raise NoRoom(f"{sizes} does not fit on {device}: {wanted}", advice)
         tries_minorminer = monitor.is_timed or demand <= _FALLBACK_QUBITS
     if chains is None and tries_minorminer and not monitor.expired():
         from sat2ising.embedding.miner import mine
@@ -145,7 +151,7 @@ def _find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monit
             raise KeyboardInterrupt
         if monitor.expired():
             advice = f"a longer --timeout, {advice}"
-        raise NoRoom(f"found no embedding of {sizes} on {device}; try {advice}")
+        raise NoRoom(f"found no embedding of {sizes} on {device}", advice)
     return chains
 
 

@@ -13,16 +13,13 @@ import numpy as np
 
 from sat2ising.answers.constraints import Constraints
 from sat2ising.answers.reads import chain_name
-from sat2ising.compiler.cover.cover import cover
-from sat2ising.compiler.lower.compiler import lower
-from sat2ising.compiler.reduce import reduce
+from sat2ising.compiler.lower.compiler import compiled_plainly
 from sat2ising.compiler.simplify.pseudo_boolean import lowered
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.core.problem import Constraint, Problem
-from sat2ising.core.strategy import Rules, Simplification, strategy_for
+from sat2ising.core.strategy import Rules
 from sat2ising.support.errors import NoRoom, counted
-from sat2ising.support.monitor import Silent
 
 _MOST_KINDS = 12  # only this many kinds are compiled: those with the most literals
 _LITERALS_SAMPLED = 3000  # the approximate size of each kind's sample
@@ -36,35 +33,32 @@ class _Kind(NamedTuple):
     times: float  # how much larger the kind is than its sample
 
 
-def with_what_takes_the_room(refusal: NoRoom, model: Model, on_chip: bool) -> NoRoom:
-    """Return the error with remarks on the largest parts of the model inserted before its advice."""
-    cause, _, advice = str(refusal).partition("; try ")
-    return NoRoom("; ".join([cause, *_remarks(model, on_chip), f"try {advice}"]))
+def with_what_takes_the_room(refusal: NoRoom, model: Model, left: Formula, on_chip: bool) -> NoRoom:
+    """Return the error with remarks on the largest parts of the model inserted before its advice.
+
+    `left` has the clauses that presolve left.
+    """
+    return NoRoom(refusal.cause, refusal.remedies, [*_remarks(model, left, on_chip)])
 
 
-def _remarks(model: Model, on_chip: bool) -> Iterator[str]:
+def _remarks(model: Model, left: Formula, on_chip: bool) -> Iterator[str]:
     """Yield remarks on what makes the model large.
 
     On a chip the couplers take the room, since each needs two chains to meet. Elsewhere the spins do.
     """
     is_own = model.labels <= model.formula.own_variables
-    if not on_chip and model.readers is None:
+    if not on_chip and model.decoder.readers is None:
         yield f"{is_own.sum()} of its spins are variables, and {(~is_own).sum()} are auxiliaries"
-    kinds = list(_kinds_of_rows(model.formula) if model.formula.problem else _kinds_of_clauses(_clauses_left(model)))
+    kinds = list(_kinds_of_rows(model.formula) if model.formula.problem else _kinds_of_clauses(left))
     sizes = [_size(kind.sample, model, on_chip) * kind.times for kind in kinds]
     largest = sorted(zip(sizes, (kind.title for kind in kinds)), reverse=True)[:_NAMED]
     if parts := [f"{size / sum(sizes):.0%} to {title}" for size, title in largest if size > 0.05 * sum(sizes)]:
         listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
         yield f"of its {'couplers' if on_chip else 'auxiliaries'}, about {listed.replace(' to ', ' are due to ', 1)}"
     if on_chip and is_own.any():
-        degrees = np.bincount(np.append(model.ising.head, model.ising.tail), minlength=len(is_own)) * is_own
+        degrees = np.bincount(np.append(model.terms.head, model.terms.tail), minlength=len(is_own)) * is_own
         name = chain_name(model, int(model.labels[degrees.argmax()]))[0]
         yield f"the busiest variable, {name}, has {counted(int(degrees.max()), 'coupler')}"
-
-
-def _clauses_left(model: Model) -> Formula:
-    """Return the clauses that presolve left or, for a model from a file, those that were read."""
-    return model.reduced.formula if model.reduced else model.formula
 
 
 def _size(sample: Formula, model: Model, on_chip: bool) -> int:
@@ -72,10 +66,8 @@ def _size(sample: Formula, model: Model, on_chip: bool) -> int:
 
     The size is the number of couplers on a chip, and otherwise the number of auxiliary spins.
     """
-    strategy = strategy_for(model.options)
-    reduced = reduce(sample, Simplification(Rules.NONE), Silent())
-    alone = lower(sample, cover(reduced, strategy.relations), replace(strategy, adds_relays=False), 0, Silent())
-    return len(alone.ising.couplers) if on_chip else int((alone.labels > sample.own_variables).sum())
+    alone = compiled_plainly(sample, model.strategy, Rules.NONE)
+    return len(alone.terms.couplers) if on_chip else int((alone.labels > sample.own_variables).sum())
 
 
 def _width_class(width: int) -> int:

@@ -1,7 +1,6 @@
 """Read a formula or a model, whichever a file holds."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain
 from typing import TypeVar
 
@@ -77,7 +76,7 @@ def with_names(source: Source, name: str, monitor: Monitor) -> Source:
         monitor.warn(f"{name}: the model holds no names; if its formula has some, compile that with --names")
     elif formula.naming is NUMBERS:
         monitor.warn(f"{name}: --names found no comment that names a variable, such as 'c 1 rain'")
-    return replace(source, formula=formula) if isinstance(source, Model) else formula
+    return source.with_formula(formula) if isinstance(source, Model) else formula
 
 
 def read_named_model(source: Input, names: bool, monitor: Monitor) -> Model:

@@ -34,7 +34,7 @@ class SolverLimits:
     @classmethod
     def of(cls, model: Model, properties: Mapping[str, Any] | None = None) -> "SolverLimits":
         """Return the limits in a solver's properties, or in those of the target that the model was embedded on."""
-        placement = model.placement
+        placement = model.placed
         properties = properties or (placement.properties if placement else {})
         known: dict[str, Any] = {}
         if placement and placement.family:
@@ -91,7 +91,7 @@ class SolverLimits:
 
 
 def check_fast_anneal(params: Mapping[str, Any], model: Model) -> None:
-    if params.get("fast_anneal") and model.ising.linear.any():
+    if params.get("fast_anneal") and model.terms.linear.any():
         raise OptionError("--param fast_anneal needs every h to be 0: compile with --no-fields")
 
 

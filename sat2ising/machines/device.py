@@ -55,6 +55,11 @@ class Device(Chip):
         """Return False for a bare graph, whose ranges are [−1, 1] only until the user gives others."""
         return (self.h_range, self.extended_j_range, self.sum_range) != (UNIT_RANGE, UNIT_RANGE, None)
 
+    @property
+    def description(self) -> dict[str, Any]:
+        """Return the fields by which a `Placed` model remembers its chip."""
+        return {"target": self.name, "family": self.family, "shape": self.shape, "properties": self.properties}
+
     def with_ranges(self, h_range: Range | None, j_range: Range | None) -> "Device":
         """Return the chip with the user's ranges, where given. A range for J then binds the chains' couplers too."""
         device = replace(self, h_range=h_range or self.h_range)

@@ -81,9 +81,9 @@ def ideal_device(family: str, shape: Sequence[int], solver: Mapping[str, Any] | 
 
 def device_of(model: Model) -> Device:
     """Return the ideal chip that an embedded model lies on. Raise ValueError if the model has no known topology."""
-    if not model.placement or model.placement.family not in _FAMILIES:
+    if not model.placed or model.placed.family not in _FAMILIES:
         raise ValueError("it is of no known family")
-    return ideal_device(model.placement.family, model.placement.shape, model.placement.properties)
+    return ideal_device(model.placed.family, model.placed.shape, model.placed.properties)
 
 
 def device_from_properties(properties: Mapping[str, Any], source: str) -> Device:

@@ -12,7 +12,6 @@ import numpy as np
 
 from sat2ising.core.model import Model
 from sat2ising.core.recipes import GAP, RECIPES, Recipe
-from sat2ising.core.strategy import strategy_for
 from sat2ising.machines.controls import TICK, SolverLimits, offset_list, offsets_of, points_of
 from sat2ising.machines.schedules import SCHEDULES, Schedule, machine_of
 from sat2ising.support.arrays import Array
@@ -32,7 +31,7 @@ _OFFSET_STEP = 0.002
 
 def machine_for(model: Model) -> str:
     """Return the key in `SCHEDULES` of the machine that the model was embedded for."""
-    placement = model.placement
+    placement = model.placed
     return machine_of(placement.family, placement.target) if placement else machine_of(None)
 
 
@@ -75,7 +74,7 @@ def freezing_window(model: Model, schedule: Schedule) -> tuple[float, float]:
     start = schedule.where_ratio_is(_START_RATIO * strong**_POWER)
     end = schedule.where_ratio_is(_END_RATIO * weak**_POWER)
     start = min(max(start, _EARLIEST), _LATEST - _TAIL)
-    if model.placement is None and not strategy_for(model.options).has_trees:
+    if model.placed is None and not model.strategy.has_trees:
         return round(start, 3), _LATEST_FOR_OTHER_GADGETS
     return round(start, 3), round(min(max(end, start + _TAIL / 2), _LATEST), 3)
 
@@ -103,11 +102,11 @@ def tuned_offsets(model: Model, limits: SolverLimits) -> Array:
     An anneal favours the states in which an auxiliary is free, whether or not they are solutions, so auxiliaries run
     ahead. A qubit at which a chain branches would freeze first and decide its variable alone, so it is held back.
     """
-    recipe, ising = _recipe_of(model), model.ising
+    recipe, ising = _recipe_of(model), model.terms
     if recipe is None:
         return np.zeros(len(ising))
     is_auxiliary, ends = _is_auxiliary(model), np.append(ising.head, ising.tail)
-    is_link = np.tile(model.owners[ising.head] == model.owners[ising.tail], 2)
+    is_link = np.tile(model.ising.owners[ising.head] == model.ising.owners[ising.tail], 2)
     links, others = (np.bincount(ends[chosen], minlength=len(ising)) for chosen in (is_link, ~is_link))
     surplus = (
         links - recipe.usual_links + _LINKS_PER_COUPLER * (others - np.average(others, weights=~is_auxiliary + 1e-9))
@@ -120,9 +119,9 @@ def tuned_offsets(model: Model, limits: SolverLimits) -> Array:
 
 def _recipe_of(model: Model) -> Recipe | None:
     """Return the recipe of a native model. The paper's trees have that of the largest gap also without a chip."""
-    if model.placement:
-        return RECIPES.get(model.placement.recipe or "")
-    strategy = strategy_for(model.options)
+    if model.placed:
+        return RECIPES.get(model.placed.recipe or "")
+    strategy = model.strategy
     return GAP if strategy.has_trees and not strategy.breaks_ties else None
 
 
@@ -131,16 +130,16 @@ def _holding_strengths(model: Model) -> Array:
 
     A chain turns one coupler at a time, so that is its strongest coupler. A lone qubit feels all its couplers at once.
     """
-    ising = model.ising
+    ising = model.terms
     ends, sizes = np.append(ising.head, ising.tail), np.tile(np.abs(ising.couplers), 2)
     strongest = np.zeros(len(ising))
     np.maximum.at(strongest, ends, sizes)
     together = np.sqrt(np.bincount(ends, sizes**2, len(ising))) / 2
-    is_lone = np.diff(model.chains[1])[model.owners] == 1
+    is_lone = np.diff(model.ising.chains[1])[model.ising.owners] == 1
     return np.where(is_lone, np.maximum(strongest, together), strongest)
 
 
 def _is_auxiliary(model: Model) -> Array:
-    spins = model.chains[0][model.owners]
-    is_auxiliary: Array = (spins > model.formula.num_variables) & (spins != model.field_spin)
-    return is_auxiliary if model.readers is None else np.zeros(len(spins), bool)
+    spins = model.ising.chains[0][model.ising.owners]
+    is_auxiliary: Array = (spins > model.formula.num_variables) & (spins != model.ising.field_spin)
+    return is_auxiliary if model.decoder.readers is None else np.zeros(len(spins), bool)

@@ -36,9 +36,9 @@ def draw_embedding(figure: Any, model: Model, device: Device, reads: Reads | Non
             f"cannot draw this model on {device.name}: it has no qubits there, or the chip has no known layout"
         )
     chip, pitch = spread_out(device.positions)
-    ising = model.ising
-    spins = model.chains[0]
-    owners = model.owners
+    ising = model.terms
+    spins = model.ising.chains[0]
+    owners = model.ising.owners
     points = chip[used]
     low, high = points.min(axis=0) - 3 * pitch, points.max(axis=0) + 3 * pitch
     inches = min(_INCHES / (high - low).max(), 0.25 / pitch)
@@ -62,7 +62,7 @@ def draw_embedding(figure: Any, model: Model, device: Device, reads: Reads | Non
     axes.add_collection(
         LineCollection(segments[inside], colors=colours[ising.head[inside]], linewidths=size / 7, zorder=3)
     )
-    literals = model.literals_at(spins[owners])
+    literals = model.decoder.literals_at(spins[owners])
     is_variable = literals != 0
     for mask, marker, share, name in (
         (is_variable, "o", 0.52, "variable"),
@@ -98,10 +98,10 @@ def draw_embedding(figure: Any, model: Model, device: Device, reads: Reads | Non
 
 def _name_variables(axes: Any, model: Model, points: Array, colours: Array, size: float) -> None:
     """Write a short name in each of a variable's discs. A longer one stands once, above a qubit of its chain."""
-    spins, offsets, members = model.chains
+    spins, offsets, members = model.ising.chains
     formula = model.formula
     taken: list[Array] = []
-    for chain, literal in enumerate(model.literals_at(spins).tolist()):
+    for chain, literal in enumerate(model.decoder.literals_at(spins).tolist()):
         if not literal or (formula.naming is not NUMBERS and abs(literal) > formula.own_variables):
             continue
         name, qubits = _shortened(formula.word_of(literal)), members[offsets[chain] : offsets[chain + 1]]
@@ -131,7 +131,7 @@ def _explain_breaks(figure: Any, axes: Any, reads: Reads, points: Array) -> None
     bar.set_ticklabels([percent(tick) for tick in ticks])
     bar.set_label("reads in which the chain breaks")
     shares = reads.break_shares().ravel()
-    spins, offsets, members = reads.model.chains
+    spins, offsets, members = reads.model.ising.chains
     ends = {}  # the position of each named chain's leftmost qubit
     for chain in worst_first(shares)[:_WORST_NAMED].tolist():
         ends[chain] = min(points[members[offsets[chain] : offsets[chain + 1]]].tolist())

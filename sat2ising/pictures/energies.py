@@ -27,7 +27,7 @@ def draw_bare_energies(figure: Any, energies: Array, counts: Array, sampler: str
 
 
 def draw_energies(figure: Any, model: Model, samples: Samples) -> None:
-    energies = model.ising.energies(samples.states)
+    energies = model.terms.energies(samples.states)
     axes = _draw_bars(figure, energies, _kinds(model, samples), model.lightest_energy)
     axes.set_title(_title(energies, samples))
     if model.copies > 1:
@@ -36,7 +36,7 @@ def draw_energies(figure: Any, model: Model, samples: Samples) -> None:
         axes.set(xlabel="Energy", ylabel="Reads" if samples.are_reads else "Weight")
     if model.certified_gap is not None and model.copies == 1 and not model.formula.weighted:
         _draw_gap(axes, model.certified_gap)
-    if model.placement is None and model.is_exact:  # on a chip, broken chains have energies of their own
+    if model.placed is None and model.ising.is_exact:  # on a chip, broken chains have energies of their own
         top = axes.secondary_xaxis("top", (lambda energy: energy / model.scale, lambda weight: weight * model.scale))
         top.set_xlabel("Energy, in units of a falsified clause of weight 1")
         low, high = np.divide(axes.get_xlim(), model.scale)

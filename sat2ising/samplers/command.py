@@ -7,7 +7,6 @@ import signal
 import subprocess
 import tempfile
 from contextlib import suppress
-from dataclasses import replace
 from typing import IO, Any
 
 from sat2ising.core.options import DecodeOptions, SampleOptions
@@ -66,7 +65,7 @@ class CommandDriver(Driver):
             tempfile.TemporaryFile() as errors,
         ):
             path = os.path.join(folder, "model" + self.extension)
-            save_model(replace(request.model, ising=request.ising), path, self.format, Monitor())
+            save_model(request.model.with_ising(terms=request.ising), path, self.format, Monitor())
             values = {"{}": path, "{seed}": request.seed, "{reads}": settings.get("num_reads")}
             words = [_PLACEHOLDER.sub(lambda match: str(values[match[0]]), word) for word in self.words]
             try:

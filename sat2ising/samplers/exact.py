@@ -18,9 +18,9 @@ from sat2ising.support.monitor import Monitor
 
 def ground_state(model: Model, monitor: Monitor, most_entries: int = MOST_ENTRIES) -> Samples | None:
     """Return a ground state with its energy, or None if the model is too wide or the time runs out."""
-    order = elimination_order(model.ising.contracted(model.owners), monitor, most_entries)
-    samples = None if order is None else _lowest(model.ising, model.owners, order, 1, monitor)
-    return samples and replace(samples, ground_energy=float(model.ising.energies(samples.states)[0]), sampler="exact")
+    order = elimination_order(model.terms.contracted(model.ising.owners), monitor, most_entries)
+    samples = None if order is None else _lowest(model.terms, model.ising.owners, order, 1, monitor)
+    return samples and replace(samples, ground_energy=float(model.terms.energies(samples.states)[0]), sampler="exact")
 
 
 def _lowest(ising: Quadratic, owners: Array, order: list[int], reads: int, monitor: Monitor) -> Samples | None:
@@ -45,14 +45,14 @@ class ExactDriver(Driver):
         return {"num_reads"}
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
-        self.order = elimination_order(model.ising.contracted(model.owners), monitor)
+        self.order = elimination_order(model.terms.contracted(model.ising.owners), monitor)
         if self.order is None and not monitor.expired():
             raise Sat2IsingError(
-                f"the model of {len(model.chains[0])} spins is too wide for --sampler exact: no tree decomposition "
-                f"of width {WIDEST} or less was found that fits in memory; try --presolve, or another sampler"
+                f"the model of {len(model.ising.chains[0])} spins is too wide for --sampler exact: no tree "
+                f"decomposition of width {WIDEST} or less fits in memory; try --presolve, or another sampler"
             )
 
     def draw(self, request: Request, settings: dict[str, Any]) -> Samples | None:
         if self.order is None:
             return None
-        return _lowest(request.ising, request.model.owners, self.order, settings["num_reads"], request.monitor)
+        return _lowest(request.ising, request.model.ising.owners, self.order, settings["num_reads"], request.monitor)

@@ -12,17 +12,17 @@ def tally_of(model: Model, samples: Samples, monitor: Monitor) -> Tally:
 
     If they claim a ground energy that the verdict needs, it is found anew.
     """
-    tally = Tally(model)
+    tally = Tally.of(model)
     tally.add(samples)
     claimed = samples.claimed_ground
-    if claimed is None or tally.decided or not model.is_exact:
+    if claimed is None or tally.decided or not model.ising.is_exact:
         return tally
     ground = ground_state(model, monitor)
     found = ground.ground_energy if ground else None
     if found is None:
         monitor.warn("the samples state a ground energy, which proves nothing: it could not be found again")
         return tally
-    if abs(found - claimed) > 1e-9 * model.ising.magnitude():
+    if abs(found - claimed) > 1e-9 * model.terms.magnitude():
         monitor.warn(
             f"the samples state a ground energy of {claimed:.10g}, but the model's is {round(found, 9) + 0:.10g}"
         )

@@ -120,16 +120,16 @@ class ImportedDriver(DimodDriver):
         self.device = device_from_properties(properties | {"qubits": nodes, "couplers": edges}, "the sampler")
 
     def accepts(self, model: Model) -> bool:
-        labels, ising = model.labels, model.ising
+        labels, ising = model.labels, model.terms
         pairs = map(frozenset, zip(labels[ising.head].tolist(), labels[ising.tail].tolist()))
         return set(labels.tolist()) <= set(self.sampler.nodelist) and self.edges.issuperset(pairs)
 
     def names_of(self, model: Model) -> list[Any]:
         labels = super().names_of(model)
-        return [self.nodes[label] for label in labels] if self.nodes and model.placement else labels
+        return [self.nodes[label] for label in labels] if self.nodes and model.placed else labels
 
     def samples_in(self, sampleset: Any, model: Model) -> Samples:
-        if self.nodes and model.placement:
+        if self.nodes and model.placed:
             numbers = dict(zip(self.names_of(model), model.labels.tolist()))
             sampleset = sampleset.relabel_variables(numbers, inplace=False)
         return super().samples_in(sampleset, model)

@@ -8,20 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from sat2ising.answers.decode import assignments_of
+from sat2ising.answers.decode import decoded
 from sat2ising.answers.solutions import Listing, telling_variables
-from sat2ising.compiler.cover.cover import cover
-from sat2ising.compiler.lower.compiler import lower
-from sat2ising.compiler.reduce import reduce
+from sat2ising.compiler.lower.compiler import compiled_plainly
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.core.options import CompileOptions
-from sat2ising.core.strategy import Rules, Simplification, strategy_for
+from sat2ising.core.strategy import Rules, strategy_for
 from sat2ising.samplers.ground_states import ground_states
 from sat2ising.samplers.width import elimination_order
 from sat2ising.support.arrays import Array, find
 from sat2ising.support.errors import brief
-from sat2ising.support.monitor import Monitor, Silent
+from sat2ising.support.monitor import Monitor
 
 MOST_SOLUTIONS = 100_000
 _MOST_VALUES = 2**27  # the limit on solutions × spins
@@ -29,11 +27,9 @@ _MOST_VALUES = 2**27  # the limit on solutions × spins
 
 def list_solutions(formula: Formula, monitor: Monitor) -> Listing:
     monitor.show_progress("sample: listing the solutions")
-    reduced = reduce(formula, Simplification(Rules.CONSTANTS), Silent())
     for optimize in ("gap", "size"):  # which of the two gives the smaller treewidth depends on the formula
-        strategy = replace(strategy_for(CompileOptions(optimize=optimize)), adds_relays=False)
-        model = lower(formula, cover(reduced, strategy.relations), strategy, 0, Silent())
-        if (order := elimination_order(model.ising, monitor)) is not None:
+        model = compiled_plainly(formula, strategy_for(CompileOptions(optimize=optimize)), Rules.CONSTANTS)
+        if (order := elimination_order(model.terms, monitor)) is not None:
             return _listing(model, order, monitor)
     nothing = np.zeros((0, len(formula.variables)), bool)
     too_wide = "presolve drops some, and without it the model is too wide to list them"
@@ -45,7 +41,7 @@ def _listing(model: Model, order: list[int], monitor: Monitor) -> Listing:
 
     A variable that tells solutions apart but has no spin may take either value, so it is added as a spin without terms.
     """
-    formula, ising = model.formula, model.ising
+    formula, ising = model.formula, model.terms
     limit = max(1, min(MOST_SOLUTIONS, _MOST_VALUES // max(len(ising), formula.own_variables, 1)))
     telling = _telling_in(model)
     free = np.setdiff1d(telling, model.labels)[: limit.bit_length()]  # enough of them to pass the limit
@@ -58,7 +54,7 @@ def _listing(model: Model, order: list[int], monitor: Monitor) -> Listing:
     if not len(states):
         return Listing(variables, values, "the listing was stopped")
     values[:, find(variables, free)[0]] = states[:, len(model.labels) :]
-    values[:, find(variables, formula.variables)[0]] = assignments_of(replace(model, labels=labels), states)
+    values[:, find(variables, formula.variables)[0]] = decoded(model.decoder, labels, states)
     return Listing(variables, values, _lost_ties(formula) if is_whole else f"the list ends at a limit of {limit}")
 
 
@@ -83,7 +79,7 @@ def _telling_in(model: Model) -> Array:
         first = np.arange(1, min(formula.own_variables, len(formula.variables) + 64) + 1)
         candidates = np.union1d(formula.variables, first)
     telling = set(candidates[telling_variables(formula, candidates)].tolist())
-    for clause in model.undo.clauses():
+    for clause in model.decoder.undo.clauses():
         if abs(clause[0]) in telling:
             telling.update(map(abs, clause))
-    return np.array(sorted(telling - {abs(clause[0]) for clause in model.undo.clauses()}), np.int64)
+    return np.array(sorted(telling - {abs(clause[0]) for clause in model.decoder.undo.clauses()}), np.int64)

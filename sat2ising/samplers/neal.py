@@ -22,8 +22,8 @@ _OWN_SCHEDULE = {"beta_range", "beta_schedule_type", "num_sweeps_per_beta"}
 
 
 def beta_schedule(model: Model, sweeps: int) -> Array:
-    couplers = model.ising.couplers
-    logical = model.ising.contracted(model.owners).couplers if model.placement else couplers
+    couplers = model.terms.couplers
+    logical = model.terms.contracted(model.ising.owners).couplers if model.placed else couplers
     return betas_for(logical, couplers, model.lightest_energy, model.formula.weighted, sweeps)
 
 

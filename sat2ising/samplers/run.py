@@ -64,11 +64,13 @@ def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, ne
     reads = options.reads or driver.reads
     fixed_sweeps = options.params.get("num_sweeps", options.sweeps)
     sweeps = fixed_sweeps or driver.first_sweeps
-    stops_early = not (fixed_sweeps or options.all_solutions or options.noise) and model.is_exact and not model.is_light
-    good_enough = model.unit_energy * (model.copies * model.bounds.floor + 0.25) if stops_early else None
+    stops_early = (
+        not (fixed_sweeps or options.all_solutions or options.noise) and model.ising.is_exact and not model.is_light
+    )
+    good_enough = model.unit_energy * (model.copies * model.decoder.bounds.floor + 0.25) if stops_early else None
     reads_so_far = 0
     for number in count():
-        ising = with_noise(model.ising, options.noise, derived_seed(seed, 2, number))
+        ising = with_noise(model.terms, options.noise, derived_seed(seed, 2, number))
         is_needed = needed and number == 0
         request = Request(model, ising, reads, sweeps, derived_seed(seed, 1, number), monitor, good_enough, is_needed)
         with monitor.stage("sample"):

@@ -64,7 +64,7 @@ class Outcome:
         """Return the figures that `--report` takes from the answer, and not from the first run."""
         figures: Figures = {} if self.strategy is None else {"strategy": as_arguments(self.strategy)}
         if self.has_gone_on:
-            figures |= verdict_figures(self.answer) | {"decided_by_presolve": self.answer.model.decided_by_presolve}
+            figures |= verdict_figures(self.answer) | {"decided_by_presolve": self.answer.decided_by_presolve}
         return figures
 
 
@@ -171,5 +171,5 @@ def _distance(tally: Tally) -> tuple[float, Any]:
     """Return how far a run's best answer is from a perfect one: its broken hard constraints, and then its cost."""
     if tally.best is None:
         return math.inf, 0
-    cost, problem = tally.verdict().cost or 0, tally.model.formula.problem
+    cost, problem = tally.verdict().cost or 0, tally.formula.problem
     return tally.best[0], -cost if problem and problem.maximizes else cost

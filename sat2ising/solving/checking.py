@@ -2,7 +2,6 @@
 
 import os
 import re
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sat2ising.checker.gap import proved_gap
@@ -26,11 +25,11 @@ _NAMED_CHIP = re.compile(r"(chimera|pegasus|zephyr|king):[0-9]+")
 def certified(model: "Model", chip: "Device", monitor: Monitor) -> "Model":
     """Return a model with a certificate in place of its unchecked proof, or with neither if the checker refuses it."""
     from sat2ising.checker.chip import check_fit
-    from sat2ising.core.model import Certificate
+    from sat2ising.core.ising import Certificate
     from sat2ising.formats.models.proof_json import proof_to_json
 
-    assert model.proof
-    proof, model = proof_to_json(model.proof, model.formula), replace(model, proof=None)
+    assert model.placed and model.placed.proof
+    proof, model = proof_to_json(model.placed.proof, model.formula), model.with_ising(proof=None)
     document = document_of(model)
     document["info"]["sat2ising"]["certificate"] = {"proof": proof}
     try:
@@ -39,7 +38,7 @@ def certified(model: "Model", chip: "Device", monitor: Monitor) -> "Model":
     except NotProved as reason:
         monitor.show_note(f"the checker gives no certificate: {reason}")
         return model
-    return replace(model, certificate=Certificate(gap, model.checksum, proof))
+    return model.with_ising(certificate=Certificate(gap, model.checksum, proof))
 
 
 def document_of(model: "Model") -> Any:

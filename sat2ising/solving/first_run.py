@@ -46,10 +46,10 @@ class FirstRun:
 
     def _is_gaining(self, tally: Tally) -> bool:
         """Return True for a large model whose longer reads keep falsifying far less. No loop does as well there."""
-        if len(tally.model.labels) < LARGE or tally.model.formula.weighted:
+        if len(tally.model.labels) < LARGE or tally.formula.weighted:
             return False
         before, last = [None, None, *self.falsified][-2:]
-        return before is None or last is None or last <= max(before / 2, _NEARLY_SOLVED * len(tally.model.formula))
+        return before is None or last is None or last <= max(before / 2, _NEARLY_SOLVED * len(tally.formula))
 
     def _prove(self, tally: Tally) -> None:
         model, monitor = tally.model, self.monitor

@@ -6,13 +6,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sat2ising.answers.tally import Tally
-from sat2ising.compiler.cover.cover import cover
-from sat2ising.compiler.lower.compiler import lower
+from sat2ising.compiler.lower.compiler import compiled
 from sat2ising.compiler.lower.scale import warn_if_gap_is_lost, warn_if_unresolved
 from sat2ising.compiler.lower.whole import NotWhole, with_remedy
-from sat2ising.compiler.reduce import reduce
 from sat2ising.core.formula import Formula
-from sat2ising.core.model import Embedding, Model
+from sat2ising.core.ising import Embedding
+from sat2ising.core.model import Model
 from sat2ising.core.options import MACHINE_OPTIONS, CompileOptions, EmbedOptions, Options, SampleOptions, flag, names_of
 from sat2ising.core.strategy import strategy_for
 from sat2ising.support.errors import NoRoom, OptionError
@@ -75,24 +74,24 @@ def _build(
 
     if isinstance(source, Formula):
         with monitor.stage("compile"):
-            reduced = reduce(source, strategy.simplification, monitor)
-            model = lower(source, cover(reduced, strategy.relations), strategy, seed, monitor)
+            model, reduced = compiled(source, strategy, seed, monitor)
         if not strategy.native.is_tried:
             warn_if_unresolved(model, monitor, has_errors)
     else:
-        model = source if compiling == source.options else replace(source, options=compiling)
+        model, reduced = replace(source, strategy=strategy), None
     unembedded = model
     if needs_target or options.integer or options.no_fields:
         with monitor.stage("embed" if needs_target else "compile"):
             from sat2ising.embedding.fit import fit_model, with_ranges
 
             try:
-                model = fit_model(model, strategy, target, embedding, given, seed, monitor)
+                model = fit_model(model, reduced, target, embedding, given, seed, monitor)
             except NoRoom as refusal:
                 from sat2ising.embedding.room import with_what_takes_the_room
 
-                raise with_what_takes_the_room(refusal, model, on_chip=chip is not None) from None
-            if model.proof and chip:
+                left = reduced.formula if reduced else model.formula
+                raise with_what_takes_the_room(refusal, model, left, on_chip=chip is not None) from None
+            if model.placed and model.placed.proof and chip:
                 from sat2ising.solving.checking import certified
 
                 model = certified(model, with_ranges(chip, compiling, compiling.integer), monitor)
@@ -139,7 +138,7 @@ def solve(
     with closing(driver):
         check_sampler(driver, options)
         with monitor.aiming_at(0.5):  # the other half is for sampling
-            tally = Tally(_built_for(driver, source, options, monitor))
+            tally = Tally.of(_built_for(driver, source, options, monitor))
         if tally.decided and not always_sample:
             monitor.hold_answer()
             return tally
@@ -160,7 +159,7 @@ def solve(
                 from sat2ising.samplers.listing import list_solutions
 
                 with monitor.stage("sample"):
-                    if tally.add_listing(list_solutions(tally.model.formula, monitor)):
+                    if tally.add_listing(list_solutions(tally.formula, monitor)):
                         improved(tally)
     return tally
 

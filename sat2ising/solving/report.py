@@ -10,11 +10,12 @@ from sat2ising.samplers.given import tally_of
 from sat2ising.support.monitor import Monitor
 
 
-def run_report(model: Model, tally: Tally | None, seed: int | None, monitor: Monitor) -> Figures:
+def run_report(run: Model | Tally, seed: int | None, monitor: Monitor) -> Figures:
     """Return the figures that `--report` writes: those of the model, of any reads, and the seconds of each stage."""
-    report = figures.tally_figures(tally, monitor) if tally else figures.model_figures(model)
-    report |= polynomial_figures(model) if model.options.degree else {}
-    return report | figures.run_figures(model.seed if seed is None else seed, monitor)
+    model = run.sampled if isinstance(run, Tally) else run
+    report = figures.tally_figures(run, monitor) if isinstance(run, Tally) else figures.model_figures(run)
+    report |= polynomial_figures(model) if model and model.options.degree else {}
+    return report | figures.run_figures((model.seed if model else 0) if seed is None else seed, monitor)
 
 
 def model_report(model: Model, samples: Samples | None, monitor: Monitor) -> Figures:

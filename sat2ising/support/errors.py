@@ -1,7 +1,7 @@
 """The errors that users see. Each message is one line that names the place and the cause."""
 
 import reprlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from sat2ising.support.shell import quoted
@@ -34,7 +34,15 @@ class ConflictError(OptionError):
 
 
 class NoRoom(Sat2IsingError):
-    """A model is too large for its target. The message ends with advice, after "; try"."""
+    """A model is too large for its target. It has the `cause`, `remarks` on what takes the room, and `remedies`."""
+
+    def __init__(self, cause: str, remedies: str, remarks: Sequence[str] = ()) -> None:
+        super().__init__(cause, remedies, remarks)
+        self.cause, self.remedies = cause, remedies
+        self.finding = "; ".join([cause, *remarks])
+
+    def __str__(self) -> str:
+        return f"{self.finding}; try {self.remedies}"
 
 
 class Uncollected(Sat2IsingError):

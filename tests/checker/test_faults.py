@@ -15,7 +15,8 @@ import sat2ising
 from sat2ising.answers.decode import assignments_of, vote
 from sat2ising.checker.gap import proved_gap
 from sat2ising.checker.refusal import NotProved
-from sat2ising.compiler.cover import cover, reduce
+from sat2ising.compiler import reduce
+from sat2ising.compiler.cover import cover
 from sat2ising.compiler.simplify import pseudo_boolean, xors
 from sat2ising.compiler.simplify.counts import spelling
 from sat2ising.compiler.simplify.presolve.clauses import ClauseDatabase
@@ -125,7 +126,7 @@ def test_a_counter_compares_with_a_wrong_limit(refusal, monkeypatch):
 
 def test_lowering_misreads_a_limit(refusal, monkeypatch):
     after(monkeypatch, pseudo_boolean, "_normal", lambda result: (result[0], result[1], result[2] + 1))
-    assert "pseudo_boolean step" in refusal(KNAPSACK, **SUCCESS)
+    assert "lowering step" in refusal(KNAPSACK, **SUCCESS)
 
 
 def test_a_cell_claims_a_clause_that_it_does_not_cover(refusal, monkeypatch):
@@ -157,7 +158,7 @@ def claim_is_true(document):
     """By enumeration of every state and assignment, with the product's decoder and judge, and exact energies."""
     info = document["info"]["sat2ising"]
     model, gap = model_json._model(document, info), Fraction(info["certificate"]["gap"])
-    count, formula, ising = len(model.labels), model.formula, model.ising
+    count, formula, ising = len(model.labels), model.formula, model.terms
     states = (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(np.int8) * 2 - 1
     values = [Fraction(one) for one in (*ising.linear, *ising.couplers, ising.offset)]
     denominator = max(one.denominator for one in values)

@@ -43,7 +43,7 @@ def test_counts_and_weights(seed, weighted):
     best = optimum(clauses, 7)
     chains = ["equal", "one-way"][seed % 2]
     model = sat2ising.compile(write_formula(clauses, 7, weighted), target="pegasus:5", chains=chains, **SUCCESS)
-    assert model.placement.embedder == "native" and (
+    assert model.placed.embedder == "native" and (
         model.certified_gap > 0 if weighted else model.certified_gap == gap_of(2)
     )
     if best is not None or not weighted:

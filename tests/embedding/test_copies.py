@@ -15,10 +15,10 @@ FORMULA = SAMPLES / "widths.cnf"
 
 
 def assert_disjoint_on(model, graph):
-    qubits = [qubit for one in model.placement.embeddings for chain in one.values() for qubit in chain]
+    qubits = [qubit for one in model.placed.embeddings for chain in one.values() for qubit in chain]
     assert sorted(qubits) == model.labels.tolist()
     assert all(graph.has_edge(*pair) for pair in model.to_bqm().quadratic)
-    copy_of = {q: number for number, one in enumerate(model.placement.embeddings) for c in one.values() for q in c}
+    copy_of = {q: number for number, one in enumerate(model.placed.embeddings) for c in one.values() for q in c}
     assert all(copy_of[u] == copy_of[v] for u, v in model.to_bqm().quadratic)
 
 
@@ -59,7 +59,7 @@ def test_max_goes_around_defects(run):
 def test_a_solution_in_any_one_copy_is_found():
     rows = [[1, 2], [-1, 2], [3, -2]]
     model = sat2ising.compile(rows, target="pegasus:3", copies=4)
-    for lucky in model.placement.embeddings:
+    for lucky in model.placed.embeddings:
         state = dict.fromkeys(model.labels.tolist(), -1) | {qubit: 1 for chain in lucky.values() for qubit in chain}
         assert sat2ising.decode(model, [state]).assignment == [1, 2, 3]
 

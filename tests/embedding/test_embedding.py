@@ -96,7 +96,7 @@ def test_options_override_the_target():
     model = sat2ising.compile(
         SAMPLES / "random20.cnf", target="pegasus:4", h_range=(-1, 1), j_range=(-1, 1), chain_strength=4
     )
-    assert (model.ising.couplers.min(), model.scale) == (-1, 1) and np.abs(model.ising.linear).max() <= 1
+    assert (model.terms.couplers.min(), model.scale) == (-1, 1) and np.abs(model.terms.linear).max() <= 1
 
 
 @pytest.mark.parametrize("embedder", ["auto", "route"])

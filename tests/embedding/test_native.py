@@ -32,7 +32,7 @@ SUCCESS = {"optimize": "success"}
 
 def stretched(model, qubits):
     """Its chains, with the variables' grown at random to this many qubits in all: more ways to break."""
-    graph, rng = chip(model.placement.target), np.random.default_rng(0)
+    graph, rng = chip(model.placed.target), np.random.default_rng(0)
     chains = {label: list(chain) for label, chain in model.embedding.items()}
     while chains and len(used := {qubit for chain in chains.values() for qubit in chain}) < qubits:
         chain = chains[rng.choice([label for label in chains if label <= model.formula.num_variables])]
@@ -107,7 +107,7 @@ def test_routes_ground_states_are_not_solutions_and_it_says_so(run):
 
 def test_a_certificate_does_not_outlive_its_model(run):
     model = sat2ising.compile(SAMPLES / "widths.cnf", target="pegasus:3")
-    assert replace(model, ising=replace(model.ising, offset=1.0)).certified_gap is None
+    assert model.with_ising(terms=replace(model.terms, offset=1.0)).certified_gap is None
     sat2ising.save(model, "m.json")
     edited = Path("m.json").read_text().replace('"gap":4.0', '"gap":8.0')
     assert "certificate is not for" in run("stats", stdin=edited, code=1).stderr
@@ -149,7 +149,7 @@ def test_tight_ranges_cost_qubits_and_no_gap(family, key, chains):
     graph = properties_file(family, 6, h_range=[-1, 1], **{key: [-10, 8]})
     model = sat2ising.compile(SAMPLES / "petersen.cnf", target="chip.json.gz", chains=chains)
     assert_valid(model, graph)
-    assert model.scale == 4 and model.certified_gap >= 3 and np.abs(model.ising.linear).max() <= 1
+    assert model.scale == 4 and model.certified_gap >= 3 and np.abs(model.terms.linear).max() <= 1
 
 
 def test_knots_are_untied_on_a_nearly_full_chip():

@@ -48,14 +48,14 @@ def test_the_gap_is_that_of_a_clause_and_the_ranges_hold(target, chains):
     model = sat2ising.compile(SAMPLES / "random20.cnf", target=target, chains=chains, **SUCCESS)
     assert_valid(model, chip(target))
     assert model.certified_gap == gap_of(2.7 if target == "zephyr:3" else 3)
-    assert np.abs(model.ising.linear).max() <= {"p": 4, "z": 6, "c": 2}[target[0]]
+    assert np.abs(model.terms.linear).max() <= {"p": 4, "z": 6, "c": 2}[target[0]]
 
 
 def test_a_narrow_range_of_h_costs_ties_and_no_gap():
     graph = properties_file("pegasus", 6, h_range=[-2, 2])
     model = sat2ising.compile(random_3sat(3, 12, 70), target="chip.json.gz", **SUCCESS)
     assert_valid(model, graph)
-    assert model.certified_gap == gap_of(3) and np.abs(model.ising.linear).max() <= 2
+    assert model.certified_gap == gap_of(3) and np.abs(model.terms.linear).max() <= 2
 
 
 def test_the_roots_cancel_the_variables_biases():
@@ -89,7 +89,7 @@ def test_saved_chains_copies_and_whole_numbers(run):
     assert first.checksum == again.checksum and (first.copies, first.certified_gap) == (3, gap_of(2))
     ranges = {"h_range": (-7, 7), "j_range": (-7, 7)}
     whole = sat2ising.compile(SAMPLES / "adder.cnf", target="king:16", integer=True, **ranges, **SUCCESS)
-    terms = np.append(whole.ising.linear, whole.ising.couplers)
+    terms = np.append(whole.terms.linear, whole.terms.couplers)
     assert whole.certified_gap and (terms == np.rint(terms)).all() and np.abs(terms).max() <= 7
     assert TreeDecompositionSolver().sample(whole.to_bqm()).first.energy == pytest.approx(0)
 

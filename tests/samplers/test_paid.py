@@ -154,7 +154,7 @@ def test_fast_anneal_without_fields(run):
 def test_every_coupler_may_use_the_extended_range(run):
     Path("equal.cnf").write_text("p cnf 2 2\n1 -2 0\n-1 2 0\n")
     run("solve", "equal.cnf", *QPU, "--embedder", "route", "--j-range", -2, 1, "--reads", 10, code=10)
-    assert sat2ising.load(saved("ising")).ising.couplers.tolist() == [-2]
+    assert sat2ising.load(saved("ising")).terms.couplers.tolist() == [-2]
 
 
 def test_a_hybrid_run_saves_each_call_and_starts_it_from_the_last_state(run):

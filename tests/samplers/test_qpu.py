@@ -69,7 +69,7 @@ def saved_files():
 def test_reads_are_split_and_saved(run, connect):
     mock = connect()
     answer = run("solve", FORMULA, "--sampler", "qpu", "--reads", 250, "--param", "annealing_time=50", code=10).stdout
-    assert [(settings["num_reads"], settings["annealing_time"]) for _, settings in mock.calls] == [
+    assert [(settings["num_reads"], settings["anneal_schedule"][-1][0]) for _, settings in mock.calls] == [
         (83, 50),
         (83, 50),
         (84, 50),

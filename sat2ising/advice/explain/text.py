@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 
-from sat2ising.advice.explain.findings import Findings
+from sat2ising.advice.findings import Findings, chain_title
 from sat2ising.core.formula import Formula
 from sat2ising.support.errors import counted, printable
 from sat2ising.support.text import percent
@@ -67,10 +67,6 @@ def _listed(rows: list[str], total: int) -> Iterator[str]:
     yield from (f"  {row}" for row in rows)
     if total > len(rows):
         yield f"  and {total - len(rows)} more, which --json lists"
-
-
-def chain_title(chain: Findings) -> str:
-    return str(chain["name"]) if chain["auxiliary"] else f"variable {chain['name']}"
 
 
 def _chains(found: Findings, noun: str) -> Iterator[str]:

@@ -1,9 +1,9 @@
 """`plan`: try the few settings that make sense for a formula, and say which to run."""
 
-from sat2ising.advice.plan.advice import Plan
 from sat2ising.advice.plan.annealers import plan_for_annealer
 from sat2ising.advice.plan.budget import check_budget
 from sat2ising.advice.plan.classical import plan_for_classical
+from sat2ising.advice.plan.result import Plan
 from sat2ising.core.formula import Formula
 from sat2ising.core.options import PLAN_OPTIONS, Options, flag
 from sat2ising.machines.targets import load_device

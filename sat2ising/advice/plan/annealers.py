@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sat2ising.advice.plan.advice import Plan, arguments, spelt
 from sat2ising.advice.plan.budget import with_cost, within_budget
 from sat2ising.advice.plan.candidate import NO_ROOM, Candidate, is_d_wave
 from sat2ising.advice.plan.classical import Attempt, attempt_all, best_of, refuting
 from sat2ising.advice.plan.controls import longer_anneals
 from sat2ising.advice.plan.race import FIRST_READS, leader_of, race, usable_among
+from sat2ising.advice.plan.result import Plan, arguments, spelt
 from sat2ising.advice.plan.trial import TOO_LARGE, Trial, is_too_large
+from sat2ising.advice.rules import changes_of
 from sat2ising.compiler.lower.scale import control_errors, least_step
 from sat2ising.compiler.reduce import reduce
 from sat2ising.core.formula import Formula
 from sat2ising.core.options import Options
 from sat2ising.core.strategy import strategy_for
 from sat2ising.machines.device import Complete, Device
-from sat2ising.solving.choices import FOR_SUCCESS, PLAIN_LOOP, WITH_LIGHT_WEIGHTS, Changes, pinned
+from sat2ising.solving.choices import FOR_SUCCESS, PLAIN_LOOP, Changes, pinned
 from sat2ising.support.monitor import Monitor
 
 _CLASSICAL_SECONDS = 2.0
@@ -81,12 +82,12 @@ def _loops(formula: Formula, base: Options, monitor: Monitor, to_follow: int) ->
 
 def _built(formula: Formula, base: Options, machine: Device | Complete, monitor: Monitor) -> list[Candidate]:
     """Return the candidates with their first reads. The likeliest is built first, in case the plan is cut short."""
-    success = Candidate(FOR_SUCCESS)
-    presolved = Candidate({**FOR_SUCCESS, "presolve": True})
+    success = Candidate(changes_of("optimize-success"))
+    presolved = Candidate({**success.changes, **changes_of("presolve")})
     smallest = Candidate({"optimize": "size", "presolve": True})
     largest_gap = Candidate({} if base.integer else pinned({}))
     order = [success, largest_gap, presolved, smallest]
-    light = Candidate(WITH_LIGHT_WEIGHTS)
+    light = Candidate(changes_of("light-weights"))
     if formula.weighted and not base.integer:  # light weights count small fractions, which whole numbers cannot hold
         order.insert(1, light)
     kept: list[Candidate] = []
@@ -214,7 +215,7 @@ def _without_reads(
     if models and not any(one.is_resolved and one.remark is None for one in candidates):
         finest = max(models, key=least_step)
         return hybrid, [
-            f"The gap is at most {least_step(finest):.2g}, below the control errors of {control_errors(finest):.2g}.",
+            f"The gap is at most {least_step(finest):.2g}, beside control errors of {control_errors(finest):.2g}.",
             "So the machine cannot tell the best answer from the next. --hybrid needs no such precision.",
         ]
     refusal = next((one.refusal for one in candidates if one.remark == NO_ROOM), None)

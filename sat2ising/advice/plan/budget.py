@@ -5,8 +5,8 @@ from bisect import bisect_right
 from dataclasses import replace
 from numbers import Real
 
-from sat2ising.advice.plan.advice import Plan
 from sat2ising.advice.plan.candidate import Candidate, is_d_wave
+from sat2ising.advice.plan.result import Plan
 from sat2ising.answers.figures import time_to_solution
 from sat2ising.core.samples import QpuTime
 from sat2ising.machines.controls import USUAL_TIME

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from sat2ising.advice.plan.advice import arguments, spelt
+from sat2ising.advice.plan.result import arguments, spelt
 from sat2ising.advice.plan.trial import Trial
 from sat2ising.answers.decode import assignments_of, vote
 from sat2ising.answers.figures import Z_95, Figures, model_figures, qpu_seconds_to_solution, wilson_interval
 from sat2ising.answers.result import UNSATISFIABLE
 from sat2ising.answers.tally import Tally
-from sat2ising.compiler.lower.scale import control_errors, least_step
+from sat2ising.compiler.lower.scale import control_errors, is_lost_in_noise, least_step
 from sat2ising.core.evaluate import score
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
@@ -29,7 +29,7 @@ from sat2ising.solving.choices import Changes
 from sat2ising.solving.pipeline import build
 from sat2ising.support import jit
 from sat2ising.support.arrays import derived_seed, total
-from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.errors import NoRoom, Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
 NO_ROOM = "does not fit"
@@ -64,10 +64,10 @@ class Candidate:
             try:
                 self.model = trial.run(lambda: build(formula, options, trial))
             except Sat2IsingError as error:
-                self.refusal = str(error).partition("; try ")[0]
+                self.refusal = error.finding if isinstance(error, NoRoom) else str(error)
                 self.remark = "cut short" if trial.expired() else NO_ROOM
         if self.model:
-            self.is_hurried = self.model.placement is not None and trial.elapsed > allowance / 2
+            self.is_hurried = self.model.placed is not None and trial.elapsed > allowance / 2
             self.remark = "presolve alone decides it" if self.model.decided_by_presolve else None
 
     def sample(self, reads: int, seed: int, monitor: Monitor) -> None:
@@ -80,7 +80,7 @@ class Candidate:
             with jit.compiling("the rotors", trial):
                 load_kernel()
             # The rotors' temperature and errors are for couplers within ±1.
-            unit, ising = (model.options.j_range or UNIT_RANGE)[1], model.ising
+            unit, ising = (model.options.j_range or UNIT_RANGE)[1], model.terms
             ising = replace(ising, linear=ising.linear / unit, couplers=ising.couplers / unit)
             machine, limits = machine_for(model), SolverLimits.of(model)
             controls = with_controls({"annealing_time": self.microseconds}, "auto", model, limits, machine)
@@ -142,17 +142,17 @@ class Candidate:
     @property
     def is_resolved(self) -> bool:
         """Return True if a machine could tell its best answer from the next."""
-        return self.model is not None and (self.model.is_light or least_step(self.model) >= control_errors(self.model))
+        return self.model is not None and not is_lost_in_noise(self.model)
 
     @property
     def is_refuted(self) -> bool:
-        return self.model is not None and Tally(self.model).verdict().status == UNSATISFIABLE
+        return self.model is not None and Tally.of(self.model).verdict().status == UNSATISFIABLE
 
     def copies_on(self, machine: Device | Complete) -> int | None:
         """Return about how many copies of the model the chip holds, or None if there is no model or no chip."""
         if self.model is None or not len(self.model.labels) or not isinstance(machine, Device):
             return None
-        return max(room_for(self.model, machine), 1)
+        return max(room_for(self.model.ising, machine), 1)
 
     def price_on(self, machine: Device | Complete, copies: int) -> QpuTime | None:
         """Return what reads of so many copies would cost, or None if there is no model or the machine is no D-Wave."""

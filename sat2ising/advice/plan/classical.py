@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from sat2ising.advice.plan.advice import Plan, arguments, spelt
+from sat2ising.advice.plan.result import Plan, arguments, spelt
 from sat2ising.advice.plan.trial import TOO_LARGE, Trial, is_too_large
 from sat2ising.answers.figures import Figures, sample_figures
 from sat2ising.answers.result import OPTIMUM, SATISFIABLE, UNSATISFIABLE

@@ -1,4 +1,4 @@
-"""Compile a cover to its model: choose and merge the gadgets, and scale their sum."""
+"""Compile a formula to its model: simplify it, choose and merge the gadgets, and scale their sum."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -9,30 +9,38 @@ from sat2ising.compiler.cover.cover import Cover, cover
 from sat2ising.compiler.lower.baselines import BASELINES
 from sat2ising.compiler.lower.choose import lowered_terms
 from sat2ising.compiler.lower.scale import scaled
+from sat2ising.compiler.reduce import reduce
 from sat2ising.core.formula import Formula
+from sat2ising.core.ising import Ising
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.core.model import Model
 from sat2ising.core.options import UNIT_RANGE
 from sat2ising.core.ranges import Ranges
-from sat2ising.core.strategy import Strategy
+from sat2ising.core.reduced import Reduced
+from sat2ising.core.strategy import Rules, Simplification, Strategy
 from sat2ising.support.arrays import Array
-from sat2ising.support.monitor import Monitor
+from sat2ising.support.monitor import Monitor, Silent
 
 
-def lower(source: Formula, covered: Cover, strategy: Strategy, seed: int, monitor: Monitor) -> Model:
-    """Return the model of a cover, for a fully connected machine. Its samples decode to answers to `source`."""
-    reduced = covered.reduced
-    model = _lowered(source, covered, strategy, seed, monitor)
+def compiled(source: Formula, strategy: Strategy, seed: int, monitor: Monitor) -> tuple[Model, Reduced]:
+    """Simplify, cover and lower a formula. Return its model for a fully connected machine, and the reduced formula."""
+    reduced = reduce(source, strategy.simplification, monitor)
+    model = _lowered(cover(reduced, strategy.relations), strategy, seed, monitor)
     if reduced.unrelaxed:
         # Relays are added by their gap per spin, so now and then lighter penalties end with a slightly smaller gap.
         plain = _lowered(
-            source, cover(replace(reduced, formula=reduced.unrelaxed), covered.relations), strategy, seed, monitor
+            cover(replace(reduced, formula=reduced.unrelaxed), strategy.relations), strategy, seed, monitor
         )
-        model = replace(plain, reduced=reduced) if plain.scale > model.scale else model
-    return model
+        model = plain if plain.scale > model.scale else model
+    return model, reduced
 
 
-def _lowered(source: Formula, covered: Cover, strategy: Strategy, seed: int, monitor: Monitor) -> Model:
+def compiled_plainly(source: Formula, strategy: Strategy, rules: Rules) -> Model:
+    """Return a formula's model without relays, and with no simplification but these rules."""
+    return compiled(source, replace(strategy, simplification=Simplification(rules), adds_relays=False), 0, Silent())[0]
+
+
+def _lowered(covered: Cover, strategy: Strategy, seed: int, monitor: Monitor) -> Model:
     options, reduced = strategy.options, covered.reduced
     ranges = Ranges(options.h_range or UNIT_RANGE, options.j_range or UNIT_RANGE)
     if options.no_fields:  # the biases will be couplers
@@ -45,24 +53,10 @@ def _lowered(source: Formula, covered: Cover, strategy: Strategy, seed: int, mon
     else:
         terms = lowered_terms(covered, strategy, ranges, seed, monitor)
         labels = covered.labels(terms.nodes - 1)
-    parts = 10**source.decimals * (reduced.light.resolution if reduced.light else 1)  # units per user weight
-    if parts > 1:
-        terms = terms.times(Fraction(1, parts))
-    ising, scale = scaled(terms, ranges)
-    return Model(
-        labels,
-        ising,
-        scale,
-        terms.denominator,
-        source,
-        reduced.undo,
-        reduced.bounds,
-        options,
-        seed,
-        readers=readers,
-        reduced=reduced,
-        weighting=reduced.weighting,
-    )
+    if reduced.parts > 1:
+        terms = terms.times(Fraction(1, reduced.parts))
+    ising = Ising(labels, *scaled(terms, ranges), terms.denominator)
+    return Model(ising, replace(reduced.decoder, readers=readers), strategy, seed)
 
 
 def _by_baseline(covered: Cover, encoding: str) -> tuple[Max2Xor, Array]:

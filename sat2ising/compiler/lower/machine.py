@@ -21,7 +21,7 @@ def for_machine(model: Model, ranges: Ranges, has_chains: bool = False) -> Model
 
     Every energy keeps its meaning: it stands for the same falsified weight, at the new `scale`.
     """
-    terms = model.max2xor()
+    terms = model.ising.max2xor()
     labels = model.labels
     if has_chains:  # a chain spreads a bias over its qubits, so biases need no relay spins
         terms, nodes = without_bias_relays(terms, model.first_free_node)
@@ -30,15 +30,17 @@ def for_machine(model: Model, ranges: Ranges, has_chains: bool = False) -> Model
     most_relays = math.inf
     if model.formula.weighted:
         most_relays = len(model.formula.literals)
-    elif model.formula.limits is not None or model.readers is not None:
+    elif model.formula.limits is not None or model.decoder.readers is not None:
         most_relays = _RELAYS_PER_LITERAL * len(model.formula.literals)
     options = model.options
-    gets_field_spin = options.no_fields and model.field_spin is None and terms.nodes > 1
+    gets_field_spin = options.no_fields and model.ising.field_spin is None and terms.nodes > 1
     terms, ising, scale = machine_terms(terms, ranges, options.integer, options.no_fields, gets_field_spin, most_relays)
     first_new = max(model.formula.num_variables, int(model.labels.max(initial=0))) + 1
     labels = np.append(labels, first_new + np.arange(terms.nodes - 1 - len(labels)))
-    field_spin = int(labels[-1]) if gets_field_spin else model.field_spin
-    return replace(model, labels=labels, ising=ising, scale=scale, denominator=terms.denominator, field_spin=field_spin)
+    field_spin = int(labels[-1]) if gets_field_spin else model.ising.field_spin
+    return model.with_ising(
+        labels=labels, terms=ising, scale=scale, denominator=terms.denominator, field_spin=field_spin
+    )
 
 
 def machine_terms(

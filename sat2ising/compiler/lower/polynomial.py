@@ -4,18 +4,20 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from sat2ising.compiler.cover.cover import Cover, cover
-from sat2ising.compiler.reduce import reduced_for
+from sat2ising.compiler.reduce import reduce
 from sat2ising.compiler.simplify.xors import chained
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import ising_to_qubo, max2xor_to_ising
-from sat2ising.core.strategy import POLYNOMIALS, Rules, strategy_for
+from sat2ising.core.strategy import POLYNOMIALS, Rules
 from sat2ising.support.errors import Sat2IsingError
+from sat2ising.support.monitor import Silent
 
 MOST_TERMS = 2_000_000  # before like terms are added up
 
@@ -37,7 +39,7 @@ def polynomial_of(model: Model, in_spins: bool) -> Polynomial:
     weight. Otherwise it is the model's own quadratic energy.
     """
     degree = model.options.degree
-    if degree and (model.placement or model.field_spin is not None or not model.is_exact):
+    if degree and (model.placed or model.ising.field_spin is not None or not model.ising.is_exact):
         raise Sat2IsingError("--degree needs the formula, or a model that is not yet fitted to a machine")
     if degree is None or degree == 2:
         return _quadratic(model, in_spins)
@@ -53,18 +55,18 @@ def polynomial_of(model: Model, in_spins: bool) -> Polynomial:
     for literals, is_xor, weight in pieces:
         sums.update(_cost(literals, is_xor, in_spins, weight << halvings))
     sums[()] += covered.offset << halvings
-    light = covered.reduced.light
-    denominator = 10**model.formula.decimals * (light.resolution if light else 1) << halvings
+    denominator = covered.reduced.parts << halvings
     terms = {monomial: _number(Fraction(sums[monomial], denominator)) for monomial in _ordered(sums) if sums[monomial]}
     return Polynomial(covered.labels(formula.num_variables + links_needed(formula, degree)).tolist(), terms)
 
 
+@lru_cache(1)  # an export and its figures both need it
 def polynomial_cover(model: Model) -> Cover:
     """Return the clauses and XORs of a model's polynomials, before they are cut to any degree."""
-    simplification = replace(strategy_for(model.options).simplification, relaxes=model.weighting is not None)
-    reduced = reduced_for(model, simplification)
+    simplification = replace(model.strategy.simplification, relaxes=model.decoder.weighting is not None)
+    reduced = reduce(model.formula, simplification, Silent())
     if len(model.labels) and not len(reduced.variables):  # a file of version 3, whose decoder knows no such shortcut
-        reduced = reduced_for(model, replace(simplification, rules=Rules.NONE))
+        reduced = reduce(model.formula, replace(simplification, rules=Rules.NONE), Silent())
     return cover(reduced, POLYNOMIALS)
 
 
@@ -134,7 +136,7 @@ def _number(value: Fraction | float) -> int | float:
 
 
 def _quadratic(model: Model, in_spins: bool) -> Polynomial:
-    ising = max2xor_to_ising(model.max2xor()) if model.options.degree else model.ising
+    ising = max2xor_to_ising(model.ising.max2xor()) if model.options.degree else model.terms
     form = ising if in_spins else ising_to_qubo(ising)
     terms: dict[Monomial, float] = {(): float(form.offset)}
     terms |= {(position,): value for position, value in enumerate(form.linear.tolist())}

@@ -12,6 +12,8 @@ from sat2ising.core.quadratic import Quadratic, max2xor_to_ising
 from sat2ising.core.ranges import CONTROL_ERROR, Ranges, energy_gap
 from sat2ising.support.monitor import Monitor
 
+_CLEAR = 4  # times the control errors; a step of the cost changes several terms, whose errors add up
+
 
 def scaled(terms: Max2Xor, ranges: Ranges) -> tuple[Quadratic, float]:
     """Return the Ising model of a merged problem, scaled as far as the ranges allow, and its scale."""
@@ -28,7 +30,7 @@ def warn_if_unresolved(model: Model, monitor: Monitor, has_errors: bool) -> None
     """
     if not model.formula.weighted or not len(model.labels):
         return
-    ising, lightest_energy = model.ising, model.lightest_energy
+    ising, lightest_energy = model.terms, model.lightest_energy
     heaviest = max(np.abs(ising.linear).max(initial=0), np.abs(ising.couplers).max(initial=0))
     if lightest_energy < 2.0**-52 * ising.magnitude():
         lost_in = "the rounding of floats: the model is not exact, though answers are still checked exactly"
@@ -53,6 +55,11 @@ def least_step(model: Model) -> float:
     return model.certified_gap or model.lightest_energy
 
 
+def is_lost_in_noise(model: Model) -> bool:
+    """Return True if a machine could not tell the best answer from the next. Light weights promise no gap anyway."""
+    return not model.is_light and least_step(model) < _CLEAR * control_errors(model)
+
+
 def warn_if_gap_is_lost(model: Model, monitor: Monitor) -> None:
     gap, errors = model.certified_gap, control_errors(model)
     if gap is not None and gap < errors:
@@ -68,5 +75,5 @@ def gains_from_light(model: Model) -> bool:
     formula, options = model.formula, model.options
     if not formula.weighted or options.hard_weight == LIGHT or options.integer or not len(model.labels):
         return False
-    left = model.reduced.formula if model.reduced else formula.compacted()
-    return (bool(left.hard.any()) or model.placement is not None) and not has_light_safe_penalties(left)
+    left = formula.compacted()
+    return (bool(left.hard.any()) or model.placed is not None) and not has_light_safe_penalties(left)

@@ -6,10 +6,10 @@ from operator import itemgetter
 import numpy as np
 
 from sat2ising.compiler.simplify.excuses import excused
+from sat2ising.core.decoder import Bounds
 from sat2ising.core.evaluate import score
 from sat2ising.core.formula import Formula
 from sat2ising.core.max2xor import codes_of
-from sat2ising.core.reduced import Bounds
 from sat2ising.core.trace import Action, Trace
 from sat2ising.support.arrays import Array, exact, sum_by, total
 from sat2ising.support.decimals import cost_text

@@ -14,8 +14,8 @@ from itertools import combinations
 import numpy as np
 
 from sat2ising.compiler.simplify.relaxation import Objective, bound, is_equality, linear_rows, solve, with_unit_costs
+from sat2ising.core.decoder import Bounds
 from sat2ising.core.formula import Formula
-from sat2ising.core.reduced import Bounds
 from sat2ising.core.trace import ByDuals, Duals, Row, Trace
 from sat2ising.support.arrays import exact, largest
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sat2ising.core.model import Model
+from sat2ising.core.ising import Placed
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.embedding.router.layout import spring_layout
 from sat2ising.machines import topology
@@ -28,7 +28,7 @@ class Floor:
     def clear(self) -> None:
         self.is_free[self.device.qubits] = True
 
-    def take(self, model: Model) -> None:
+    def take(self, model: Placed) -> None:
         self.is_free[model.labels] = False
 
     def around(self, point: Array, qubits: int) -> Device:
@@ -40,12 +40,12 @@ class Floor:
         kept[free[np.argsort(distances, kind="stable")[:qubits]]] = True
         return self.device.only(kept)
 
-    def take_shifted(self, model: Model, most: int) -> list[Model]:
+    def take_shifted(self, model: Placed, most: int) -> list[Placed]:
         """Return up to `most` copies of an embedded model, shifted across the chip, and mark their qubits as taken.
 
         A shift is used only if all its qubits are free and all the couplers that the model needs work there.
         """
-        copies: list[Model] = []
+        copies: list[Placed] = []
         if not self.device.family:
             return copies
         for row in topology.shifts(self.device.family, self.device.shape, model.labels):
@@ -54,7 +54,7 @@ class Floor:
                 if len(copies) == most:
                     return copies
                 if self.is_free[qubits].all() and self._has_couplers(
-                    qubits[model.ising.head], qubits[model.ising.tail]
+                    qubits[model.terms.head], qubits[model.terms.tail]
                 ):
                     copies.append(_moved(model, qubits))
                     self.take(copies[-1])
@@ -64,18 +64,16 @@ class Floor:
         return bool(find(self.keys, pair_keys(head, tail, len(self.is_free)))[1].all())
 
 
-def _moved(model: Model, qubits: Array) -> Model:
+def _moved(model: Placed, qubits: Array) -> Placed:
     """Return the model moved to these qubits. A shift keeps the qubits' order, and all that is proved of the model."""
-    assert model.placement
     new = dict(zip(model.labels.tolist(), qubits.tolist()))
-    embedding = {spin: [new[qubit] for qubit in chain] for spin, chain in model.placement.embedding.items()}
-    votes = model.placement.votes and {new[qubit]: weights for qubit, weights in model.placement.votes.items()}
+    embedding = {spin: [new[qubit] for qubit in chain] for spin, chain in model.embedding.items()}
+    votes = model.votes and {new[qubit]: weights for qubit, weights in model.votes.items()}
     proof = model.proof and replace(model.proof, copies=tuple(copy.moved(new) for copy in model.proof.copies))
-    placement = replace(model.placement, embedding=embedding, votes=votes)
-    return replace(model, labels=qubits, placement=placement, proof=proof)
+    return replace(model, labels=qubits, embedding=embedding, votes=votes, proof=proof)
 
 
-def side_by_side(copies: Sequence[Model]) -> Model:
+def side_by_side(copies: Sequence[Placed]) -> Placed:
     """Return the sum of models on disjoint qubits, all at the least of their scales.
 
     Its proof has the terms of each.
@@ -88,24 +86,22 @@ def side_by_side(copies: Sequence[Model]) -> Model:
     order = np.argsort(qubits)
     position = np.argsort(order).astype(np.int32)
     starts = offsets_of(np.array([len(copy.labels) for copy in copies]))
-    head = np.concatenate([position[start + copy.ising.head] for start, copy in zip(starts, copies)])
-    tail = np.concatenate([position[start + copy.ising.tail] for start, copy in zip(starts, copies)])
-    couplers = np.concatenate([factor * copy.ising.couplers for factor, copy in zip(factors, copies)])
-    linear = np.concatenate([factor * copy.ising.linear for factor, copy in zip(factors, copies)])
-    offset = sum(factor * copy.ising.offset for factor, copy in zip(factors, copies))
+    head = np.concatenate([position[start + copy.terms.head] for start, copy in zip(starts, copies)])
+    tail = np.concatenate([position[start + copy.terms.tail] for start, copy in zip(starts, copies)])
+    couplers = np.concatenate([factor * copy.terms.couplers for factor, copy in zip(factors, copies)])
+    linear = np.concatenate([factor * copy.terms.linear for factor, copy in zip(factors, copies)])
+    offset = sum(factor * copy.terms.offset for factor, copy in zip(factors, copies))
     entries = np.lexsort([tail, head])
     ising = Quadratic(linear[order], head[entries], tail[entries], couplers[entries], offset)
 
-    placements = [copy.placement for copy in copies if copy.placement]
-    assert first.placement
-    placement = replace(
-        first.placement,
-        embedding=placements[0].embedding,
-        further_copies=tuple(other.embedding for other in placements[1:]),
-    )
-    if placement.votes is not None:
-        votes = {qubit: weights for one in placements for qubit, weights in (one.votes or {}).items()}
-        placement = replace(placement, votes=votes)
+    votes = first.votes and {qubit: weights for copy in copies for qubit, weights in (copy.votes or {}).items()}
     layouts = tuple(layout for copy in copies if copy.proof for layout in copy.proof.copies)
-    proof = replace(first.proof, copies=layouts) if first.proof and len(layouts) == len(copies) else None
-    return replace(first, labels=qubits[order], ising=ising, placement=placement, proof=proof)
+    return replace(
+        first,
+        labels=qubits[order],
+        terms=ising,
+        embedding=copies[0].embedding,
+        further_copies=tuple(copy.embedding for copy in copies[1:]),
+        votes=votes,
+        proof=replace(first.proof, copies=layouts) if first.proof and len(layouts) == len(copies) else None,
+    )

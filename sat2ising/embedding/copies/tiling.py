@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sat2ising.core.model import Embedding, Model
+from sat2ising.core.ising import Embedding, Ising, Placed
 from sat2ising.core.options import EmbedOptions
 from sat2ising.embedding.copies.floor import Floor, side_by_side
 from sat2ising.embedding.embedders import EmbeddingJob, embed_model
@@ -25,7 +25,7 @@ _MOST = 1000
 
 def embed_copies(
     job: EmbeddingJob, device: Device, options: EmbedOptions, given: list[Embedding], seed: int, monitor: Monitor
-) -> Model:
+) -> Placed:
     """Embed as many copies as the options ask for, or as there are `given` chains for."""
     if given:
         return _from_given(job, device, options, given, seed, monitor)
@@ -54,14 +54,14 @@ def embed_copies(
     return side_by_side(copies)
 
 
-def room_for(copy: Model, device: Device) -> int:
+def room_for(copy: Ising, device: Device) -> int:
     """Return an estimate of how many copies of this size fit on the chip."""
     return min(int(len(device.qubits) / (_ROOM * len(copy.labels))), _MOST)
 
 
 def _from_given(
     job: EmbeddingJob, device: Device, options: EmbedOptions, embeddings: list[Embedding], seed: int, monitor: Monitor
-) -> Model:
+) -> Placed:
     """Build one copy on each of the given embeddings, and return their sum. Raise if they overlap or differ."""
     source = options.embedding if isinstance(options.embedding, str) else "embedding"
     if isinstance(options.copies, int) and any(embeddings):  # a model without spins has one empty copy
@@ -73,43 +73,43 @@ def _from_given(
     qubits = np.concatenate([copy.labels for copy in copies])
     if len(np.unique(qubits)) < len(qubits):
         raise Sat2IsingError(f"{source}: two of its copies share the qubit {np.bincount(qubits).argmax()}")
-    if not all(_are_alike(copy, copies[0]) for copy in copies):
+    if not all(_are_alike(job, copy, copies[0]) for copy in copies):
         raise Sat2IsingError(f"{source}: its copies are not of one model: their spins or their whole terms differ")
     return side_by_side(copies)
 
 
-def _are_alike(copy: Model, first: Model) -> bool:
+def _are_alike(job: EmbeddingJob, copy: Placed, first: Placed) -> bool:
     """Return True if two copies have the same spins and, if their terms are integers, the same scale.
 
     All copies are brought to one scale, and rescaling would not leave integer terms as integers.
     """
-    return np.array_equal(copy.spins, first.spins) and (copy.scale == first.scale or not copy.options.integer)
+    return copy.embedding.keys() == first.embedding.keys() and (
+        copy.scale == first.scale or not job.model.options.integer
+    )
 
 
 def _placer(
-    job: EmbeddingJob, first: Model, options: EmbedOptions, seed: int, monitor: Monitor
-) -> Callable[[Device, int], Model | None]:
+    job: EmbeddingJob, first: Placed, options: EmbedOptions, seed: int, monitor: Monitor
+) -> Callable[[Device, int], Placed | None]:
     """Return a function that embeds the model on a part of the chip, with the embedder of the `first` copy.
 
     The function takes the part and the attempt's number. It returns None if it finds no matching copy there.
     """
-    assert first.placement
-    options = replace(options, embedder=first.placement.embedder or options.embedder)
+    options = replace(options, embedder=first.embedder or options.embedder)
 
-    def place(window: Device, attempt: int) -> Model | None:
+    def place(window: Device, attempt: int) -> Placed | None:
         with suppress(Sat2IsingError):
             copy = embed_model(job, window, options, None, derived_seed(seed, 6, attempt), monitor)
-            if _are_alike(copy, first):
-                assert copy.placement
-                return replace(copy, placement=replace(copy.placement, seed=seed))
+            if _are_alike(job, copy, first):
+                return replace(copy, seed=seed)
         return None
 
     return place
 
 
 def _routed(
-    place: Callable[[Device, int], Model | None], floor: Floor, count: int, monitor: Monitor
-) -> Iterator[Model]:
+    place: Callable[[Device, int], Placed | None], floor: Floor, count: int, monitor: Monitor
+) -> Iterator[Placed]:
     """Cut the chip into `count` tiles, and yield a copy for each tile in which one can be routed in two tries."""
     device = floor.device
     assert device.positions is not None

@@ -9,7 +9,7 @@ import numpy as np
 
 from sat2ising.compiler.lower.whole import RangeTooSmall, largest_multiple, least_whole
 from sat2ising.core.formula import Formula
-from sat2ising.core.model import Model, Placement, Votes
+from sat2ising.core.ising import Embedding, Placed, Votes
 from sat2ising.core.options import EmbedOptions
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.embedding.chains import Chains, Contacts, fitted
@@ -26,15 +26,20 @@ from sat2ising.support.monitor import Monitor
 
 
 def native_model(
-    model: Model, clauses: NumberedCover, placement: Placement, device: Device, options: EmbedOptions, monitor: Monitor
-) -> Model | None:
-    """Return the model on the placement's chains, scaled to the chip, or None if the gadgets do not fit in them."""
-    chains = [placement.embedding[label] for label in clauses.labels.tolist()]
+    clauses: NumberedCover,
+    embedding: Embedding,
+    device: Device,
+    options: EmbedOptions,
+    is_whole: bool,
+    monitor: Monitor,
+) -> Placed | None:
+    """Return the model on these chains, scaled to the chip, or None if the gadgets do not fit in them."""
+    chains = [embedding[label] for label in clauses.labels.tolist()]
     graph = _graph_of(chains, device)
     places = wiring(clauses, chains, graph, limits_of(clauses.formula, device))
     if places is None:
         return None
-    terms, votes = _terms(clauses, *places, chains, graph, device, options, model.options.integer)
+    terms, votes = _terms(clauses, *places, chains, graph, device, options, is_whole)
     formula, recipe = clauses.formula, clauses.recipe
     labels = np.array(sorted(graph), np.int64)
     reduced = clauses.cover.reduced
@@ -48,26 +53,19 @@ def native_model(
     is_as_in_sat = clauses.is_call or (reduced.light is not None and bool(clauses.cover.whole.hard.any()))
     most = widest_coupler(device) / clauses.heaviest / (recipe.triangle if formula.weighted and not is_as_in_sat else 1)
     ising, factor = fitted(labels, ising, in_chain, device, most)
-    if model.options.integer:
+    if is_whole:
         ising, factor = _whole(ising, factor, labels, in_chain, device)
-    embedded = replace(
-        model,
-        labels=labels,
-        ising=ising,
-        scale=recipe.cost * factor * 10**model.formula.decimals * (reduced.light.resolution if reduced.light else 1),
-        undo=reduced.undo,
-        bounds=reduced.bounds,
-        weighting=reduced.weighting,
-        placement=replace(
-            placement,
-            votes=votes,
-            chain_strength=strength or options.chain_strength or recipe.chain,
-            recipe=recipe.name,
-        ),
+    return Placed(
+        labels,
+        ising,
+        recipe.cost * factor * reduced.parts,
+        embedding=embedding,
+        votes=votes,
+        chain_strength=strength or options.chain_strength or recipe.chain,
+        recipe=recipe.name,
+        proof=None if monitor.is_hasty or reduced.light else proof_of(clauses, terms, options.chain_strength),
+        **device.description,
     )
-    if monitor.is_hasty or reduced.light:
-        return embedded
-    return replace(embedded, proof=proof_of(clauses, terms, options.chain_strength))
 
 
 def _constant_of(formula: Formula) -> int:

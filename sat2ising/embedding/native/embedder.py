@@ -6,8 +6,10 @@ from sat2ising.checker.embedding import fault
 from sat2ising.compiler.cover.cover import Cover, cover
 from sat2ising.compiler.reduce import reduced_for
 from sat2ising.compiler.simplify.counts.spelling import WIDEST_CELL, suits_clauses
-from sat2ising.core.model import Embedding, Model, Placement
+from sat2ising.core.ising import Embedding, Placed
+from sat2ising.core.model import Model
 from sat2ising.core.options import EmbedOptions
+from sat2ising.core.reduced import Reduced
 from sat2ising.core.strategy import Strategy
 from sat2ising.embedding.native.build import check_whole, native_model
 from sat2ising.embedding.native.clauses import NumberedCover, clauses_of
@@ -30,13 +32,13 @@ class OtherGadgets(NotNative):
 
 
 def cover_to_place(
-    model: Model, strategy: Strategy, device: Device, has_given_chains: bool
+    model: Model, earlier: Reduced | None, device: Device, has_given_chains: bool
 ) -> Cover | NotNative | None:
     """Return the cover that the native embedder lays out, or the reason why it does not apply, or None if not asked.
 
     This is the one place that decides whether it applies. Every copy of a model is laid out from the same cover.
     """
-    native = strategy.native
+    native = model.strategy.native
     if not native.is_tried:
         return None
     if native.obstacle:
@@ -48,43 +50,36 @@ def cover_to_place(
         wide = model.formula.select(model.formula.widths > WIDEST_CELL)
         if not suits_clauses(wide):
             return NotNative("the native gadgets would turn these counting constraints into adders")
-    reduced = reduced_for(model, native.simplification)
+    reduced = reduced_for(model.formula, native.simplification, earlier)
     if not is_asked_for and not native.relations.cells and not suits_clauses(reduced.formula):
         return NotNative("the native gadgets would spell these counting constraints out as many clauses")
     return cover(reduced, native.relations)
 
 
-def embed_natively(
-    model: Model,
+def place(
     covered: Cover,
     strategy: Strategy,
     device: Device,
-    blank: Placement,
     given: Embedding | None,
     options: EmbedOptions,
+    seed: int,
     monitor: Monitor,
-) -> Model:
-    """Return the model with the cover's terms on the chip in place of its own, or raise `NotNative`.
-
-    `blank` is the placement with everything but its chains.
-    """
+) -> Placed:
+    """Return the cover's terms on the chip, on the `given` chains if there are any, or raise `NotNative`."""
     clauses = clauses_of(covered, device, strategy)
     if given is not None and covered.relations.cells_must_pay and given.keys() != set(clauses.labels.tolist()):
         # These may be the chains of `--tie-break full`, which has cells wherever they are found.
         clauses = clauses_of(cover(covered.reduced, replace(covered.relations, cells_must_pay=False)), device, strategy)
-    if model.options.integer and given is None and options.embedder == "auto":
+    if strategy.options.integer and given is None and options.embedder == "auto":
         check_whole(clauses, device)
-    embedding = (
-        _find_chains(clauses, device, blank.seed, options.embedder == "auto", monitor) if given is None else given
-    )
+    embedding = _find_chains(clauses, device, seed, options.embedder == "auto", monitor) if given is None else given
     embedding = embedding if len(clauses.labels) else {}  # a formula that is decided needs none of the given chains
     if problem := fault(embedding, clauses.labels.tolist(), [], device):
         raise NotNative(f"these are no native chains for this model on {device.name}: {problem}")
-    placement = replace(blank, embedding=embedding, embedder="native" if given is None else None)
-    embedded = native_model(model, clauses, placement, device, options, monitor)
-    if embedded is None:
+    placed = native_model(clauses, embedding, device, options, strategy.options.integer, monitor)
+    if placed is None:
         raise NotNative("these chains have no places for the native gadgets")
-    return embedded
+    return replace(placed, embedder="native" if given is None else None, seed=seed)
 
 
 def _find_chains(clauses: NumberedCover, device: Device, seed: int, leaves_time: bool, monitor: Monitor) -> Embedding:

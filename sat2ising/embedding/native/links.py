@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from sat2ising.core.model import Votes
+from sat2ising.core.ising import Votes
 from sat2ising.core.options import Range
 from sat2ising.core.recipes import Recipe
 from sat2ising.embedding.native.clauses import NumberedCover

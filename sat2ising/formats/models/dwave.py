@@ -26,12 +26,12 @@ _UNUSED = 3  # the value of a qubit that the problem does not use, in an initial
 
 def write_dwave(model: Model, sampling: SampleOptions) -> Chunks:
     """Return the file's bytes. Its `params` hold the user's own parameters, and the controls of `--anneal tuned`."""
-    if model.placement is None:
+    if model.placed is None:
         raise OptionError(
             "--format dwave is for a D-Wave's own qubits, and this model is not embedded: add --target with the file "
             "of the solver's properties, or write --format bqm for Ocean's EmbeddingComposite"
         )
-    ising, labels = model.ising, model.labels
+    ising, labels = model.terms, model.labels
     couplers = zip(labels[ising.head].tolist(), labels[ising.tail].tolist(), ising.couplers.tolist())
     h = dict(zip(labels.tolist(), ising.linear.tolist()))
     parameters = {"auto_scale": False} | _checked_parameters(model, sampling)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sat2ising.core.model import Embedding
+from sat2ising.core.ising import Embedding
 from sat2ising.formats.models.model_json import embedding_from_json, model_from_json
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.files import read_json
@@ -13,7 +13,7 @@ def read_embeddings(source: Any) -> list[Embedding]:
     path = source if isinstance(source, str) else "embedding"
     document = read_json(source) if isinstance(source, str) else source
     if isinstance(document, dict) and "info" in document:
-        placement = model_from_json(document, path).placement
+        placement = model_from_json(document, path).placed
         if placement is None:
             raise Sat2IsingError(f"{path}: the model is not embedded, so it has no chains to give")
         document = placement.embeddings

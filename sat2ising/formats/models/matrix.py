@@ -45,7 +45,7 @@ def _qubo(model: Model) -> Quadratic:
             f"a dense matrix of {size} spins would take {8 * size**2 / 1e9:.3g} GB, and the limit is "
             f"{MOST_SPINS} spins: write a sparse format, such as qbsolv or qubo-json"
         )
-    return ising_to_qubo(model.ising)
+    return ising_to_qubo(model.terms)
 
 
 def _rows(qubo: Quadratic) -> Iterator[Array]:

@@ -13,7 +13,7 @@ from sat2ising.formats.models.lines import lines
 
 
 def write_maxcut(model: Model) -> Iterator[bytes]:
-    ising = model.ising
+    ising = model.terms
     biased = np.flatnonzero(ising.linear)
     heads = np.append(ising.head, biased) + 1
     tails = np.append(ising.tail, np.full(len(biased), len(ising))) + 1

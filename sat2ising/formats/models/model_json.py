@@ -4,16 +4,18 @@ import re
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from sat2ising.core.decoder import Bounds, Decoder
 from sat2ising.core.formula import Formula
-from sat2ising.core.model import Certificate, Embedding, Model, Placement, Votes
+from sat2ising.core.ising import Certificate, Embedding, Ising, Placed, Votes
+from sat2ising.core.model import Model
 from sat2ising.core.options import CompileOptions, Options, names_of
 from sat2ising.core.quadratic import Quadratic
-from sat2ising.core.reduced import Bounds
+from sat2ising.core.strategy import strategy_for
 from sat2ising.formats.migrations import migrated
 from sat2ising.formats.models.formula_json import formula_from_json, formula_to_json, vector_in
 from sat2ising.formats.models.json_arrays import Chunks, parse_with_arrays, stream_json
@@ -62,38 +64,39 @@ def write_model(model: Model) -> Chunks:
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "scale": model.scale,
-        "denominator": str(model.denominator),
+        "denominator": str(model.ising.denominator),
         "options": _options_json(model),
         # JSON readers round integers past 2**53, so those that may be larger are written as strings.
         "seed": model.seed if model.seed < 2**53 else str(model.seed),
-        "bounds": asdict(model.bounds) | {"floor": str(model.bounds.floor), "ceiling": str(model.bounds.ceiling)},
+        "bounds": asdict(model.decoder.bounds)
+        | {"floor": str(model.decoder.bounds.floor), "ceiling": str(model.decoder.bounds.ceiling)},
         "checksum": model.checksum,
         "formula": formula_to_json(model.formula),
     }
-    if len(model.undo):
-        info["undo"] = formula_to_json(model.undo)
+    if len(model.decoder.undo):
+        info["undo"] = formula_to_json(model.decoder.undo)
     if model.embedding is not None:
         info["embedding"] = model.embedding
         info["placement_seal"] = _placement_seal(model)
-    if model.placement and (solver := _solver_json(model.placement.properties, model.labels)):
+    if model.placed and (solver := _solver_json(model.placed.properties, model.labels)):
         info["solver"] = solver
-    if model.placement and model.placement.further_copies:
-        info["further_copies"] = model.placement.further_copies
-    if model.placement and model.placement.votes is not None:
-        info["votes"] = model.placement.votes
-    if model.field_spin is not None:
-        info["field_spin"] = model.field_spin
-    if model.readers is not None:
-        info["readers"] = model.readers
-    if model.weighting:
-        info["weighting"] = model.weighting
-    if not model.is_exact:
+    if model.placed and model.placed.further_copies:
+        info["further_copies"] = model.placed.further_copies
+    if model.placed and model.placed.votes is not None:
+        info["votes"] = model.placed.votes
+    if model.ising.field_spin is not None:
+        info["field_spin"] = model.ising.field_spin
+    if model.decoder.readers is not None:
+        info["readers"] = model.decoder.readers
+    if model.decoder.weighting:
+        info["weighting"] = model.decoder.weighting
+    if not model.ising.is_exact:
         info["exact"] = False
     if model.certified_gap is not None:
         info["certificate"] = {"gap": model.certified_gap, "seal": _seal(model.certified_gap, model.checksum)}
-        if model.certificate and model.certificate.proof is not None:
-            info["certificate"]["proof"] = model.certificate.proof
-    return bqm_json(model.ising, model.labels, "SPIN", {"sat2ising": info})
+        if model.placed and model.placed.certificate and model.placed.certificate.proof is not None:
+            info["certificate"]["proof"] = model.placed.certificate.proof
+    return bqm_json(model.terms, model.labels, "SPIN", {"sat2ising": info})
 
 
 def _solver_json(properties: Mapping[str, Any], labels: Array) -> dict[str, Any]:
@@ -128,7 +131,7 @@ def _placement_seal(model: Model) -> str:
 
     Only the embedder knew these two figures, and reports repeat them from the file.
     """
-    placement = model.placement
+    placement = model.placed
     figures = [float(placement.logical_scale), float(placement.chain_strength or 0)] if placement else []
     return f"{zlib.crc32(repr([figures, model.checksum]).encode()):08x}"
 
@@ -139,7 +142,7 @@ def _options_json(model: Model) -> dict[str, Any]:
         for name, value in asdict(model.options).items()
         if value != getattr(CompileOptions, name) or name in _ALWAYS_RECORDED
     }
-    if placement := model.placement:
+    if placement := model.placed:
         document |= {
             "target": placement.target,
             "embedding_seed": str(placement.seed),
@@ -186,7 +189,7 @@ def model_from_json(document: Any, name: str) -> Model:
             gap = float(info["certificate"]["gap"])
             if info["certificate"]["seal"] != _seal(gap, model.checksum):
                 raise ValueError("its certificate is not for its content")
-            model = replace(model, certificate=Certificate(gap, model.checksum, info["certificate"].get("proof")))
+            model = model.with_ising(certificate=Certificate(gap, model.checksum, info["certificate"].get("proof")))
     except KeyError as error:
         raise Sat2IsingError(f"{name}: the model is damaged: it has no {error}") from None
     except (ValueError, TypeError, IndexError, ArithmeticError, AttributeError) as error:
@@ -195,7 +198,7 @@ def model_from_json(document: Any, name: str) -> Model:
 
 
 def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
-    ising = Quadratic(
+    terms = Quadratic(
         vector_in(document, "linear_biases", float),
         vector_in(document, "quadratic_head", np.int32),
         vector_in(document, "quadratic_tail", np.int32),
@@ -206,27 +209,23 @@ def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
     options = Options(**{name: info["options"][name] for name in recorded}, seed=int(info["seed"]))
     bounds = info["bounds"]
     labels = vector_in(document, "variable_labels", np.int64)
-    return Model(
-        labels,
-        ising,
-        float(info["scale"]),
-        int(info["denominator"]),
+    scale, denominator = float(info["scale"]), int(info["denominator"])
+    ising = Ising(labels, terms, scale, denominator, info.get("field_spin"), info.get("exact", True))
+    decoder = Decoder(
         formula_from_json(info["formula"]),
         formula_from_json(info["undo"]) if "undo" in info else Formula.from_clauses([]),
         Bounds(int(bounds["floor"]), int(bounds["ceiling"]), bounds["refuted"]),
-        options.only(CompileOptions),
-        int(info["seed"]),
-        _placement(info, labels) if "embedding" in info else None,
-        field_spin=info.get("field_spin"),
-        weighting=info.get("weighting"),
-        is_exact=info.get("exact", True),
-        readers=vector_in(info, "readers", np.int64) if "readers" in info else None,
+        info.get("weighting"),
+        vector_in(info, "readers", np.int64) if "readers" in info else None,
     )
+    strategy = strategy_for(options.only(CompileOptions))
+    return Model(_placed(ising, info) if "embedding" in info else ising, decoder, strategy, int(info["seed"]))
 
 
-def _placement(info: dict[str, Any], labels: Array) -> Placement:
+def _placed(ising: Ising, info: dict[str, Any]) -> Placed:
     recorded = info["options"]
-    return Placement(
+    return Placed(
+        **vars(ising),
         embedding=embedding_from_json(info["embedding"]),
         target=str(recorded["target"]),
         logical_scale=float(recorded["logical_scale"]),
@@ -238,7 +237,7 @@ def _placement(info: dict[str, Any], labels: Array) -> Placement:
         recipe=recorded["recipe"],
         votes=votes_from_json(info.get("votes")),
         further_copies=tuple(map(embedding_from_json, info.get("further_copies", ()))),
-        properties=_solver_from_json(info.get("solver", {}), labels),
+        properties=_solver_from_json(info.get("solver", {}), ising.labels),
     )
 
 

@@ -14,7 +14,7 @@ from sat2ising.formats.models.lines import decimal, lines
 
 
 def write_mqlib(model: Model) -> Iterator[bytes]:
-    qubo = ising_to_qubo(model.ising)
+    qubo = ising_to_qubo(model.terms)
     yield f"# energy = offset - objective\n# offset {decimal(qubo.offset)}\n".encode()
     yield f"{len(qubo)} {len(qubo) + len(qubo.couplers)}\n".encode()
     yield from lines("{0} {0} {1}\n", np.arange(1, len(qubo) + 1), -qubo.linear)

@@ -13,7 +13,7 @@ from sat2ising.formats.models.lines import decimal, lines
 
 
 def write_qbsolv(model: Model) -> Iterator[bytes]:
-    qubo = ising_to_qubo(model.ising)
+    qubo = ising_to_qubo(model.terms)
     yield f"c energy = objective + offset\nc offset {decimal(qubo.offset)}\n".encode()
     yield f"p qubo 0 {len(qubo)} {len(qubo)} {len(qubo.couplers)}\n".encode()
     yield from lines("{0} {0} {1}\n", np.arange(len(qubo)), qubo.linear)

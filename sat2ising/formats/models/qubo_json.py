@@ -7,4 +7,4 @@ from sat2ising.formats.models.model_json import bqm_json
 
 
 def write_qubo_json(model: Model) -> Chunks:
-    return bqm_json(ising_to_qubo(model.ising), model.labels, "BINARY", {})
+    return bqm_json(ising_to_qubo(model.terms), model.labels, "BINARY", {})

@@ -67,7 +67,7 @@ def in_own_spins(samples: Samples, model: Model, name: str, export: str | None, 
 
 
 def _may_be_cut(width: int, model: Model) -> bool:
-    has_biases = bool(model.ising.linear.any())
+    has_biases = bool(model.terms.linear.any())
     return has_biases and (width == len(model.labels) + 1 or _is_size_with_relays(width - 1, model))
 
 
@@ -77,9 +77,9 @@ def _may_be_plain(width: int, model: Model) -> bool:
 
 def _is_size_with_relays(size: int, model: Model) -> bool:
     """Return True if `--integer` adds relays that give the model `size` spins, under some range ±R for both h and J."""
-    if size <= len(model.labels) or model.placement or not model.is_exact or not len(model.labels):
+    if size <= len(model.labels) or model.placed or not model.ising.is_exact or not len(model.labels):
         return False
-    whole = replace(model, options=replace(model.options, integer=True))
+    whole = model.with_options(integer=True)
 
     def spins_within(end: int) -> float:
         try:
@@ -87,7 +87,7 @@ def _is_size_with_relays(size: int, model: Model) -> bool:
         except RangeTooSmall:
             return np.inf
 
-    terms = model.max2xor()
+    terms = model.ising.max2xor()
     ends = range(1, min(largest(terms.weights) // common_step(terms), 2**50) + 1)
     return spins_within(1 + bisect_left(ends, True, key=lambda end: spins_within(end) <= size)) == size
 
@@ -96,7 +96,7 @@ def polynomial_labels(width: int, model: Model) -> Array | None:
     """Return the labels of the model's polynomial with `width` variables, or None if no degree gives that many."""
     variables = model.labels[model.labels <= model.formula.num_variables]
     links = width - len(variables)
-    if model.placement or model.readers is not None or links < 0:
+    if model.placed or model.decoder.readers is not None or links < 0:
         return None
     formula = polynomial_cover(model).formula
     helpers = formula.num_variables - len(variables)

@@ -58,7 +58,7 @@ def initial_state(given: Any, model: Model, chip_size: int) -> Array:
     the chip's qubits.
     """
     if isinstance(given, str | PathLike):
-        if model.readers is not None:
+        if model.decoder.readers is not None:
             raise OptionError(f"--encoding {model.options.encoding} takes no answer file as initial_state: give qubits")
         literals = read_claims(fsdecode(given), model.formula)[-1].literals
         return state_of(model, literals[literals > 0])

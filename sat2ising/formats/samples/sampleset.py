@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from sat2ising.answers.decode import vote
-from sat2ising.core.model import Model, Placement
+from sat2ising.core.ising import Placed
+from sat2ising.core.model import Model
 from sat2ising.core.samples import Controls, QpuTime, Samples
 from sat2ising.formats.models.lp import CONSTANT
 from sat2ising.formats.models.model_json import embedding_from_json, votes_from_json
@@ -89,16 +90,16 @@ def _in_order(values: Array, numbers: Array, model: Model, name: str) -> Array:
     A sample of `Model.logical_bqm` has one value for each chain. Every qubit then gets the value of its chain.
     """
     ordered = np.sort(numbers)
-    if not model.placement or not np.array_equal(ordered, model.spins) or np.array_equal(ordered, model.labels):
+    if not model.placed or not np.array_equal(ordered, model.spins) or np.array_equal(ordered, model.labels):
         return values[:, _columns(numbers, model, name)]
     if model.copies > 1:
         raise Sat2IsingError(f"{name}: these are samples of one copy's spins, and the model has {model.copies} copies")
     by_number = values[:, np.argsort(numbers)]
-    spread = by_number[:, model.owners]
+    spread = by_number[:, model.ising.owners]
     # If every chain is a single qubit, the labels 1 to n could also be an export's numbers for the qubits. The reading
     # with the lower mean energy is then taken.
     if len(ordered) == len(model.labels) == ordered[-1]:
-        return min(spread, by_number, key=lambda rows: model.ising.energies(np.where(rows > 0, 1, -1)).mean())
+        return min(spread, by_number, key=lambda rows: model.terms.energies(np.where(rows > 0, 1, -1)).mean())
     return spread
 
 
@@ -175,12 +176,12 @@ def to_sampleset(samples: Samples, model: Model) -> Any:
         info["solver_seconds"] = samples.seconds
     if samples.qpu_time:
         info["qpu_time"] = samples.qpu_time._asdict()
-    if model.placement:
-        first, *others = ({str(label): chain for label, chain in one.items()} for one in model.placement.embeddings)
+    if model.placed:
+        first, *others = ({str(label): chain for label, chain in one.items()} for one in model.placed.embeddings)
         info |= {"embedding": first, "further_copies": others} if others else {"embedding": first}
-    if model.placement and model.placement.votes is not None:
-        info["votes"] = {str(qubit): list(weights) for qubit, weights in model.placement.votes.items()}
-    states, energies = (samples.states, model.labels.tolist()), model.ising.energies(samples.states)
+    if model.placed and model.placed.votes is not None:
+        info["votes"] = {str(qubit): list(weights) for qubit, weights in model.placed.votes.items()}
+    states, energies = (samples.states, model.labels.tolist()), model.terms.energies(samples.states)
     return dimod.SampleSet.from_samples(states, "SPIN", energies, {"sat2ising": info}, samples.counts)
 
 
@@ -284,9 +285,9 @@ def _has_energies_of(model: Model, samples: Samples, stated: Array) -> bool:
     """
     if samples.states.shape[1] != len(model.labels):
         return True
-    excess = model.ising.energies(samples.states) - stated
-    tolerance = 1e-4 * model.ising.magnitude()
-    return any(np.abs(excess - offset).max() <= tolerance for offset in (0, model.ising.offset))
+    excess = model.terms.energies(samples.states) - stated
+    tolerance = 1e-4 * model.terms.magnitude()
+    return any(np.abs(excess - offset).max() <= tolerance for offset in (0, model.terms.offset))
 
 
 def checked_for_repeats(samples: Samples, name: str, monitor: Monitor) -> Samples:
@@ -312,7 +313,7 @@ def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -
     except (ValueError, TypeError, AttributeError) as error:
         raise Sat2IsingError(f"{name}: {cause(error)}") from None
     last = model.formula.num_variables
-    variables = {*model.labels[model.literals_at(model.labels) != 0].tolist(), model.field_spin} - {None}
+    variables = {*model.labels[model.decoder.literals_at(model.labels) != 0].tolist(), model.ising.field_spin} - {None}
     first, *others = embeddings = [
         {label: chain for label, chain in one.items() if label <= last or label in variables} for one in embeddings
     ]
@@ -324,8 +325,8 @@ def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -
     qubits = np.unique(np.array([qubit for one in embeddings for chain in one.values() for qubit in chain], np.int64))
     if len(qubits) < sum(len(set(chain)) for one in embeddings for chain in one.values()):
         raise Sat2IsingError(f"{name}: the embedding that the samples record is damaged: two chains share a qubit")
-    placement = Placement(first, name, model.scale, votes=votes, further_copies=tuple(others))
-    embedded = replace(model, labels=qubits, placement=placement)
+    placed = Placed(qubits, model.terms, 1, embedding=first, target=name, votes=votes, further_copies=tuple(others))
+    embedded = replace(model, ising=placed)
     samples = from_sampleset(sampleset, embedded, name)
     values = vote(embedded, samples.states)[0]
     states = np.ones((len(values), len(model.labels)), np.int8)

@@ -41,13 +41,13 @@ class CollapsedDriver(Driver):
     def prepare(self, model: Model, monitor: Monitor) -> None:
         if len(model.labels) >= LARGE:  # nearly all reads of so many spins end alike, so only longer ones do better
             self.reads, self.growth = LANES, 4
-        self._annealer_for(model, model.ising, monitor)
+        self._annealer_for(model, model.terms, monitor)
 
     def _annealer_for(self, model: Model, ising: Quadratic, monitor: Monitor) -> Annealer:
         """Return an annealer for these terms. The last one is reused if it has them, or can take them on its graph."""
         if self.annealer and (self.annealer.ising is ising or self.annealer.retune(ising)):
             return self.annealer
-        groups = model.owners if model.placement else np.arange(len(ising))
+        groups = model.ising.owners if model.placed else np.arange(len(ising))
         if "chains" in self.options.params:
             chains = self.options.params["chains"] or {}
             groups = groups_of(len(ising), chains, lambda qubit: int(model.labels.searchsorted(qubit)))
@@ -57,9 +57,9 @@ class CollapsedDriver(Driver):
         return self.annealer
 
     def persists(self, model: Model, sweeps: int) -> bool:
-        spins = len(model.chains[0])
+        spins = len(model.ising.chains[0])
         # A sweep evaluates about two terms for each spin and coupler, but many more where the clauses are wide.
-        size = max(spins + len(model.ising.couplers), self.annealer.work_per_sweep // 2 if self.annealer else 0)
+        size = max(spins + len(model.terms.couplers), self.annealer.work_per_sweep // 2 if self.annealer else 0)
         return sweeps <= 100 * spins and sweeps * size * self.reads <= _EFFORT * READS
 
     def settings(self, request: Request) -> dict[str, Any]:

@@ -33,7 +33,7 @@ def random_transform(
     A chain is negated whole, since a coupler of −2 has no opposite in range. The signed sums of J change, so the terms
     may have to shrink to suit the `device`.
     """
-    signs: Array = rng.choice(np.array([-1, 1], np.int8), len(model.chains[0]))[model.owners]
+    signs: Array = rng.choice(np.array([-1, 1], np.int8), len(model.ising.chains[0]))[model.ising.owners]
     ising = ising.with_signs(signs)
     if device is None:
         return ising, signs
@@ -43,7 +43,7 @@ def random_transform(
 
 def suits(model: Model, device: Device) -> bool:
     """Return True if the model's terms are within the ranges of this chip."""
-    return _scaled_to(device, model, model.ising)[1] >= 1 - 1e-9
+    return _scaled_to(device, model, model.terms)[1] >= 1 - 1e-9
 
 
 def _scaled_to(device: Device, model: Model, ising: Quadratic) -> tuple[Quadratic, float]:

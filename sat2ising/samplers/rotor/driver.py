@@ -67,7 +67,7 @@ class RotorDriver(Driver):
         limits = SolverLimits.of(model)
         settings = with_controls(settings, self.options.anneal, model, limits, settings["machine"])
         parameters = _simulated(settings)
-        is_on_chip = model.placement is not None and model.placement.family in D_WAVE_FAMILIES
+        is_on_chip = model.placed is not None and model.placed.family in D_WAVE_FAMILIES
         offsets = parameters.offsets_for(model.labels.tolist(), limits, is_on_chip)
         transforms = min(parameters.num_spin_reversal_transforms, parameters.num_reads)
         chip = device_of(model) if transforms and is_on_chip else None
@@ -85,9 +85,9 @@ class RotorDriver(Driver):
             monitor.warn("no read had ended, so those in progress were quenched: they are poorer than whole anneals")
         self.has_reads = True
         controls, price = controls_in(settings, model, limits), None
-        if model.placement:  # a model that is not embedded fits no QPU, so its reads have no QPU time
+        if model.placed:  # a model that is not embedded fits no QPU, so its reads have no QPU time
             timed = settings | {"anneal_schedule": controls.schedule}
-            price = simulated_time(model.placement.properties, timed, len(request.ising))
+            price = simulated_time(model.placed.properties, timed, len(request.ising))
             price = price._replace(per_submission=price.per_submission * max(transforms, 1))
         return Samples(states, np.ones(len(states), np.int64), controls=controls, qpu_time=price)
 

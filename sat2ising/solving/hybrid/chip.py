@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from sat2ising.compiler.cover.cover import Cover
 from sat2ising.core.formula import Formula
+from sat2ising.core.ising import Placed
 from sat2ising.core.model import Model
 from sat2ising.core.options import EmbedOptions
 from sat2ising.core.strategy import strategy_for
@@ -74,7 +75,7 @@ class ChipMachine:
             part = self.chooser.choose(self.weights.now, max(round(self.aim), 1))
             weights = self.weights.whole(part.clauses, self.most_weight)[0]
             try:
-                model = self._embedded(self.compiler.compiled(part.formula, weights, fits_machine=False))
+                job, placed = self._embedded(self.compiler.compiled(part.formula, weights, fits_machine=False))
             except Sat2IsingError as error:
                 if self.compiler.monitor.stopped:
                     raise KeyboardInterrupt from None
@@ -84,16 +85,15 @@ class ChipMachine:
                 continue
             self.aim = min(self.aim * 1.01, self.highest_aim)
             self.floor.clear()
-            copies = self.floor.take_shifted(model, self.most_copies) or [model]
-            return Call(side_by_side(copies), part.variables, part.clauses)
+            copies = self.floor.take_shifted(placed, self.most_copies) or [placed]
+            return Call(job.model_of(side_by_side(copies)), part.variables, part.clauses)
 
-    def _embedded(self, model: Model) -> Model:
+    def _embedded(self, model: Model) -> tuple[EmbeddingJob, Placed]:
         self.tries += 1
-        options = self.options
+        options, model = self.options, replace(model, strategy=self.strategy)
         with self.compiler.monitor.stage("embed"):
-            cover = cover_to_place(model, self.strategy, self.window, has_given_chains=False)
+            cover = cover_to_place(model, None, self.window, has_given_chains=False)
             options = replace(options, embedder="native") if isinstance(cover, Cover) else options
             seed = derived_seed(self.compiler.seed, 3, self.tries)
-            return embed_model(
-                EmbeddingJob(model, cover, self.strategy), self.window, options, None, seed, self.monitor
-            )
+            job = EmbeddingJob(model, cover)
+            return job, embed_model(job, self.window, options, None, seed, self.monitor)

@@ -17,11 +17,7 @@ from sat2ising.answers.start import state_of
 from sat2ising.answers.tally import Tally
 from sat2ising.compiler.cover.cover import cover
 from sat2ising.compiler.reduce import reduce
-from sat2ising.core.formula import Formula
-from sat2ising.core.model import Model
 from sat2ising.core.options import CompileOptions, Options, SampleOptions
-from sat2ising.core.quadratic import Quadratic
-from sat2ising.core.reduced import Reduced
 from sat2ising.core.samples import Samples
 from sat2ising.core.strategy import strategy_for
 from sat2ising.samplers.driver import Driver, Request, Start
@@ -58,8 +54,7 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
         seed = seed_for(source, options)
         with monitor.stage("compile"):
             simple = reduce(formula, strategy.simplification, monitor)
-        tally = Tally(_outline(formula, simple, options, seed))
-        tally.is_hybrid = True
+        tally = Tally(simple.decoder, strategy.options, strategy.options.presolve and not len(simple.variables))
         if tally.decided:
             monitor.hold_answer()
             return tally
@@ -71,7 +66,7 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
                 machine_for(left, walk, options, driver.device, derived_seed(seed, 5), monitor) if len(left) else None
             )
         driver.expect(options.max_calls)
-        loop = _Loop(walk, driver, tally, monitor, improved)
+        loop = _Loop(walk, simple.variables, driver, tally, seed, monitor, improved)
         if machine and options.propagate and left.hard.any():
             loop.propagator = Propagator(walk, machine.weights.first, derived_seed(seed, 6))
         try:
@@ -87,15 +82,6 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
             if not (is_plain_sat or tally.decided) and tally.add_guesses(obvious_assignments(formula)):
                 improved(tally)
     return tally
-
-
-def _outline(source: Formula, simple: Reduced, options: Options, seed: int) -> Model:
-    """Return a model with the variables and no terms, which is all that the tally needs to verify an assignment."""
-    none = np.zeros(0, np.int32)
-    ising = Quadratic(np.zeros(len(simple.variables)), none, none, np.zeros(0), 0.0)
-    return Model(
-        simple.variables, ising, 1.0, 1, source, simple.undo, simple.bounds, options.only(CompileOptions), seed
-    )
 
 
 def _by_variable(spins: Array, call: Call, walk: Walk) -> Array:
@@ -120,14 +106,22 @@ def _load_kernels(walk: Walk, machine: Machine) -> None:
 
 class _Loop:
     def __init__(
-        self, walk: Walk, driver: Driver, tally: Tally, monitor: Monitor, improved: Callable[[Tally], None]
+        self,
+        walk: Walk,
+        variables: Array,
+        driver: Driver,
+        tally: Tally,
+        seed: int,
+        monitor: Monitor,
+        improved: Callable[[Tally], None],
     ) -> None:
         self.walk = walk
+        self.variables = variables  # the source's numbers of the walk's first variables
         self.driver = driver
         self.tally = tally
         self.monitor = monitor
         self.improved = improved
-        self.rng = np.random.default_rng(derived_seed(tally.model.seed, 1))
+        self.rng = np.random.default_rng(derived_seed(seed, 1))
         self.checked: tuple[int, int] | None = None  # the walk's record when the tally last saw it
         self.sampler_seconds = 0.0  # a paid sampler reports its own seconds
         self.work = math.inf  # the clauses in all calls since the tally last saw the record
@@ -160,8 +154,8 @@ class _Loop:
                 return
             with monitor.stage("loop"):
                 spins = vote(call.model, samples.states)[0]
-                if call.model.field_spin is not None:
-                    spins = spins == spins[:, call.model.spins == call.model.field_spin]
+                if call.model.ising.field_spin is not None:
+                    spins = spins == spins[:, call.model.spins == call.model.ising.field_spin]
                 reads = _by_variable(spins, call, walk)
                 if call.is_priced:
                     self._follow(call, samples, reads)
@@ -182,7 +176,7 @@ class _Loop:
 
         Every weight is passed as 0, so that `take_best` refuses no move.
         """
-        lowest = 0 if self.driver.merges_replicas else int(call.model.ising.energies(samples.states).argmin())
+        lowest = 0 if self.driver.merges_replicas else int(call.model.terms.energies(samples.states).argmin())
         for some in (reads, reads[lowest : lowest + 1]):
             take_best(self.walk, np.zeros(len(call.clauses)), call.variables, some)
 
@@ -206,13 +200,13 @@ class _Loop:
             reads = driver.near_reads or reads
             sweeps = sweeps and driver.near_sweeps << level
             betas = (driver.near_beta / _HEAT_PER_LEVEL**level / call.unit, _COLD / call.unit / call.lightest)
-        elif model.placement:
+        elif model.placed:
             sweeps = sweeps and driver.chip_sweeps
             reads = reads if driver.is_paid else -(-reads // model.copies)
         with self.monitor.stage("loop"):
             start = Start(state_of(model, 1 + np.flatnonzero(self.walk.values[call.variables])), betas, call.is_priced)
             seed = int(self.rng.integers(2**31))
-            ising = with_noise(model.ising, options.noise, seed)
+            ising = with_noise(model.terms, options.noise, seed)
         sweeps = options.params.get("num_sweeps", options.sweeps or sweeps)
         request = Request(
             model, ising, options.reads or reads, sweeps, seed, self.monitor, needed=not self.tally.calls, start=start
@@ -235,7 +229,7 @@ class _Loop:
         self.checked = self.record
         self.work = 0
         with self.monitor.stage("decode"):
-            if self.tally.add_assignment(self.walk.best[1 : len(self.tally.model.labels) + 1]):
+            if self.tally.add_assignment(self.variables, self.walk.best[1 : len(self.variables) + 1]):
                 outside = sum(self.monitor.seconds.get(stage, 0.0) for stage in ("loop", "embed"))
                 self.tally.seconds_to_best = outside + self.sampler_seconds
                 self.tally.is_by_propagation = self.record == self.propagated

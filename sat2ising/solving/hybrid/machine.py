@@ -17,13 +17,15 @@ from sat2ising.compiler.lower.apply import applied, squares
 from sat2ising.compiler.lower.choose import lowered_terms
 from sat2ising.compiler.lower.machine import machine_terms
 from sat2ising.compiler.lower.stamps import Stamps
+from sat2ising.core.decoder import Decoder
 from sat2ising.core.formula import Formula
+from sat2ising.core.ising import Ising
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.core.model import Model
 from sat2ising.core.options import CompileOptions
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.ranges import Ranges
-from sat2ising.core.reduced import Bounds, Reduced
+from sat2ising.core.reduced import Reduced
 from sat2ising.core.strategy import strategy_for
 from sat2ising.solving.hybrid.choice import Chooser
 from sat2ising.solving.hybrid.weights import Weights
@@ -101,7 +103,7 @@ class Compiler:
         has_field_spin = fits_machine and self.options.no_fields
         terms, ising, scale = machine_terms(terms, self.ranges, is_whole, has_field_spin, has_field_spin)
         model = self.model_of(formula, ising, scale, terms.denominator)
-        return replace(model, field_spin=len(ising)) if has_field_spin else model
+        return model.with_ising(field_spin=len(ising)) if has_field_spin else model
 
     def _stamped(self, formula: Formula) -> Max2Xor:
         """Return the sum of the clauses' gadgets, each multiplied by its clause's weight."""
@@ -113,7 +115,7 @@ class Compiler:
 
     def model_of(self, formula: Formula, ising: Quadratic, scale: float, denominator: int) -> Model:
         labels = np.arange(1, len(ising) + 1)
-        return Model(labels, ising, scale, denominator, formula, _NO_UNDO, Bounds(), self.options, self.seed)
+        return Model(Ising(labels, ising, scale, denominator), Decoder(formula, _NO_UNDO), self.strategy, self.seed)
 
 
 def as_soft(formula: Formula, weights: Array) -> Formula:

@@ -67,7 +67,7 @@ def test_chains_agree_with_ocean(options):
     model = sat2ising.compile(random_3sat(1, 10, 25), target="pegasus:5", **options)
     reads = noisy_reads(model, 40, 2)
     counts, expected = reads.record.num_occurrences, Counter()
-    for embedding in model.placement.embeddings:
+    for embedding in model.placed.embeddings:
         columns = [[reads.variables.index(qubit) for qubit in chain] for chain in embedding.values()]
         broken = counts @ broken_chains(reads.record.sample, columns) / counts.sum() / model.copies
         expected.update(dict(zip(embedding, broken)))
@@ -76,7 +76,7 @@ def test_chains_agree_with_ocean(options):
     assert found["reads"] == counts.sum() * model.copies
     assert [one["share"] for one in found["chains"]] == sorted((one["share"] for one in found["chains"]), reverse=True)
     for one in found["chains"]:
-        assert one["length"] in [len(embedding[one["variable"]]) for embedding in model.placement.embeddings]
+        assert one["length"] in [len(embedding[one["variable"]]) for embedding in model.placed.embeddings]
 
 
 @pytest.mark.parametrize(

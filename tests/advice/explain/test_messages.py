@@ -28,7 +28,7 @@ def test_verify_lists_constraints_by_label(run):
 
 def test_chains_take_the_colour_of_their_breaks(run):
     model = sat2ising.compile(random_3sat(1, 10, 25), target="pegasus:5", copies=2)
-    variable, chain = max(model.placement.embeddings[1].items(), key=lambda one: len(one[1]))
+    variable, chain = max(model.placed.embeddings[1].items(), key=lambda one: len(one[1]))
     states = np.ones((4, len(model.labels)), int)
     states[:3, np.searchsorted(model.labels, chain[0])] = -1
     axes = sat2ising.draw(model, states, breaks=True).axes[0]

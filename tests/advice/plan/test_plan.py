@@ -275,7 +275,7 @@ def test_it_chooses_the_options_itself():
             ["--maxsat", "--sampler", "steepest"],
             "not proved optimal; try solve --maxsat --hybrid",
         ),
-        ("pigeons.cnf", ["--encoding", "choi", "--sampler", "steepest"], "a baseline"),
+        ("pigeons.cnf", ["--encoding", "choi", "--sampler", "steepest"], "without --encoding"),
     ],
 )
 def test_the_hint_fits_the_case(run, without_exact, file, options, hint):
@@ -298,7 +298,7 @@ def test_solve_gives_its_success(run):
     [
         (["--maxsat", "--all"], []),
         (["--all"], []),
-        (["--maxsat", "--hard-weight", 3, "--target", "pegasus:4", "--optimize", "size"], ["--target", "pegasus:4"]),
+        (["--maxsat", "--hard-weight", 3, "--optimize", "size"], []),
     ],
 )
 def test_a_hint_to_use_hybrid_can_be_followed(run, given, kept):

@@ -7,7 +7,7 @@ from collections import Counter
 
 import dimod
 import pytest
-from circuits import Circuit, disguised, random_circuit, relation_clauses, ripple_adder
+from circuits import Circuit, disguised, random_circuit, reduced_of, relation_clauses, ripple_adder
 from oracles import Clause, all_assignments, assert_keeps_solutions, least_energy, optimum, satisfiable, write_formula
 
 import sat2ising
@@ -42,7 +42,7 @@ def names_in(rows):
 
 
 def cells_of(source, **options):
-    formula = sat2ising.compile(source, optimize="success", **options).reduced.formula
+    formula = reduced_of(sat2ising.compile(source, optimize="success", **options)).formula
     return Counter(instance.cell.relation.name for instance in find_cells(formula, library("pegasus"))[0])
 
 
@@ -75,7 +75,7 @@ def test_a_near_miss_keeps_its_own_solutions(name):
         if len(model.labels) <= 16:
             assert_keeps_solutions(model, list(map(Clause, miss)), RELATIONS[name].size)
             continue
-        assert not len(model.undo)
+        assert not len(model.decoder.undo)
         for true in all_assignments(RELATIONS[name].size):
             energy = least_energy(model.to_bqm(), true, RELATIONS[name].size)
             assert abs(energy) < 1e-9 if all(true.intersection(row) for row in miss) else energy > model.scale - 1e-9

@@ -4,7 +4,8 @@ import pytest
 from oracles import SAMPLES
 
 import sat2ising
-from sat2ising.compiler.cover import cover, reduce
+from sat2ising.compiler import reduce
+from sat2ising.compiler.cover import cover
 
 
 @pytest.fixture
@@ -26,11 +27,6 @@ def test_copies_share_one_cover(calls, options):
     model = sat2ising.compile(SAMPLES / "random20.cnf", target="pegasus:9", copies=2, **options)
     assert model.copies == 2 and model.certified_gap
     assert calls == ["simplify", "cover", "cover"]  # for the model before embedding, and for the chip
-
-
-def test_a_polynomial_takes_the_formula_as_it_was_simplified(calls):
-    sat2ising.save(sat2ising.compile(SAMPLES / "random20.cnf", presolve=True), "p.json", format="pubo", degree=3)
-    assert calls.count("simplify") == 1
 
 
 def test_the_loop_takes_one_cover(calls):

@@ -67,7 +67,7 @@ def test_verdicts_agree_with_pysat(seed):
 @pytest.mark.parametrize("j_range", [(-1, 1), (-2, 0.7)])
 @pytest.mark.parametrize("gadget", ["auto", "clique"])
 def test_scale_is_the_largest_in_range(h_range, j_range, gadget):
-    ising = sat2ising.compile(random_3sat(0, 10, 30), h_range=h_range, j_range=j_range, gadget=gadget).ising
+    ising = sat2ising.compile(random_3sat(0, 10, 30), h_range=h_range, j_range=j_range, gadget=gadget).terms
     shares = [
         np.maximum(values / low, values / high).max()
         for values, (low, high) in ((ising.linear, h_range), (ising.couplers, j_range))

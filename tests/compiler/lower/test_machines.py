@@ -94,7 +94,7 @@ def test_large_weights_name_their_range_or_are_rounded(run, target):
 
 
 def test_round_leaves_an_exact_model_exact_and_stats_counts_its_bits(run):
-    assert sat2ising.compile(SAMPLES / "petersen.cnf", round=True, **whole(2)).is_exact
+    assert sat2ising.compile(SAMPLES / "petersen.cnf", round=True, **whole(2)).ising.is_exact
     for formula, largest, bits in (("p cnf 3 1\n1 2 3 0\n", 1, 2), ("p wcnf 2 2\n6 1 2 0\n4 -1 -2 0\n", 5, 4)):
         figures = json.loads(run("stats", "--json", "--gadget", "tree", stdin=formula).stdout)
         assert (figures["largest_whole_term"], figures["bits"]) == (largest, bits)
@@ -114,7 +114,7 @@ def test_an_edge_list_is_a_target(run):
     networkx.write_edgelist(graph, "chip.txt")
     model = sat2ising.compile(SAMPLES / "widths.cnf", target="chip.txt")
     assert_valid(model, graph)
-    assert model.certified_gap == 2 and np.abs(model.ising.couplers).max() == 1
+    assert model.certified_gap == 2 and np.abs(model.terms.couplers).max() == 1
     for text, message in (
         ("0 1\n1 2 0.5\n", "chip.txt:2: '1 2 0.5'"),
         ("3 3\n", "itself"),
@@ -130,9 +130,9 @@ def test_without_fields_a_state_and_its_negation_are_alike(seed, options):
     clauses = random_clauses(seed, 5, 8)
     sat2ising.save(sat2ising.compile(write_formula(clauses, 5), no_fields=True, **options), "m.json")
     model = sat2ising.load("m.json")
-    assert not model.ising.linear.any()
+    assert not model.terms.linear.any()
     bqm = logical(model) if model.embedding else model.to_bqm()
-    bqm.fix_variable(model.field_spin, 1)
+    bqm.fix_variable(model.ising.field_spin, 1)
     for true in all_assignments(5):
         assert least_energy(bqm, true, 5) == pytest.approx(model.scale * judge(clauses, true)[0], abs=1e-9)
     for state in np.random.default_rng(seed).choice([-1, 1], (10, len(model.labels))):
@@ -230,7 +230,7 @@ def test_every_public_family_is_exact_within_seven(data):
     for family in data.glob("satlib/*"):
         path = min(family.glob("*.cnf"), key=lambda path: path.stat().st_size)
         if path.stat().st_size < 60_000:
-            ising = sat2ising.compile(path, **whole(7)).ising
+            ising = sat2ising.compile(path, **whole(7)).terms
             values = np.append(ising.linear, ising.couplers)
             assert (values == np.rint(values)).all() and np.abs(values).max() <= 7
 
@@ -244,7 +244,7 @@ def test_wide_ranges_keep_within_the_sums_of_a_chip(text, embedder):
     model = sat2ising.compile(
         formula, target="pegasus:4", embedder=embedder, integer=True, h_range=(-14, 14), j_range=(-14, 14)
     )
-    sums = model.ising.coupler_sums()
+    sums = model.terms.coupler_sums()
     assert sums.min() >= -18
     assert sums.max() <= 15
     assert sat2ising.solve(model, sampler="exact").status == sat2ising.solve(formula, sampler="exact").status

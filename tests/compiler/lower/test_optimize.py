@@ -15,7 +15,7 @@ def test_random_3sat_keeps_the_gap_of_one_clause(variables):
     auto, tree = sat2ising.compile(rows), sat2ising.compile(rows, gadget="tree")
     assert auto.scale == 4 > tree.scale
     assert len(auto.labels) <= 1.02 * len(tree.labels)
-    assert len(auto.ising.couplers) < len(tree.ising.couplers)
+    assert len(auto.terms.couplers) < len(tree.terms.couplers)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -40,7 +40,7 @@ def test_every_remedy_works(run, machine, seed):
     assert ["--round"] in remedies and (len(remedies) > 1 or "pegasus:3" in machine or "zephyr:2" in machine)
     for remedy in remedies:
         run(*command, *remedy)
-        assert sat2ising.load("m.json").is_exact == (remedy != ["--round"])
+        assert sat2ising.load("m.json").ising.is_exact == (remedy != ["--round"])
 
 
 @pytest.mark.parametrize("embedder", ["native", "route", "auto"])
@@ -78,5 +78,5 @@ def test_the_largest_multiple_stays_within_a_vast_range(embedder, end):
     ranges = {"h_range": (-end, end), "j_range": (-end, end)}
     ising = sat2ising.compile(
         [[1, 2, 3], [-1, 2, -3]], integer=True, target="king:8", embedder=embedder, **ranges
-    ).ising
+    ).terms
     assert end - 16 < np.abs(np.append(ising.linear, ising.couplers)).max() <= end

@@ -47,7 +47,7 @@ def test_the_promise(rules, weighted, monkeypatch):
             lowest = sat2ising.sample(model, sampler="exact", reads=12)
             states, costs = lowest.record.sample, lowest.record.energy / model.scale
         else:
-            states, costs = np.zeros((1, 0)), np.array([model.ising.offset / model.scale])
+            states, costs = np.zeros((1, 0)), np.array([model.terms.offset / model.scale])
         if best is None:
             assert costs.min() > 0.999
             assert sat2ising.solve(model, sampler="exact").status == "UNSATISFIABLE"

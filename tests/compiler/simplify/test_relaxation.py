@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from certificates import assert_certificate_holds
+from circuits import reduced_of
 from costs import assignment_opb, one_hot_problem
 from dwave.samplers import TreeDecompositionSolver
 from oracles import SAMPLES, Clause, all_assignments, judge, optimum, write_formula
@@ -25,18 +26,18 @@ LIGHT = {"hard_weight": "light"}
 
 
 def ground_energy(model):
-    return TreeDecompositionSolver().sample(model.to_bqm()).first.energy if len(model.labels) else model.ising.offset
+    return TreeDecompositionSolver().sample(model.to_bqm()).first.energy if len(model.labels) else model.terms.offset
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_shift_keeps_the_cost_of_every_feasible_assignment_and_the_penalties_are_safe(seed):
     clauses, count = one_hot_problem(seed, wide=seed % 4)
     model = sat2ising.compile(write_formula(clauses, count, True), **SUCCESS)
-    best, reduced = optimum(clauses, count), model.reduced
+    best, reduced = optimum(clauses, count), reduced_of(model)
     if best is None:
         assert sat2ising.solve(model, sampler="exact").status == "UNSATISFIABLE"
         return
-    assert model.bounds.floor <= best <= model.bounds.ceiling
+    assert model.decoder.bounds.floor <= best <= model.decoder.bounds.ceiling
     formula = reduced.formula
     limits = formula.limits_table().tolist()
     least = {}
@@ -67,7 +68,7 @@ def test_on_a_chip_the_certificate_holds_and_the_gap_is_no_smaller(seed, monkeyp
     monkeypatch.setattr(relaxation, "LARGEST", 0)
     plain = sat2ising.compile(path, **options)
     assert model.certified_gap >= plain.certified_gap * (1 - 1e-9)
-    assert model.placement.logical_scale >= plain.placement.logical_scale
+    assert model.placed.logical_scale >= plain.placed.logical_scale
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -81,17 +82,17 @@ def test_pseudo_boolean_problems_keep_their_optimum(seed):
 def test_the_bound_of_an_assignment_problem_is_its_optimum_and_is_proved(seed):
     text, best = assignment_opb(seed, 5)
     model = sat2ising.compile(text, target="pegasus:6", **SUCCESS)
-    assert model.bounds.floor == best and sat2ising.check(model, text)["proved"]
+    assert model.decoder.bounds.floor == best and sat2ising.check(model, text)["proved"]
     assert sat2ising.solve(text, **SUCCESS).status == "OPTIMUM FOUND"
-    assert sat2ising.compile(text).bounds.floor == 0  # the default model is left as it is
+    assert sat2ising.compile(text).decoder.bounds.floor == 0  # the default model is left as it is
 
 
 def test_exactly_one_is_found_in_clauses_and_pairs_become_cliques():
     text = "h 1 2 3 0\nh -1 -2 0\nh -1 -3 0\nh -2 -3 0\n5 -1 0\n7 -2 0\n9 -3 0\n"
-    formula = sat2ising.compile(text, **SUCCESS).reduced.formula
+    formula = reduced_of(sat2ising.compile(text, **SUCCESS)).formula
     assert sorted(formula.weights[~formula.hard].tolist()) in ([2, 4, 5], [2, 2, 5])
     triangle = "h -1 -2 0\nh -1 -3 0\nh -2 -3 0\n2 1 0\n2 2 0\n2 3 0\n"
-    assert sat2ising.compile(triangle, **SUCCESS).bounds.floor == 4  # the pairs alone would give 3
+    assert sat2ising.compile(triangle, **SUCCESS).decoder.bounds.floor == 4  # the pairs alone would give 3
 
 
 def test_the_checker_refuses_multipliers_that_prove_less_than_the_file_says():
@@ -141,7 +142,7 @@ def test_light_weights_never_give_a_wrong_answer_or_bound(options):
         if best is None:
             assert result.assignment is None
             continue
-        assert model.bounds.floor <= best and ground_energy(model) <= model.copies * model.scale * best + 1e-7
+        assert model.decoder.bounds.floor <= best and ground_energy(model) <= model.copies * model.scale * best + 1e-7
         assert result.status != "UNSATISFIABLE" and (result.status != "OPTIMUM FOUND" or result.cost == best)
         assert result.assignment is None or judge(clauses, set(result.assignment)) == (0, result.cost)
 
@@ -225,7 +226,7 @@ def test_an_anneal_that_is_only_feasible_advises_light_weights_which_reach_the_o
     Path("f.opb").write_text(assignment_opb(2, 7)[0])
     command = ["solve", "f.opb", "--optimize", "success", "--target", "pegasus:6", "--sampler", "rotor", "--reads", 8]
     command += ["--param", "annealing_time=2"]
-    assert "better with --hard-weight light" in run(*command, code=10).stderr
+    assert "try solve --hard-weight light" in run(*command, code=10).stderr
     run(*command, "--hard-weight", "light", code=30)
 
 
@@ -264,5 +265,5 @@ def test_after_light_weights_gave_nothing_feasible_the_hint_leads_back_to_the_sa
     Path("f.opb").write_text(knapsack(0)[0])
     command = ["solve", "f.opb", "--sampler", "rotor", "--reads", 32, "--param", "annealing_time=2"]
     monkeypatch.setattr(light, "_kept_price", lambda dual, *_: dual)  # it then pays to overfill the knapsack
-    assert "try --optimize success without --hard-weight" in run(*command, code=0).stderr
+    assert "try solve --optimize success without --hard-weight" in run(*command, code=0).stderr
     assert run(*command, "--optimize", "success", code=None).exit_code in (10, 30)

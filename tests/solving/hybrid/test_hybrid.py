@@ -87,7 +87,7 @@ def test_a_part_costs_what_the_formula_does_less_a_constant(seed):
         values[part.variables] = free
         frozen_costs.add(round(score(formula, values[None, 1:])[0][0] - energy / model.scale, 9))
         if not part.formula.xor.any():
-            assert model.ising.energies(state_of(model, 1 + np.flatnonzero(free))[None])[0] == pytest.approx(energy)
+            assert model.terms.energies(state_of(model, 1 + np.flatnonzero(free))[None])[0] == pytest.approx(energy)
     assert len(frozen_costs) == 1
     assert frozen_costs.pop() in range(len(formula))
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sat2ising.answers.constraints import Constraints, worst_first
-from sat2ising.answers.reads import Reads, chain_name, distinct_rows
+from sat2ising.answers.reads import Reads, Scored, chain_name, distinct_rows
 from sat2ising.answers.solutions import solution_keys
 from sat2ising.core.annotations import NUMBERS
 from sat2ising.core.formula import Formula
@@ -15,13 +15,14 @@ from sat2ising.support.decimals import cost_for_json
 Findings = dict[str, Any]
 
 
-def findings(reads: Reads) -> Findings:
+def findings(reads: Scored) -> Findings:
     """Return all that `explain --json` prints about these reads, except for the advice."""
-    constraints = Constraints(reads.model.formula)
+    constraints = Constraints(reads.formula)
     failures = constraints.failures(reads.values, reads.counts)
     at_breaks = touched = np.zeros(len(constraints))
-    if reads.breaks.any():
-        at_breaks, touched = constraints.failures_at_breaks(reads.values, reads.counts, _broken_variables(reads))
+    chained = reads if isinstance(reads, Reads) else None  # the best assignment of a hybrid run has no chains
+    if chained and chained.breaks.any():
+        at_breaks, touched = constraints.failures_at_breaks(reads.values, reads.counts, _broken_variables(chained))
     total = reads.counts.sum().item()
     failing = [
         _constraint(constraints, position)
@@ -32,14 +33,14 @@ def findings(reads: Reads) -> Findings:
     judged = constraints.hard if constraints.hard.any() else ~constraints.hard
     return {
         "reads": total if isinstance(total, int) else None,
-        "sampler": reads.samples.sampler if reads.samples else None,
+        "sampler": chained.samples.sampler if chained and chained.samples else None,
         "feasible": reads.share(reads.falsified == 0),
         "mean_falsified": float(np.average(reads.falsified, weights=reads.counts)),
         "costs": _costs(reads),
         "constraints": failing,
-        "chains": _chains(reads),
-        "breaks": _breaks(reads, failures[judged], at_breaks[judged], touched[judged]),
-        **_nearest(reads.best_mended, constraints),
+        "chains": _chains(chained) if chained else [],
+        "breaks": chained and _breaks(chained, failures[judged], at_breaks[judged], touched[judged]),
+        **_nearest(chained.best_mended if chained else reads, constraints),
         "solutions": _solutions(reads),
     }
 
@@ -54,7 +55,7 @@ def _constraint(constraints: Constraints, position: int) -> Findings:
 def _broken_variables(reads: Reads) -> Array:
     """Return a (reads, formula.variables) mask of the variables that have a broken chain."""
     model = reads.model
-    columns, is_variable = find(model.formula.variables, np.abs(model.literals_at(model.spins)))
+    columns, is_variable = find(model.formula.variables, np.abs(model.decoder.literals_at(model.spins)))
     broken = np.zeros(reads.values.shape, bool)
     for chain in np.flatnonzero(is_variable & reads.breaks.any(axis=0)):
         broken[:, columns[chain]] |= reads.breaks[:, chain]
@@ -67,7 +68,7 @@ def _chains(reads: Reads) -> list[Findings]:
         return []
     by_copy = reads.break_shares()
     shares, failing = by_copy.mean(axis=0), reads.break_shares(reads.falsified > 0).mean(axis=0)
-    lengths = np.diff(model.chains[1]).reshape(by_copy.shape)
+    lengths = np.diff(model.ising.chains[1]).reshape(by_copy.shape)
     chains = []
     for position in worst_first(shares).tolist():
         spin = int(model.spins[position])
@@ -83,7 +84,7 @@ def _chains(reads: Reads) -> list[Findings]:
 
 def _breaks(reads: Reads, failures: Array, at_breaks: Array, touched: Array) -> Findings | None:
     """Return the figures that say whether failures come with broken chains. The arrays are by constraint."""
-    if reads.model.placement is None:
+    if reads.model.placed is None:
         return None
     is_broken = np.asarray(reads.breaks.any(axis=1))
 
@@ -102,9 +103,9 @@ def _breaks(reads: Reads, failures: Array, at_breaks: Array, touched: Array) -> 
     }
 
 
-def _costs(reads: Reads) -> Findings | None:
+def _costs(reads: Scored) -> Findings | None:
     """Return the distribution of the objective over the feasible reads, or None without an objective or such reads."""
-    formula, is_feasible = reads.model.formula, reads.falsified == 0
+    formula, is_feasible = reads.formula, reads.falsified == 0
     if not formula.weighted or not is_feasible.any():
         return None
     weights, places = np.unique(reads.costs[is_feasible], return_inverse=True)
@@ -120,9 +121,9 @@ def _costs(reads: Reads) -> Findings | None:
     }
 
 
-def _nearest(mended: Reads, constraints: Constraints) -> Findings:
+def _nearest(mended: Scored, constraints: Constraints) -> Findings:
     """Return the figures of the best assignment. As in `decode`, broken chains get the value that falsifies less."""
-    formula, read = mended.model.formula, mended.first_best
+    formula, read = mended.formula, mended.first_best
     falsified, cost = mended.best
     failed = np.flatnonzero(constraints.failures(mended.values[read : read + 1], np.ones(1)))
     literals = mended.literals(read)
@@ -135,9 +136,9 @@ def _nearest(mended: Reads, constraints: Constraints) -> Findings:
     }
 
 
-def _solutions(reads: Reads) -> list[Findings]:
+def _solutions(reads: Scored) -> list[Findings]:
     """Return the distinct solutions of the best cost, each with its number of reads, the most frequent first."""
-    formula = reads.model.formula
+    formula = reads.formula
     winners = np.flatnonzero(reads.scoring(0, reads.best[1]))
     keys = solution_keys(formula, formula.variables, reads.values[winners])
     solutions = []
@@ -155,3 +156,7 @@ def _named(formula: Formula, literals: list[int]) -> Findings | None:
     values = {name: cost_for_json(value) for name, value in formula.naming.values_of(literals).items()}
     as_text = {str(name): value for name, value in values.items()}
     return as_text if len(as_text) == len(values) else {repr(name): value for name, value in values.items()}
+
+
+def chain_title(chain: Findings) -> str:
+    return str(chain["name"]) if chain["auxiliary"] else f"variable {chain['name']}"
