@@ -1,11 +1,12 @@
-"""A compiler from SAT, MaxSAT and pseudo-Boolean problems to input for annealers and other Ising machines.
+"""A compiler from SAT, MaxSAT, integer programs and QUBOs to input for annealers and other Ising machines.
 
 `solve` does a whole run, and returns a `Result`. Its stages are also functions of their own: `compile` makes a `Model`
 from a formula, `embed` puts that on a chip, `sample` draws reads from it, and `decode` turns the reads of any sampler
 into a `Result`. `save` and `load` write and read model files.
 
 `plan` recommends options for a formula, `explain` says why reads fail, `check` proves a model's certified gap again,
-`stats` gives a model's figures, and `draw` makes pictures. Bad input raises `Sat2IsingError`.
+`stats` gives a model's figures, and `draw` makes pictures. `find_embedding` gives our router to Ocean.
+Bad input raises `Sat2IsingError`.
 
 The help of each function has an example. That of `compile` and of `solve` lists the options.
 
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
         solve,
         stats,
     )
+    from sat2ising.embedding.ocean import find_embedding
 
 __all__ = [
     "Model",
@@ -49,6 +51,7 @@ __all__ = [
     "draw",
     "embed",
     "explain",
+    "find_embedding",
     "load",
     "plan",
     "sample",
@@ -66,5 +69,7 @@ def __dir__() -> list[str]:
 def __getattr__(name: str) -> object:
     # The API loads on first use, so that `sat2ising --help` does not wait for numpy.
     if name in __all__:
-        return getattr(import_module("sat2ising.api"), name)
+        return getattr(
+            import_module("sat2ising.embedding.ocean" if name == "find_embedding" else "sat2ising.api"), name
+        )
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -20,6 +20,8 @@ from sat2ising.core.samples import Samples
 from sat2ising.formats.formulas.objects import formula_from_object
 from sat2ising.formats.formulas.programs.recognition import is_cqm
 from sat2ising.formats.models.table import save_model
+from sat2ising.formats.quadratic.objects import terms_of_object
+from sat2ising.formats.quadratic.terms import formula_of_terms
 from sat2ising.formats.samples.sampleset import to_sampleset
 from sat2ising.formats.samples.table import read_samples, samples_from
 from sat2ising.formats.source import formula_of, opened, read_model_file, read_source, with_names
@@ -67,12 +69,14 @@ def compile(source: Any, **options: Any) -> Model:
             - Clauses, as lists or an array of DIMACS literals, or as lists of names such as `["rain", "-dry"]`.
             - A dict from each clause to its weight.
             - PySAT's `Formula`, `CNF`, `WCNF`, `CNFPlus` or `WCNFPlus`, or dimod's `ConstrainedQuadraticModel`.
+            - dimod's `BinaryQuadraticModel`, or a networkx graph, whose largest cut is then sought.
             - A `Model` or its file, which is only fitted to the machine, unless `recompile` is True.
         **options: The keywords below, which are shown with their defaults. None also stands for the default.
 
     Options for reading:
         weights=None: A weight for each clause of a list or an array. None or infinity makes a clause hard.
-        input_format=None: "cnf", "wcnf", "opb", "lp", "mps" or "cqm", if a file's name and content leave a doubt.
+        input_format=None: "cnf", "wcnf", "opb", "lp", "mps", "cqm", "bqm", "coo", "qbsolv" or "maxcut", if a file's
+            name and content leave a doubt.
         maxsat=False: If the formula has no weights and no objective, make every constraint soft, with weight 1.
         names=False: Call the variables of a DIMACS file by the names in its comments.
         allow_truncated=False: Read a file that ends short of its declared clauses.
@@ -624,11 +628,14 @@ def _start(source: Any, keywords: dict[str, Any]) -> tuple[Formula | Model, Opti
     if file is not None:
         read = read_source(file, options.only(ReadOptions), monitor)
         return (formula_of(read, options.maxsat) if recompile else read), options, monitor
+    terms = terms_of_object(source)
+    if (terms or is_cqm(source)) and weights is not None:
+        raise Sat2IsingError(f"this {type(source).__name__} has its own weights: leave out weights=")
+    if terms:
+        return formula_of_terms(terms, f"the {type(source).__name__}", options.only(ReadOptions)), options, monitor
     if is_cqm(source):
         from sat2ising.formats.formulas.programs.reader import formula_of_cqm
 
-        if weights is not None:
-            raise Sat2IsingError(f"this {type(source).__name__} has its own weights: leave out weights=")
         return formula_of_cqm(source, options.only(ReadOptions), monitor), options, monitor
     return formula_from_object(source, weights, options.maxsat), options, monitor
 
@@ -644,7 +651,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if isinstance(value, Model) and value.placed:
-        return value.placed.embeddings
+        return value.embeddings
     if isinstance(value, tuple | list):
         return tuple(map(_plain, value))
     return _plain(value.tolist()) if isinstance(value, np.ndarray | np.generic) else value

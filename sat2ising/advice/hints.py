@@ -88,7 +88,7 @@ def _for_one_model(tally: Tally, options: Options | None) -> tuple[list[str], st
 
 
 def _for_loop(tally: Tally, options: Options, is_feasible: bool) -> str | None:
-    if not tally.options.presolve and not _is_uniform(tally):
+    if not (tally.options.presolve or tally.formula.is_quadratic or _is_uniform(tally)):
         return "try --presolve too"
     if is_feasible and not tally.guess:
         return None

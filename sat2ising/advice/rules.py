@@ -195,6 +195,8 @@ def _optimize_success(case: Case) -> Advice | None:
         return None
     if _light_weights(case):  # it includes this change
         return None
+    if case.model.formula.is_quadratic:
+        return Advice("With --optimize success, the anneal spends its time where this model freezes.")
     reason = "This model has the largest gap, but an annealer finds solutions more often in one that is made for it."
     return Advice(reason)
 
@@ -252,7 +254,7 @@ def _exact(case: Case) -> Advice | None:
     is_safe = model.ising.is_exact and not model.is_light and not has_own_weight
     if case.is_settled or not is_safe or len(model.ising.chains[0]) > _MOST_SPINS_FOR_EXACT:
         return None
-    is_lost_in_rounding = model.unit_energy <= 2 * model.terms.rounding()
+    is_lost_in_rounding = model.unit_energy <= 2 * model.terms.rounding() and not model.formula.is_quadratic
     if is_lost_in_rounding or elimination_order(model.terms.contracted(model.ising.owners), Monitor()) is None:
         return None
     doubt = "The best cost is not proved optimal" if not case.falsified else "There may be no solution at all"

@@ -125,7 +125,16 @@ class Constraints:
     def describe(self, position: int) -> Description:
         row, lines = self._row_at.get(position), self.clauses.annotations.lines
         line = lines.line_of(position) if lines else None
-        if row is None:
+        weight: int | None
+        if self.formula.is_quadratic:
+            ends = np.abs(self.clauses.literals[self.clauses.offsets[position] : self.clauses.offsets[position + 1]])
+            text = " and ".join(map(self.formula.word_of, ends.tolist()))
+            place, label, weight = (
+                "",
+                f"the {'bias' if len(ends) == 1 else 'coupler'} of {text}",
+                int(self.clauses.weights[position]),
+            )
+        elif row is None:
             place, label, text = f"clause {position + 1}", None, self._clause_text(position)
             weight = None if self.clauses.hard[position] else int(self.clauses.weights[position])
         else:

@@ -33,7 +33,7 @@ def _vote(model: Model, states: Array) -> tuple[Array, Array]:
     votes = model.placed.votes
     if votes is None:
         return majority, disagrees
-    if_true, if_false = np.array([votes.get(qubit, (0, 0)) for qubit in model.labels[members].tolist()]).T
+    if_true, if_false = np.array([votes.get(qubit, (0, 0)) for qubit in model.ising.labels[members].tolist()]).T
     for_true = np.add.reduceat((by_chain > 0) * if_true, offsets[:-1], axis=1)
     for_false = np.add.reduceat((by_chain < 0) * if_false, offsets[:-1], axis=1)
     is_voted = np.add.reduceat(if_true + if_false, offsets[:-1]) > 0

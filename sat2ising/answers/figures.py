@@ -31,7 +31,11 @@ def model_figures(model: Model) -> Figures:
         "auxiliaries": int((model.spins > model.formula.own_variables).sum()),
         "couplers": len(model.terms.couplers),
         # Light weights cap the large costs and leave small fractions of the others, so their scale is no gap.
-        "gap": None if model.is_light else model.placed.logical_scale if model.placed else model.scale,
+        "gap": None
+        if model.is_light or model.formula.is_quadratic
+        else model.placed.logical_scale
+        if model.placed
+        else model.scale,
         "scale": model.scale,
         "certified_gap": model.certified_gap,
         "exact": model.ising.is_exact,
@@ -73,9 +77,9 @@ def theory_figures(model: Model) -> Figures:
 
     A model that is embedded or rounded has none.
     """
-    if model.embedding is not None or not model.ising.is_exact:
+    if model.placed or model.formula.is_quadratic or not model.ising.is_exact:
         return {}
-    ising, labels = model.terms, model.labels
+    ising, labels = model.terms, model.ising.labels
     constraints, weight, baseline = max2xor_totals(ising, model.ising.denominator, model.scale)
     figures: Figures = {"max2xor_constraints": constraints, "max2xor_weight": str(weight)}
     figures["unsatisfiable_from_cost"] = str(baseline + Fraction(model.formula.cost(model.decoder.bounds.ceiling + 1)))

@@ -98,23 +98,22 @@ class Tally:
         improved = self._judge(samples)
         ground_energy = samples.ground_energy if len(self.model.labels) else self.model.terms.offset
         if ground_energy is not None:
-            self.add_ground_energy(ground_energy)
+            self.add_ground_energy(ground_energy, samples.least_cost)
         return improved
 
     def add_ground_state(self, ground: Samples) -> bool:
         """Take what the exact sampler found beside the run's own sampler, and return True if the answer improved."""
         assert ground.ground_energy is not None
-        self.add_ground_energy(ground.ground_energy)
+        self.add_ground_energy(ground.ground_energy, ground.least_cost)
         is_taken = self._take_if_better(Reads.of(self.model, ground).values) is not None
         self.is_by_elimination |= is_taken
         return is_taken
 
-    def add_ground_energy(self, energy: float) -> None:
+    def add_ground_energy(self, energy: float, least_cost: int | None) -> None:
         """Raise the lower bound on the cost. The energy must have been found exactly, and never read from a file."""
         if self.model.ising.is_exact:
-            self.add_floor(
-                _least_cost(self.model, energy / self.model.copies), "the model's ground energy, found exactly"
-            )
+            floor = least_cost or _least_cost(self.model, energy / self.model.copies)
+            self.add_floor(floor, "the model's ground energy, found exactly")
 
     def add_floor(self, floor: int, proof: str) -> None:
         """Raise the lower bound on the cost to one that `proof` has shown, if that is higher."""
@@ -272,4 +271,6 @@ class Tally:
 
 def _least_cost(model: Model, ground_energy: float) -> int:
     """Return a lower bound on the falsified weight: the ground energy, less all that rounding could have added."""
-    return math.ceil((ground_energy - model.terms.rounding()) / model.unit_energy)
+    least = math.ceil((ground_energy - model.zero_energy - model.terms.rounding()) / model.unit_energy)
+    step = math.gcd(*model.formula.weights.tolist()) if model.formula.is_quadratic else 1
+    return least + -least % (step or 1)

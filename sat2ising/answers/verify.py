@@ -85,7 +85,9 @@ def _objective(problem: Problem, literals: Array, of_clauses: int, formula_name:
     """
     misses = np.array([bit for one in problem.integers if one.row is not None for bit in one.variables], np.int64)
     variables = np.union1d(np.abs(literals), misses)
-    for missing in np.setdiff1d(problem.sums.absences.variables, variables).tolist():
+    for missing in np.setdiff1d(
+        (problem.base if problem.vartype else problem.sums.absences).variables, variables
+    ).tolist():
         owners = (problem.integer_words[one.name] for one in problem.integers if missing in one.variables)
         name = next(owners, problem.word_of(missing) if problem.is_opb else missing)
         raise Sat2IsingError(f"{answer_name}: the variable {name} has no value")

@@ -21,7 +21,8 @@ def write_extras(model: "Model | None", outcome: "Outcome | None", given: dict[s
 
     if given.get("save_embedding"):
         assert model and model.placed
-        write(given["save_embedding"], [json_bytes(model.placed.embeddings if model.copies > 1 else model.embedding)])
+        copies = [{str(label): chain for label, chain in one.items()} for one in model.embeddings]
+        write(given["save_embedding"], [json_bytes(copies if model.copies > 1 else copies[0])])
     if given.get("report"):
         run = outcome.first if outcome else model
         assert run

@@ -35,7 +35,8 @@ def shown(value: object) -> str:
 
 
 def _sizes(formula: "Formula") -> str:
-    return f"{formula.own_variables} variables, {formula.size} {'constraints' if formula.problem else 'clauses'}"
+    noun = "terms" if formula.is_quadratic else "constraints" if formula.problem else "clauses"
+    return f"{formula.own_variables} variables, {formula.size} {noun}"
 
 
 def summary(model: "Model", in_spins: bool = False) -> list[str]:
@@ -44,13 +45,15 @@ def summary(model: "Model", in_spins: bool = False) -> list[str]:
     if model.options.degree:
         return _polynomial_summary(model, in_spins)
     figures = model_figures(model)
-    lines = [_sizes(model.formula) + " -> {spins} spins" + ("" if model.is_light else ", gap {gap:.4g}")]
+    lines = [_sizes(model.formula) + " -> {spins} spins" + ("" if figures["gap"] is None else ", gap {gap:.4g}")]
     if model.embedding is None:
         lines[0] += ", {couplers} couplers"
     else:
         size = "{copies} copies in {qubits} qubits" if model.copies > 1 else "{qubits} qubits"
         lines.append("on {target}: " + size + ", {couplers} couplers, longest chain {longest_chain}, scale {scale:.4g}")
-        if model.is_light:
+        if model.formula.is_quadratic:
+            lines[-1] += ", chain strength {chain_strength:.3g}"
+        elif model.is_light:
             lines.append("no certified gap")
         elif model.certified_gap is None and figures["longest_chain"] < 2:
             lines.append("no certified gap: only the native embedder gives one")
@@ -60,7 +63,7 @@ def summary(model: "Model", in_spins: bool = False) -> list[str]:
             lines.append("certified gap {certified_gap:.4g} in each copy, over all states of its qubits")
         else:
             lines.append("certified gap {certified_gap:.4g}, over all states of the qubits")
-        if gains_from_success(model.options):
+        if gains_from_success(model.options) and not model.formula.is_quadratic:
             lines.append("for an annealer, compile with --optimize success: the largest gap is not the best anneal")
     if model.is_light:
         lines += _on_light_weights(model)

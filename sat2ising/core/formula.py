@@ -141,6 +141,11 @@ class Formula:
         return self.problem.cost(self.problem.objective_at(weight)) if self.problem else self.cost(weight)
 
     @property
+    def is_quadratic(self) -> bool:
+        """Return True if this is a QUBO, an Ising model or a graph, whose model has just its spins and its terms."""
+        return bool(self.problem and self.problem.vartype)
+
+    @property
     def own_variables(self) -> int:
         """Return the number of the user's variables, which excludes the helpers that lowering added."""
         return self.problem.base.num_variables if self.problem else self.num_variables

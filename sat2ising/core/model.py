@@ -9,7 +9,7 @@ import numpy as np
 
 from sat2ising.core.decoder import Decoder
 from sat2ising.core.formula import Formula
-from sat2ising.core.ising import Embedding, Ising, Placed
+from sat2ising.core.ising import Ising, Placed
 from sat2ising.core.options import CompileOptions
 from sat2ising.core.quadratic import Quadratic, to_bqm
 from sat2ising.core.strategy import Strategy
@@ -33,7 +33,7 @@ class Model:
     Attributes:
         labels: The label of each spin, as an increasing array of integers. Spin i of `terms` has the label
             `labels[i]`. The labels are DIMACS variables followed by auxiliary spins or, once the model is embedded,
-            qubits.
+            qubits. A QUBO, an Ising model or a graph keeps its own labels, which may be of any kind.
         scale: The energy of a falsified clause of weight 1, after h and J were scaled to fit their ranges.
         embedding: A dict from each logical spin to the qubits of its chain, or None if the model is not embedded.
         certified_gap: The proved least distance in energy from the best answer to a wrong one, or None.
@@ -62,7 +62,16 @@ class Model:
 
     @property
     def labels(self) -> Array:
-        return self.ising.labels
+        return self.ising.labels if self.placed else self.logical_labels
+
+    @cached_property
+    def logical_labels(self) -> Array:
+        """Return the labels of the logical spins, which for a QUBO are the user's."""
+        if not (self.formula.problem and self.formula.is_quadratic):
+            return self.spins
+        labels = self.formula.problem.labels_of(self.spins.tolist())
+        are_numbers = all(type(label) is int and abs(label) < 2**62 for label in labels)
+        return np.fromiter(labels, np.int64 if are_numbers else object, len(labels))
 
     @property
     def terms(self) -> Quadratic:
@@ -118,15 +127,22 @@ class Model:
         kept = (whole.tail < size) & (whole.couplers != 0)
         offset = whole.offset / self.copies  # a gadget's mean energy does not depend on its shape
         first = Quadratic(whole.linear[:size], whole.head[kept], whole.tail[kept], whole.couplers[kept], offset)
-        return to_bqm(first, self.spins.tolist())
+        return to_bqm(first, self.logical_labels.tolist())
 
     @property
-    def embedding(self) -> Embedding | None:
+    def embedding(self) -> dict[Any, list[int]] | None:
         """Return a dict from each logical spin to the qubits of its chain, or None if the model is not embedded.
 
         It embeds `logical_bqm()`. If the chip holds several copies of the model, these are the chains of the first.
         """
-        return self.placed.embedding if self.placed else None
+        return self.embeddings[0] if self.placed else None
+
+    @cached_property
+    def embeddings(self) -> tuple[dict[Any, list[int]], ...]:
+        """Return the chains of each copy on the chip, as `embedding` has those of the first."""
+        labels = dict(zip(self.spins.tolist(), self.logical_labels.tolist())) if self.placed else {}
+        copies = self.placed.embeddings if self.placed else ()
+        return tuple({labels[spin]: chain for spin, chain in one.items()} for one in copies)
 
     @property
     def copies(self) -> int:
@@ -160,12 +176,18 @@ class Model:
         instance, stays as it was published.
         """
         is_free = self.strategy.may_rearrange
-        return 1 + (int((self.labels <= self.formula.num_variables).sum()) if is_free else len(self.labels))
+        return 1 + (int((self.ising.labels <= self.formula.num_variables).sum()) if is_free else len(self.labels))
 
     @property
     def unit_energy(self) -> float:
         """Return the energy of 1 in `formula.weights` and in `bounds`. It is `scale`, unless weights have decimals."""
         return float(self.scale / 10**self.formula.decimals)
+
+    @property
+    def zero_energy(self) -> float:
+        """Return the energy of falsifying nothing. It is 0, but a QUBO keeps its own energies, times `scale`."""
+        problem = self.formula.problem
+        return self.unit_energy * problem.offset if problem and problem.vartype else 0.0
 
     @property
     def lightest_energy(self) -> float:
@@ -196,8 +218,8 @@ class Model:
     def checksum(self) -> str:
         """Return a CRC-32 of all that an answer depends on. It ties samples to their model, and detects damage."""
         ising, formula = self.terms, self.formula
-        integers = [self.labels, ising.head, ising.tail, formula.offsets, self.decoder.undo.offsets]
-        if self.embedding is not None:
+        integers = [self.ising.labels, ising.head, ising.tail, formula.offsets, self.decoder.undo.offsets]
+        if self.placed:
             integers += self.ising.chains
         weights = formula.weights.tolist() if formula.weighted else None
         facts: list[object] = [formula.num_variables, self.ising.denominator, weights]

@@ -22,8 +22,9 @@ BIT_ORDERS = ("right-to-left", "left-to-right")
 ANNEALERS = ("rotor", "qpu")
 # The samplers that cost nothing to call again, and that can do better in another run.
 FREE_SAMPLERS = ("collapsed", "neal", "tabu", "sqa", "steepest", "random")
+QUADRATIC_FORMATS = ("bqm", "coo", "qbsolv", "maxcut")
 CHOICES = {
-    "input_format": ("cnf", "wcnf", "opb", "lp", "mps", "cqm"),
+    "input_format": ("cnf", "wcnf", "opb", "lp", "mps", "cqm", *QUADRATIC_FORMATS),
     "encoding": ("gadgets", "choi", "nusslein-2nm"),
     "optimize": ("gap", "size", "success"),
     "tie_break": ("auto", "full", "partial"),
@@ -93,6 +94,15 @@ NOT_FOR_CALLS = {
     "embedding": "each call has another part to embed",
     "hard_weight": "hard clauses gain weight as they fail",
     "all_solutions": "it ends at its first solution",
+}
+# The options that mean nothing for a QUBO, an Ising model or a graph, each with the one value that is meant, if any.
+NOT_FOR_QUADRATIC = {
+    **dict.fromkeys(
+        ("maxsat", "names", "encoding", "gadget", "tie_break", "presolve", "propagate", "hard_weight", "degree")
+    ),
+    "optimize": "size",
+    "embedder": "native",
+    "chains": "one-way",
 }
 # The options that a user may give to `plan`, which chooses the rest.
 PLAN_OPTIONS = (
@@ -248,6 +258,12 @@ class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
         """Return the options that differ from their defaults, by name."""
         defaults = vars(Options())
         return {name: value for name, value in vars(self).items() if value != defaults[name]}
+
+    def check_for_quadratic(self) -> None:
+        for name, value in self.given().items():
+            if name in NOT_FOR_QUADRATIC and NOT_FOR_QUADRATIC[name] in (None, value):
+                option = " ".join(as_arguments({name: value}))
+                raise ConflictError(f"{option} is for clauses and constraints, and a QUBO or a graph has none")
 
     def __post_init__(self) -> None:
         self._check_types()

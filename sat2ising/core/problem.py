@@ -96,10 +96,14 @@ class Problem:
     integers: tuple[Integer, ...] = ()  # in the order of their bits, which no answer names
     divisor: int = 1  # every cost is held times this number, so that one such as a third is whole
     rewriting: Rewriting | None = None  # the integer program as it was written, if this problem is not simply its bits
+    # "SPIN" or "BINARY" for a QUBO, an Ising model or a graph. Its terms are then the soft clauses and XORs of `base`.
+    vartype: str | None = None
 
     @property
     def size(self) -> int:
         """Return the number of the user's constraints. Those of a DIMACS file keep their places among its clauses."""
+        if self.vartype:
+            return int(np.count_nonzero(self.base.weights))
         if self.integers:  # the constraints that encode the integers have no origin
             return sum(row.origin is not None for row in self.constraints)
         return len(self.base) or len(self.constraints)
@@ -124,6 +128,20 @@ class Problem:
             else nearest_cost(Fraction(self.base.cost(weight)) / self.divisor)
         )
 
+    @property
+    def false(self) -> int:
+        return -1 if self.vartype == "SPIN" else 0
+
+    def labels_of(self, spins: Sequence[int]) -> list[Hashable]:
+        """Return the user's labels for the spins of a QUBO's model. Any further spin gets a new one."""
+        names = self.names or ()
+        last = max(names, default=0) if all(type(name) is int for name in names) else None  # type: ignore[type-var]
+        beyond = (
+            f"auxiliary {more}" if not isinstance(last, int) else last + more for more in range(1, len(spins) + 1)
+        )
+        labels = (*names, *beyond)
+        return [labels[spin - 1] for spin in spins]
+
     def name_of(self, variable: int) -> Hashable:
         return f"x{variable}" if self.names is None else self.names[variable - 1]
 
@@ -138,7 +156,7 @@ class Problem:
                 bits = literals[one.first - 1 : one.first - 1 + len(one.masses)]
                 values[one.name] = one.least + sum(mass for mass, bit in zip(one.masses, bits) if bit > 0)
             else:
-                values[self.name_of(one) if self.is_opb else one] = int(literals[one - 1] > 0)
+                values[self.name_of(one) if self.is_opb else one] = 1 if literals[one - 1] > 0 else self.false
         if self.rewriting is None:
             return values
         written = zip(self.rewriting.program.variables, self.rewriting.values_of(values))
@@ -195,7 +213,7 @@ class Problem:
         return [
             (one.name, words[one.name], False)
             if isinstance(one, Integer)
-            else (self.name_of(one), self.word_of(one), True)
+            else (self.name_of(one), self.word_of(one), not self.vartype)
             for one in self.columns
         ]
 
@@ -226,6 +244,8 @@ class Problem:
         """Return everything that answers depend on, for a checksum."""
         base = self.base
         arrays = (base.literals, base.offsets, base.weights, base.hard, base.xor, base.limits_table())
+        if self.vartype:  # the formula has the same arrays
+            return [self.vartype, self.objective, self.maximizes, self.words]
         rows = tuple(_Version3Row(*row[:5]) for row in self.constraints)
         own = [rows, self.objective, self.top, self.maximizes, self.is_opb, self.words]
         of_program = (

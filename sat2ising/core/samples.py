@@ -1,6 +1,6 @@
 """Spin states of a model, from any sampler."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sat2ising.support.arrays import Array
@@ -58,6 +58,7 @@ class Samples:
 
     states: Array
     counts: Array
+    least_cost: int | None = field(default=None, kw_only=True)  # the optimum, where floats could not prove it
     ground_energy: float | None = None  # the model's least energy, if an exact sampler found it in this process
     claimed_ground: float | None = None  # what a file says that it is, which proves nothing
     sampler: str | None = None

@@ -127,11 +127,14 @@ def strategy_for(
     options: CompileOptions,
     embedding: EmbedOptions | None = None,
     family: str | None = None,
+    is_quadratic: bool = False,
 ) -> Strategy:
     """Return the strategy for these options. If the model goes on a chip, give `embedding` and the chip's `family`."""
     for_success, for_size = options.optimize == "success", options.optimize == "size"
     baseline = None if options.encoding == "gadgets" else options.encoding
-    has_trees = options.gadget in ("auto", "tree", "regular") and not for_size and not baseline
+    has_trees = options.gadget in ("auto", "tree", "regular") and not (for_size or baseline or is_quadratic)
+    if is_quadratic:
+        for_success = False  # it changes only the anneal
     if for_success:
         rules = Rules.AROUND_CELLS if options.presolve else Rules.CONSTANTS
     else:
@@ -147,7 +150,7 @@ def strategy_for(
         obstacle = "the native embedder lays out its own gadgets, not those of --gadget, --optimize size or --encoding"
     elif options.no_fields:
         obstacle = "the native gadgets have biases, and --no-fields allows none"
-    is_tried = embedding is not None and embedding.embedder in ("auto", "native")
+    is_tried = embedding is not None and embedding.embedder in ("auto", "native") and not is_quadratic
     is_demanded = embedding is not None and (embedding.embedder == "native" or embedding.chains == "one-way")
     has_cells = for_success and options.tie_break != "partial" and family in CHIPS_WITH_CELLS
     simplification = Simplification(
@@ -177,5 +180,5 @@ def strategy_for(
         breaks_ties=for_success,
         has_trees=has_trees,
         adds_relays=not options.presolve,
-        may_rearrange=options.gadget == "auto" and not for_success and not baseline,
+        may_rearrange=options.gadget == "auto" and not (for_success or baseline or is_quadratic),
     )

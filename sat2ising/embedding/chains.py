@@ -100,3 +100,7 @@ def fitted(
     couplers = np.where(in_chain, couplers.clip(*device.extended_j_range), couplers.clip(*device.j_range))
     linear = (ising.linear * factor).clip(*device.h_range)
     return replace(ising, linear=linear, couplers=couplers, offset=ising.offset * factor), factor
+
+
+def smallest(*found: Chains | None) -> Chains | None:
+    return min(filter(None, found), key=lambda chains: sum(map(len, chains)), default=None)

@@ -36,12 +36,12 @@ def embed_model(
     """Embed one copy, on the `given` chains if there are any."""
     model = job.model
     advice = "solve --hybrid, or a larger chip"
-    if not model.options.presolve:
+    if not (model.options.presolve or model.formula.is_quadratic):
         advice = f"compiling with --presolve, {advice}"
-    if options.embedder in ("auto", "native"):
+    if job.cover is not None:
         try:
             if not isinstance(job.cover, Cover):
-                raise job.cover or NotNative("the native embedder was given no cover")
+                raise job.cover
             placed = place(job.cover, model.strategy, device, given, options, seed, monitor)
             return replace(placed, logical_scale=model.scale, denominator=model.ising.denominator)
         except NotWhole:

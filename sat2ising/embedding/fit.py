@@ -96,6 +96,6 @@ def _check_size(model: Model, target: Complete) -> None:
         advice = [] if model.options.presolve else ["--presolve"]
         if not model.strategy.shares_auxiliaries:
             advice.append("--optimize size")
-        smaller = f"compiling with {' and '.join(advice)}, " if advice else ""
+        smaller = f"compiling with {' and '.join(advice)}, " if advice and not model.formula.is_quadratic else ""
         remedies = f"{smaller}solve --hybrid, or a larger machine"
         raise NoRoom(f"the model ({len(model.labels)} spins) does not fit on {target.name}", remedies)

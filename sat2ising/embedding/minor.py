@@ -13,8 +13,9 @@ from sat2ising.core.ising import Embedding, Ising, Placed
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.core.options import EmbedOptions
 from sat2ising.core.quadratic import Quadratic, max2xor_to_ising
-from sat2ising.embedding.chains import Chains, Contacts, default_strength, fitted, spread
+from sat2ising.embedding.chains import Chains, Contacts, default_strength, fitted, smallest, spread
 from sat2ising.embedding.route.shapes import Shapes
+from sat2ising.machines.controls import D_WAVE_FAMILIES
 from sat2ising.machines.device import Device
 from sat2ising.support.arrays import Array, derived_seed, find, pair_keys
 from sat2ising.support.errors import NoRoom, Sat2IsingError
@@ -24,6 +25,8 @@ from sat2ising.support.monitor import Monitor
 _MINORMINER_SECONDS = 1000.0
 _FALLBACK_SECONDS = 8.0
 _FALLBACK_QUBITS = 1000  # minorminer finds no larger embedding in that time
+# From this share of all pairs and this mean degree on, a clique's layout is tried too, and from this degree on, alone.
+_DENSE, _HIGH_DEGREE, _BEYOND_SEARCH = 0.2, 6, 50
 
 
 class Minor(NamedTuple):
@@ -54,7 +57,7 @@ def route(
     embedder = None
     if given is None:
         embedder = "minorminer" if options.embedder == "minorminer" else "route"
-        chains = _find_chains(shapes, device, embedder, derived_seed(seed, 3), monitor, advice)
+        chains = find_chains(shapes, device, embedder, derived_seed(seed, 3), monitor, advice)
         embedding = {label: sorted(device.qubits[chain].tolist()) for label, chain in zip(labels.tolist(), chains)}
     else:
         embedding = given
@@ -117,7 +120,7 @@ def _whole_on_chip(
     return qubits, physical, times / step, float(strength * step)
 
 
-def _find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monitor: Monitor, advice: str) -> Chains:
+def find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monitor: Monitor, advice: str) -> Chains:
     """Return chains from the named embedder, or raise `NoRoom`. If the router fails, minorminer may get a try."""
     terms = shapes.terms
     if terms.nodes == 1:
@@ -129,12 +132,18 @@ def _find_chains(shapes: Shapes, device: Device, embedder: str, seed: int, monit
         raise NoRoom(f"{sizes} cannot fit on {device}: it needs at least {fewest} qubits", advice)
     chains = None
     tries_minorminer = True
-    if embedder == "route":
+    is_dense = degrees.mean() >= max(_DENSE * len(degrees), _HIGH_DEGREE) and not monitor.is_hasty
+    if embedder == "route" and is_dense and device.family in D_WAVE_FAMILIES:
+        from sat2ising.embedding.cliques import dense_chains
+
+        chains = dense_chains(terms, device, seed, monitor)
+    if embedder == "route" and not (chains and degrees.mean() >= _BEYOND_SEARCH):
         from sat2ising.embedding.route.design import MinorDesign
         from sat2ising.embedding.router.schedule import place_and_route
 
-        chains, demand, outgrown, _ = place_and_route(MinorDesign(shapes), device, seed, monitor)
-        if outgrown:
+        routed, demand, outgrown, _ = place_and_route(MinorDesign(shapes), device, seed, monitor)
+        chains = smallest(chains, routed)
+        if outgrown and not chains:
             wanted = f"its chains want some {demand} qubits, and room to pass each other"
             raise NoRoom(f"{sizes} does not fit on {device}: {wanted}", advice)
         tries_minorminer = monitor.is_timed or demand <= _FALLBACK_QUBITS

@@ -46,7 +46,9 @@ def _remarks(model: Model, left: Formula, on_chip: bool) -> Iterator[str]:
 
     On a chip the couplers take the room, since each needs two chains to meet. Elsewhere the spins do.
     """
-    is_own = model.labels <= model.formula.own_variables
+    if model.formula.is_quadratic:
+        return
+    is_own = model.ising.labels <= model.formula.own_variables
     if not on_chip and model.decoder.readers is None:
         yield f"{is_own.sum()} of its spins are variables, and {(~is_own).sum()} are auxiliaries"
     kinds = list(_kinds_of_rows(model.formula) if model.formula.problem else _kinds_of_clauses(left))
@@ -57,7 +59,7 @@ def _remarks(model: Model, left: Formula, on_chip: bool) -> Iterator[str]:
         yield f"of its {'couplers' if on_chip else 'auxiliaries'}, about {listed.replace(' to ', ' are due to ', 1)}"
     if on_chip and is_own.any():
         degrees = np.bincount(np.append(model.terms.head, model.terms.tail), minlength=len(is_own)) * is_own
-        name = chain_name(model, int(model.labels[degrees.argmax()]))[0]
+        name = chain_name(model, int(model.ising.labels[degrees.argmax()]))[0]
         yield f"the busiest variable, {name}, has {counted(int(degrees.max()), 'coupler')}"
 
 

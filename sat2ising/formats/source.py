@@ -7,12 +7,15 @@ from typing import TypeVar
 from sat2ising.core.annotations import NUMBERS
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
-from sat2ising.core.options import ReadOptions
+from sat2ising.core.options import QUADRATIC_FORMATS, ReadOptions
 from sat2ising.formats.formulas.dimacs import read_dimacs
 from sat2ising.formats.formulas.opb.reader import read_opb
 from sat2ising.formats.formulas.opb.syntax import is_opb
 from sat2ising.formats.formulas.programs.recognition import KINDS, kind_of_program
-from sat2ising.formats.models.model_json import FOR_EXPORTS, read_model
+from sat2ising.formats.models.model_json import FOR_EXPORTS, model_from_json, read_document
+from sat2ising.formats.quadratic.objects import terms_of_bqm_file
+from sat2ising.formats.quadratic.reader import kind_of_quadratic, read_quadratic
+from sat2ising.formats.quadratic.terms import formula_of_terms
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.files import Input, as_utf8, display_name, read_blocks
 from sat2ising.support.limits import MOST_BYTES
@@ -56,8 +59,14 @@ def parse_source(
     `first` and `blocks` are what `opened` returns, so `blocks` still includes the first block.
     """
     if first.lstrip().startswith(b"{"):
-        model = read_model(blocks, name)
+        document = read_document(blocks, name)
+        is_plain = document.get("type") == "BinaryQuadraticModel" and "sat2ising" not in (document.get("info") or ())
+        if options.input_format == "bqm" or is_plain:
+            return formula_of_terms(terms_of_bqm_file(document, name), name, options)
+        model = model_from_json(document, name)
         return with_names(model, name, monitor) if options.names else model
+    if (kind := options.input_format or kind_of_quadratic(first, name)) and kind in QUADRATIC_FORMATS:
+        return read_quadratic(kind, blocks, name, options)
     if (kind := options.input_format or kind_of_program(first, name)) in KINDS:
         from sat2ising.formats.formulas.programs.reader import read_program
 
@@ -91,4 +100,4 @@ def read_model_file(source: Input) -> Model:
         raise Sat2IsingError(
             f"{display_name(source)}: not a model; `sat2ising compile` makes one from a formula. {FOR_EXPORTS}"
         )
-    return read_model(blocks, display_name(source))
+    return model_from_json(read_document(blocks, display_name(source)), display_name(source))

@@ -40,7 +40,7 @@ class SolverLimits:
         if placement and placement.family:
             known["qubits"] = topology.index_count(placement.family, placement.shape)
         with suppress(KeyError, TypeError, ValueError):
-            known["qubits"] = max(int(properties["num_qubits"]), int(model.labels.max(initial=0)) + 1)
+            known["qubits"] = max(int(properties["num_qubits"]), int(model.ising.labels.max(initial=0)) + 1)
         with suppress(KeyError, TypeError, ValueError):
             shortest, longest = map(float, properties["annealing_time_range"])
             known |= {"shortest": shortest, "longest": longest} if 0 < shortest <= longest else {}
@@ -48,7 +48,7 @@ class SolverLimits:
             known["points"] = int(properties["max_anneal_schedule_points"])
         with suppress(KeyError, TypeError, ValueError):
             ranges = np.array(properties["anneal_offset_ranges"], float).reshape(-1, 2)
-            if len(ranges) > model.labels.max(initial=0):
+            if len(ranges) > model.ising.labels.max(initial=0):
                 known |= {"offset_ranges": ranges, "qubits": len(ranges)}
         return cls(**known)
 
@@ -158,6 +158,6 @@ def controls_in(settings: Mapping[str, Any], model: Model, limits: SolverLimits)
     points = points_of(settings.get("annealing_time"), settings.get("anneal_schedule"))
     if settings.get("anneal_offsets") is None:
         return Controls(points.tolist(), None)
-    labels = model.labels.tolist()
+    labels = model.ising.labels.tolist()
     offsets = offsets_of(settings["anneal_offsets"], labels, limits.qubits)
     return Controls(points.tolist(), dict(zip(map(str, labels), offsets.tolist())))

@@ -5,12 +5,13 @@ This is the only module that imports dwave-networkx, which is deprecated in favo
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from sat2ising.machines import king, pegasus
-from sat2ising.support.arrays import Array
+from sat2ising.support.arrays import Array, largest, pair_keys
 
 _OUR_OWN = {"pegasus": pegasus, "king": king}
 
@@ -47,6 +48,20 @@ def index_count(family: str, shape: Sequence[int]) -> int:
         "zephyr": lambda size, tile=4: 4 * tile * size * (2 * size + 1),
     }
     return counts[family](*shape)
+
+
+def recognised(qubits: Array, couplers: Array) -> dict[str, Any] | None:
+    """Return the `topology` of the smallest D-Wave chip that has these linear indices and couplers, if there is one."""
+    size = largest(qubits) + 1
+    if size > 2 * len(qubits):
+        return None
+    for family, tile in (("pegasus", ()), ("zephyr", (4,)), ("chimera", ())):
+        shape = next([rows, *tile] for rows in count(1) if index_count(family, [rows, *tile]) >= size)
+        ideal, edges = ideal_graph(family, shape)
+        own, all_keys = (pair_keys(ends[:, 0], ends[:, 1], 2**31) for ends in (couplers, edges))
+        if np.isin(qubits, ideal).all() and np.isin(own, all_keys).all():
+            return {"type": family, "shape": shape}
+    return None
 
 
 def positions(family: str, shape: Sequence[int], qubits: Array) -> Array:

@@ -44,8 +44,8 @@ def with_controls(
     """
     settings = dict(settings)
     if isinstance(settings.get("anneal_offsets"), Mapping):
-        offsets = offsets_of(settings["anneal_offsets"], model.labels.tolist(), limits.qubits)
-        settings["anneal_offsets"] = offset_list(offsets, model.labels, limits.qubits)
+        offsets = offsets_of(settings["anneal_offsets"], model.ising.labels.tolist(), limits.qubits)
+        settings["anneal_offsets"] = offset_list(offsets, model.ising.labels, limits.qubits)
     is_tuned = anneal == "tuned" or (anneal == "auto" and model.options.optimize == "success")
     if not is_tuned or settings.get("fast_anneal") or not len(model.labels):
         return settings
@@ -59,7 +59,7 @@ def with_controls(
         settings["anneal_schedule"] = schedule_through(window, points[-1, 0], limits)
     is_reverse = points[0, 1] == 1
     if "anneal_offsets" not in settings and not is_reverse and (offsets := tuned_offsets(model, limits)).any():
-        settings["anneal_offsets"] = offset_list(offsets, model.labels, limits.qubits)
+        settings["anneal_offsets"] = offset_list(offsets, model.ising.labels, limits.qubits)
     return settings
 
 
@@ -112,7 +112,7 @@ def tuned_offsets(model: Model, limits: SolverLimits) -> Array:
         links - recipe.usual_links + _LINKS_PER_COUPLER * (others - np.average(others, weights=~is_auxiliary + 1e-9))
     )
     offsets = np.round(np.where(is_auxiliary, recipe.advance, -recipe.delay * surplus) / _OFFSET_STEP) * _OFFSET_STEP
-    low, high = limits.ranges_at(model.labels.tolist()).T
+    low, high = limits.ranges_at(model.ising.labels.tolist()).T
     clipped: Array = np.clip(np.round(offsets, 3) + 0.0, np.minimum(low, 0), np.maximum(high, 0))
     return clipped
 

@@ -30,7 +30,7 @@ def draw_embedding(figure: Any, model: Model, device: Device, reads: Reads | Non
 
     With `reads`, a chain's colour shows the share of the reads in which it broke.
     """
-    used, known = find(device.qubits, model.labels)
+    used, known = find(device.qubits, model.ising.labels)
     if device.positions is None or not known.all() or not len(used):
         raise Sat2IsingError(
             f"cannot draw this model on {device.name}: it has no qubits there, or the chip has no known layout"

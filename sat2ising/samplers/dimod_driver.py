@@ -82,7 +82,7 @@ class DimodDriver(Driver):
 
     def names_of(self, model: Model) -> list[Any]:
         """Return the labels by which the sampler knows the model's spins."""
-        names: list[Any] = model.labels.tolist()
+        names: list[Any] = model.ising.labels.tolist()
         return names
 
     def samples_in(self, sampleset: Any, model: Model) -> Samples:

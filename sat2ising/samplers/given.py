@@ -19,12 +19,12 @@ def tally_of(model: Model, samples: Samples, monitor: Monitor) -> Tally:
         return tally
     ground = ground_state(model, monitor)
     found = ground.ground_energy if ground else None
-    if found is None:
+    if ground is None or found is None:
         monitor.warn("the samples state a ground energy, which proves nothing: it could not be found again")
         return tally
     if abs(found - claimed) > 1e-9 * model.terms.magnitude():
         monitor.warn(
             f"the samples state a ground energy of {claimed:.10g}, but the model's is {round(found, 9) + 0:.10g}"
         )
-    tally.add_ground_energy(found)
+    tally.add_ground_energy(found, ground.least_cost)
     return tally

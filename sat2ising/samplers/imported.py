@@ -120,7 +120,7 @@ class ImportedDriver(DimodDriver):
         self.device = device_from_properties(properties | {"qubits": nodes, "couplers": edges}, "the sampler")
 
     def accepts(self, model: Model) -> bool:
-        labels, ising = model.labels, model.terms
+        labels, ising = model.ising.labels, model.terms
         pairs = map(frozenset, zip(labels[ising.head].tolist(), labels[ising.tail].tolist()))
         return set(labels.tolist()) <= set(self.sampler.nodelist) and self.edges.issuperset(pairs)
 
@@ -130,7 +130,7 @@ class ImportedDriver(DimodDriver):
 
     def samples_in(self, sampleset: Any, model: Model) -> Samples:
         if self.nodes and model.placed:
-            numbers = dict(zip(self.names_of(model), model.labels.tolist()))
+            numbers = dict(zip(self.names_of(model), model.ising.labels.tolist()))
             sampleset = sampleset.relabel_variables(numbers, inplace=False)
         return super().samples_in(sampleset, model)
 

@@ -44,8 +44,8 @@ def _listing(model: Model, order: list[int], monitor: Monitor) -> Listing:
     formula, ising = model.formula, model.terms
     limit = max(1, min(MOST_SOLUTIONS, _MOST_VALUES // max(len(ising), formula.own_variables, 1)))
     telling = _telling_in(model)
-    free = np.setdiff1d(telling, model.labels)[: limit.bit_length()]  # enough of them to pass the limit
-    labels = np.append(model.labels, free)
+    free = np.setdiff1d(telling, model.ising.labels)[: limit.bit_length()]  # enough of them to pass the limit
+    labels = np.append(model.ising.labels, free)
     ising = replace(ising, linear=np.append(ising.linear, np.zeros(len(free))))
     order = [*order, *range(len(model.labels), len(labels))]
     states, is_whole = ground_states(ising, order, np.isin(labels, telling), limit, monitor, ising.rounding())

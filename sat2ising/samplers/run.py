@@ -67,7 +67,11 @@ def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, ne
     stops_early = (
         not (fixed_sweeps or options.all_solutions or options.noise) and model.ising.is_exact and not model.is_light
     )
-    good_enough = model.unit_energy * (model.copies * model.decoder.bounds.floor + 0.25) if stops_early else None
+    good_enough = (
+        model.copies * (model.zero_energy + model.unit_energy * model.decoder.bounds.floor) + model.unit_energy / 4
+        if stops_early
+        else None
+    )
     reads_so_far = 0
     for number in count():
         ising = with_noise(model.terms, options.noise, derived_seed(seed, 2, number))

@@ -46,7 +46,7 @@ def for_annealer(formula: Formula, options: Options) -> Changes:
     """
     if options.integer:
         return {}
-    return {**FOR_SUCCESS, **WITH_LIGHT_WEIGHTS} if formula.weighted else FOR_SUCCESS
+    return {**FOR_SUCCESS, **WITH_LIGHT_WEIGHTS} if formula.weighted and not formula.is_quadratic else FOR_SUCCESS
 
 
 def loops_for(formula: Formula, options: Options) -> list[Changes]:
@@ -55,6 +55,8 @@ def loops_for(formula: Formula, options: Options) -> list[Changes]:
     The plain loop follows, since presolve can also make a formula harder for it. The sampler `random` is the control
     in comparisons, so it gets no propagation, which would do its work for it.
     """
+    if formula.is_quadratic:
+        return [PLAIN_LOOP]
     propagates = bool(formula.hard.any()) and options.sampler != "random"
     return [{**PLAIN_LOOP, "presolve": True, **({"propagate": True} if propagates else {})}, PLAIN_LOOP]
 

@@ -60,7 +60,13 @@ class FirstRun:
                 self.improved(tally)
         formula = model.formula
         is_small = size_of(formula) <= _MOST_TO_RELAX and seconds_to_prepare(formula, FOR_SUCCESS) < _SECONDS_TO_RELAX
-        if formula.weighted and is_small and not tally.decided and monitor.remaining() > _SECONDS_TO_RELAX:
+        if (
+            formula.weighted
+            and not formula.is_quadratic
+            and is_small
+            and not tally.decided
+            and monitor.remaining() > _SECONDS_TO_RELAX
+        ):
             with monitor.stage("compile"):
                 relaxed = reduce(formula, strategy_for(Options(**FOR_SUCCESS)).simplification, Silent())
             tally.add_floor(relaxed.bounds.floor, "the linear relaxation's bound on the cost")

@@ -57,7 +57,7 @@ def _build(
     reject_idle_options(source, options, embeds=bool(options.target or device))
     if options.hybrid:
         raise OptionError("--hybrid makes a model for each call, so it is for solve alone")
-    seed = seed_for(source, options)
+    seed, formula = seed_for(source, options), source.formula if isinstance(source, Model) else source
     compiling = options.only(CompileOptions)
     if isinstance(source, Model):
         asked = {name: value for name, value in options.given().items() if name in MACHINE_OPTIONS}
@@ -68,9 +68,9 @@ def _build(
     given: list[Embedding] = []
     if needs_target:
         with monitor.stage("embed"):
-            target, chip, given = _target_and_chains(options, device)
+            target, chip, given = _target_and_chains(formula, options, device)
     embedding = options.only(EmbedOptions)
-    strategy = strategy_for(compiling, embedding if chip else None, chip.family if chip else None)
+    strategy = strategy_for(compiling, embedding if chip else None, chip.family if chip else None, formula.is_quadratic)
 
     if isinstance(source, Formula):
         with monitor.stage("compile"):
@@ -104,7 +104,7 @@ def _build(
 
 
 def _target_and_chains(
-    options: Options, device: "Device | None"
+    formula: Formula, options: Options, device: "Device | None"
 ) -> tuple["Device | Complete | None", "Device | None", list[Embedding]]:
     """Return the target, the same again if it is a chip that needs chains, and any chains that the user gave."""
     from sat2ising.formats.models.embeddings import read_embeddings
@@ -114,7 +114,7 @@ def _target_and_chains(
     target = load_device(options.target) if options.target else device
     if not isinstance(target, Device):
         return target, None, []
-    return target, target, [] if options.embedding in (None, "") else read_embeddings(options.embedding)
+    return target, target, [] if options.embedding in (None, "") else read_embeddings(options.embedding, formula)
 
 
 def solve(
@@ -182,6 +182,8 @@ def check_sampler(driver: "Driver", options: Options) -> None:
 
 def reject_idle_options(source: Source, options: Options, embeds: bool) -> None:
     """Raise if an option was given that would silently do nothing. `embeds` says if the model goes on a machine."""
+    if (source.formula if isinstance(source, Model) else source).is_quadratic:
+        options.check_for_quadratic()
     rescales = embeds or options.integer or options.no_fields
     for name in options.given():
         is_for_formulas = name in ("maxsat", *names_of(CompileOptions))

@@ -40,7 +40,7 @@ def spelt(rule: Rule, advice: Advice, case: Case, path: str) -> dict[str, Any]:
     if verb == "compile":
         words += ["-o", os.path.join(os.path.dirname(file), f"{stem(path)}.{rule.kind}.ising.json")]
     if placed and "embedding" in options:
-        options["embedding"] = [{str(spin): chain for spin, chain in one.items()} for one in placed.embeddings]
+        options["embedding"] = [{str(spin): chain for spin, chain in one.items()} for one in case.model.embeddings]
     return {"kind": rule.kind, "reason": reason, "command": command_line(words), "options": options}
 
 

@@ -76,7 +76,7 @@ def plan_for_annealer(
 
 def _loops(formula: Formula, base: Options, monitor: Monitor, to_follow: int) -> list[Attempt]:
     """Run `--hybrid` on this computer, for a cost that the reads should reach, and to choose the better loop."""
-    ways = [PLAIN_LOOP, {**PLAIN_LOOP, "presolve": True}]
+    ways = [PLAIN_LOOP] if formula.is_quadratic else [PLAIN_LOOP, {**PLAIN_LOOP, "presolve": True}]
     return attempt_all(formula, ways, Options(seed=base.seed), _CLASSICAL_SECONDS, monitor, to_follow)
 
 
@@ -90,6 +90,7 @@ def _built(formula: Formula, base: Options, machine: Device | Complete, monitor:
     light = Candidate(changes_of("light-weights"))
     if formula.weighted and not base.integer:  # light weights count small fractions, which whole numbers cannot hold
         order.insert(1, light)
+    order = order[:1] if formula.is_quadratic else order
     kept: list[Candidate] = []
     has_chains = isinstance(machine, Device)
     is_plain_sat = not (formula.weighted or formula.is_count.any() or base.integer)

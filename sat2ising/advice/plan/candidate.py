@@ -91,7 +91,7 @@ class Candidate:
                 interrupt_function=trial.expired,
                 **controls,
             )
-            offsets = offsets_of(run.anneal_offsets, model.labels.tolist(), limits.qubits)
+            offsets = offsets_of(run.anneal_offsets, model.ising.labels.tolist(), limits.qubits)
             states, are_whole = np.zeros((reads, 0), np.int8), True
             if len(ising):
                 states, are_whole = anneal(

@@ -53,7 +53,7 @@ class Attempt:
 
 def plan_for_classical(formula: Formula, base: Options, monitor: Monitor) -> Plan:
     """Return the plan for solving the formula on this computer. `base` holds the user's own options."""
-    axes = {"hybrid": [True, False], "presolve": [True, False]}
+    axes = {"hybrid": [True, False], "presolve": [False] if formula.is_quadratic else [True, False]}
     ways: list[Changes] = [_changes(options, base) for options in expand(base, axes)[0]]
     likeliest = loops_for(formula, base)[0]
     ways += [] if likeliest in ways else [likeliest]

@@ -6,10 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from sat2ising.compiler.cover.cover import Cover, cover
+from sat2ising.compiler.gadgets.short import short
+from sat2ising.compiler.lower.apply import apply_gadgets
 from sat2ising.compiler.lower.baselines import BASELINES
 from sat2ising.compiler.lower.choose import lowered_terms
 from sat2ising.compiler.lower.scale import scaled
 from sat2ising.compiler.reduce import reduce
+from sat2ising.core.decoder import Bounds
 from sat2ising.core.formula import Formula
 from sat2ising.core.ising import Ising
 from sat2ising.core.max2xor import Max2Xor
@@ -18,13 +21,16 @@ from sat2ising.core.options import UNIT_RANGE
 from sat2ising.core.ranges import Ranges
 from sat2ising.core.reduced import Reduced
 from sat2ising.core.strategy import Rules, Simplification, Strategy
-from sat2ising.support.arrays import Array
+from sat2ising.support.arrays import Array, total
 from sat2ising.support.monitor import Monitor, Silent
 
 
 def compiled(source: Formula, strategy: Strategy, seed: int, monitor: Monitor) -> tuple[Model, Reduced]:
     """Simplify, cover and lower a formula. Return its model for a fully connected machine, and the reduced formula."""
-    reduced = reduce(source, strategy.simplification, monitor)
+    if source.is_quadratic:
+        reduced = replace(Reduced.as_it_is(source), bounds=Bounds(0, total(source.weights)))
+    else:
+        reduced = reduce(source, strategy.simplification, monitor)
     model = _lowered(cover(reduced, strategy.relations), strategy, seed, monitor)
     if reduced.unrelaxed:
         # Relays are added by their gap per spin, so now and then lighter penalties end with a slightly smaller gap.
@@ -50,6 +56,9 @@ def _lowered(covered: Cover, strategy: Strategy, seed: int, monitor: Monitor) ->
         terms, readers = _by_baseline(covered, strategy.baseline)
         terms = replace(terms, offset=terms.offset + covered.offset)
         labels = reduced.first_new_label + np.arange(terms.nodes - 1)
+    elif (problem := reduced.source.problem) and problem.vartype:
+        terms = apply_gadgets(reduced.source, short, Max2Xor.constant(reduced.first_new_label, problem.offset))
+        labels = reduced.variables
     else:
         terms = lowered_terms(covered, strategy, ranges, seed, monitor)
         labels = covered.labels(terms.nodes - 1)

@@ -22,7 +22,7 @@ def for_machine(model: Model, ranges: Ranges, has_chains: bool = False) -> Model
     Every energy keeps its meaning: it stands for the same falsified weight, at the new `scale`.
     """
     terms = model.ising.max2xor()
-    labels = model.labels
+    labels = model.ising.labels
     if has_chains:  # a chain spreads a bias over its qubits, so biases need no relay spins
         terms, nodes = without_bias_relays(terms, model.first_free_node)
         labels = labels[nodes[1:] - 1]
@@ -35,7 +35,7 @@ def for_machine(model: Model, ranges: Ranges, has_chains: bool = False) -> Model
     options = model.options
     gets_field_spin = options.no_fields and model.ising.field_spin is None and terms.nodes > 1
     terms, ising, scale = machine_terms(terms, ranges, options.integer, options.no_fields, gets_field_spin, most_relays)
-    first_new = max(model.formula.num_variables, int(model.labels.max(initial=0))) + 1
+    first_new = max(model.formula.num_variables, int(model.ising.labels.max(initial=0))) + 1
     labels = np.append(labels, first_new + np.arange(terms.nodes - 1 - len(labels)))
     field_spin = int(labels[-1]) if gets_field_spin else model.ising.field_spin
     return model.with_ising(

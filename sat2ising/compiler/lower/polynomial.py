@@ -141,4 +141,6 @@ def _quadratic(model: Model, in_spins: bool) -> Polynomial:
     terms: dict[Monomial, float] = {(): float(form.offset)}
     terms |= {(position,): value for position, value in enumerate(form.linear.tolist())}
     terms |= dict(zip(zip(form.head.tolist(), form.tail.tolist()), form.couplers.tolist()))
-    return Polynomial(model.labels.tolist(), {monomial: _number(value) for monomial, value in terms.items() if value})
+    return Polynomial(
+        model.ising.labels.tolist(), {monomial: _number(value) for monomial, value in terms.items() if value}
+    )

@@ -28,7 +28,7 @@ def warn_if_unresolved(model: Model, monitor: Monitor, has_errors: bool) -> None
 
     `has_errors` says whether the model may go to a machine with control errors.
     """
-    if not model.formula.weighted or not len(model.labels):
+    if not model.formula.weighted or model.formula.is_quadratic or not len(model.labels):
         return
     ising, lightest_energy = model.terms, model.lightest_energy
     heaviest = max(np.abs(ising.linear).max(initial=0), np.abs(ising.couplers).max(initial=0))
@@ -57,7 +57,7 @@ def least_step(model: Model) -> float:
 
 def is_lost_in_noise(model: Model) -> bool:
     """Return True if a machine could not tell the best answer from the next. Light weights promise no gap anyway."""
-    return not model.is_light and least_step(model) < _CLEAR * control_errors(model)
+    return not (model.is_light or model.formula.is_quadratic) and least_step(model) < _CLEAR * control_errors(model)
 
 
 def warn_if_gap_is_lost(model: Model, monitor: Monitor) -> None:
@@ -73,7 +73,13 @@ def warn_if_gap_is_lost(model: Model, monitor: Monitor) -> None:
 def gains_from_light(model: Model) -> bool:
     """Return True if `--hard-weight light` is sure to give this model's objective more of the range."""
     formula, options = model.formula, model.options
-    if not formula.weighted or options.hard_weight == LIGHT or options.integer or not len(model.labels):
+    if (
+        not formula.weighted
+        or options.hard_weight == LIGHT
+        or options.integer
+        or formula.is_quadratic
+        or not len(model.labels)
+    ):
         return False
     left = formula.compacted()
     return (bool(left.hard.any()) or model.placed is not None) and not has_light_safe_penalties(left)

@@ -202,7 +202,7 @@ def rounded(model: Model, allows_sums: Callable[[Array, Quadratic], bool] | None
         linear, couplers = np.rint(ising.linear * factor) + 0.0, np.rint(ising.couplers * factor)
         kept = couplers != 0
         ising = Quadratic(linear, ising.head[kept], ising.tail[kept], couplers[kept], ising.offset * factor)
-        if allows_sums is None or allows_sums(model.labels, ising):
+        if allows_sums is None or allows_sums(model.ising.labels, ising):
             model = model.with_ising(proof=None) if model.placed else model
             return model.with_ising(terms=ising, scale=model.scale * factor, is_exact=False)
         factor *= _SHRINKING

@@ -165,12 +165,12 @@ def _from_names(passage: _Passage, problem: Problem) -> Claim:
             if position is None:
                 raise Sat2IsingError(f"{place}: {excerpt(word)} names no variable of the problem")
             if number is None:
-                raise Sat2IsingError(f"{place}: {excerpt(word)} is not binary, so give its value as name=value")
+                raise Sat2IsingError(f"{place}: {excerpt(word)} needs its value, as name=value")
             value, is_binary = Fraction(number), not words or problem.answer_columns[position][2]
             if values.setdefault(position, value) != value and (problem.rewriting or not is_binary):
                 raise Sat2IsingError(f"{place}: the variable {problem.answer_columns[position][1]} has two values")
             if not problem.rewriting:
-                literals += _literals_of(problem.columns[position], value, f"{place}: {excerpt(word)}")
+                literals += _literals_of(problem.columns[position], value, problem.false, f"{place}: {excerpt(word)}")
     if problem.rewriting:
         return Claim(_nearest_literals(problem, values), passage.cost, values)
     return Claim(_assignment(literals, passage.lines[-1][0], problem.word_of), passage.cost)
@@ -206,12 +206,12 @@ def _bits(column: int | Integer, value: int) -> list[int]:
     return [variable if bit else -variable for variable, bit in zip(column.variables, bits)]
 
 
-def _literals_of(column: int | Integer, value: Fraction, subject: str) -> list[int]:
+def _literals_of(column: int | Integer, value: Fraction, false: int, subject: str) -> list[int]:
     """Return the literals that give a variable this value. Raise if it cannot have it."""
     literals = _bits(column, int(value))
     if isinstance(column, int):
-        if value not in (0, 1):
-            raise Sat2IsingError(f"{subject} is impossible, since the variable is binary")
+        if value not in (false, 1):
+            raise Sat2IsingError(f"{subject} is impossible, since the variable is {'-1 or 1' if false else 'binary'}")
     elif column.least + sum(mass for mass, literal in zip(column.masses, literals) if literal > 0) != value:
         allowed = "-1 or 1" if column.masses == (2,) else f"a whole number from {column.least} to {column.most}"
         raise Sat2IsingError(f"{subject} is impossible, since the variable must be {allowed}")

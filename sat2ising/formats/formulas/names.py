@@ -3,7 +3,7 @@
 import os
 import re
 
-_FORMULA = r"\.(?:w?cnf(?:\+|p|plus)?|dimacs|knf|nae|opb|wbo|pbo|lp|mps|cqm)"
+_FORMULA = r"\.(?:w?cnf(?:\+|p|plus)?|dimacs|knf|nae|opb|wbo|pbo|lp|mps|cqm|bqm|coo|qubo|qbsolv|maxcut|gset|mc)"
 _PACKED = r"\.(?:gz|bz2|xz)"
 
 
@@ -31,6 +31,13 @@ def kind_of_program(path: str) -> str | None:
     """Return `lp`, `mps` or `cqm` if the name has that extension."""
     extension = re.search(rf"\.(lp|mps|cqm)(?:{_PACKED})?$", path, re.I)
     return extension[1].lower() if extension else None
+
+
+def kind_of_quadratic(path: str) -> str | None:
+    """Return `bqm`, `coo`, `qbsolv` or `maxcut` if the name has an extension of that format."""
+    extension = re.search(rf"\.(bqm|coo|qubo|qbsolv|maxcut|gset|mc)(?:{_PACKED})?$", path, re.I)
+    kind = extension[1].lower() if extension else None
+    return {"qubo": "qbsolv", "gset": "maxcut", "mc": "maxcut"}.get(kind or "", kind)
 
 
 def stem(path: str) -> str:

@@ -21,8 +21,8 @@ from sat2ising.support.limits import LARGEST_VARIABLE
 
 ACCEPTED = (
     "a formula is a path, an open file, DIMACS text, a list or array of clauses such as [[1, -2], [2]] or "
-    "[['a', '-b']], a dict of clause to weight, PySAT's Formula, CNF, WCNF, CNFPlus or WCNFPlus, or dimod's "
-    "ConstrainedQuadraticModel"
+    "[['a', '-b']], a dict of clause to weight, PySAT's Formula, CNF, WCNF, CNFPlus or WCNFPlus, dimod's "
+    "BinaryQuadraticModel or ConstrainedQuadraticModel, or a networkx graph"
 )
 
 
@@ -69,7 +69,7 @@ def _reject_qubo(source: Mapping[Any, Any]) -> None:
     is_negated = any(str(label).startswith(tuple(NEGATIONS)) for pair in source for label in pair)
     if not is_negated and all(weight is not None and weight != math.inf for weight in source.values()):
         raise Sat2IsingError(
-            "this dict may be a QUBO, or clauses with their weights: give `dimod.CQM.from_bqm(dimod.BQM.from_qubo(d))` "
+            "this dict may be a QUBO, or clauses with their weights: give `dimod.BQM.from_qubo(d)` "
             "for the first, and `list(d), weights=list(d.values())` for the second"
         )
 

@@ -31,7 +31,7 @@ def write_dwave(model: Model, sampling: SampleOptions) -> Chunks:
             "--format dwave is for a D-Wave's own qubits, and this model is not embedded: add --target with the file "
             "of the solver's properties, or write --format bqm for Ocean's EmbeddingComposite"
         )
-    ising, labels = model.terms, model.labels
+    ising, labels = model.terms, model.ising.labels
     couplers = zip(labels[ising.head].tolist(), labels[ising.tail].tolist(), ising.couplers.tolist())
     h = dict(zip(labels.tolist(), ising.linear.tolist()))
     parameters = {"auto_scale": False} | _checked_parameters(model, sampling)
@@ -45,7 +45,7 @@ def _checked_parameters(model: Model, sampling: SampleOptions) -> dict[str, Any]
         raise OptionError(f"--format dwave holds no --param {printable(name)}: {reason}")
     check_start(sampling.params)
     check_fast_anneal(sampling.params, model)
-    limits, labels = SolverLimits.of(model), model.labels.tolist()
+    limits, labels = SolverLimits.of(model), model.ising.labels.tolist()
     parameters = with_controls(sampling.params, sampling.anneal, model, limits, machine_for(model))
     if not parameters.get("fast_anneal"):  # a fast anneal has limits of its own
         points = points_of(parameters.get("annealing_time"), parameters.get("anneal_schedule"))

@@ -114,6 +114,7 @@ def _problem_to_json(problem: Problem) -> dict[str, Any]:
         ],
         "integer_labels": _labels_to_json(tuple(problem.integer_words), list(problem.integer_words.values())),
         "quotes_names": problem.quotes_names,
+        "vartype": problem.vartype,
         "scip_scaling": [str(number) for number in problem.scip_scaling or ()],
     }
     if problem.divisor > 1:
@@ -190,6 +191,7 @@ def _problem_from_json(document: dict[str, Any]) -> Problem:
         _integers_from_json(document),
         int(document.get("divisor", 1)),
         _rewriting_from_json(document["rewriting"], document["maximizes"], rows) if "rewriting" in document else None,
+        document.get("vartype"),
     )
 
 

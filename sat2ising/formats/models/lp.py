@@ -15,7 +15,7 @@ CONSTANT = "Constant"
 
 
 def write_lp(model: Model) -> Iterator[bytes]:
-    qubo, labels = ising_to_qubo(model.terms), model.labels
+    qubo, labels = ising_to_qubo(model.terms), model.ising.labels
     yield b"Minimize\n obj:\n"
     yield from lines(" {} {} x{}\n", *_signed(qubo.linear), labels)
     yield from lines(f" {{}} {{}} {CONSTANT}\n", *_signed(np.array([qubo.offset], float)))

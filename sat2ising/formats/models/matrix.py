@@ -17,7 +17,7 @@ MOST_SPINS = 10_000
 def write_csv(model: Model) -> Iterator[bytes]:
     """Yield Q as CSV, below two comment lines that give the offset and the labels."""
     qubo = _qubo(model)
-    yield f"# offset {decimal(qubo.offset)}\n# labels {' '.join(map(str, model.labels.tolist()))}\n".encode()
+    yield f"# offset {decimal(qubo.offset)}\n# labels {' '.join(map(str, model.ising.labels.tolist()))}\n".encode()
     for row in _rows(qubo):
         cells = ["0"] * len(row)
         for column in np.flatnonzero(row).tolist():
@@ -34,7 +34,7 @@ def write_npy(model: Model) -> Iterator[bytes]:
     yield from (row.astype("<f8").tobytes() for row in _rows(qubo))
     tail = io.BytesIO()
     np.save(tail, float(qubo.offset))
-    np.save(tail, model.labels)
+    np.save(tail, model.ising.labels)
     yield tail.getvalue()
 
 

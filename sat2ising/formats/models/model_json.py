@@ -59,6 +59,23 @@ def bqm_json(form: Quadratic, labels: Array, vartype: str, info: dict[str, Any])
     yield b"\n"
 
 
+def labels_in_json(model: Model) -> Any:
+    """Return the model's labels as dimod writes them. Those that JSON cannot hold become text."""
+
+    def plain(label: Any) -> Any:
+        if isinstance(label, tuple):
+            return list(map(plain, label))
+        return (
+            label.item()
+            if isinstance(label, np.generic)
+            else label
+            if isinstance(label, str | int | float)
+            else str(label)
+        )
+
+    return list(map(plain, model.labels)) if model.labels.dtype == object else model.labels
+
+
 def write_model(model: Model) -> Chunks:
     info: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
@@ -75,10 +92,10 @@ def write_model(model: Model) -> Chunks:
     }
     if len(model.decoder.undo):
         info["undo"] = formula_to_json(model.decoder.undo)
-    if model.embedding is not None:
-        info["embedding"] = model.embedding
+    if model.placed:
+        info["embedding"] = model.placed.embedding
         info["placement_seal"] = _placement_seal(model)
-    if model.placed and (solver := _solver_json(model.placed.properties, model.labels)):
+    if model.placed and (solver := _solver_json(model.placed.properties, model.ising.labels)):
         info["solver"] = solver
     if model.placed and model.placed.further_copies:
         info["further_copies"] = model.placed.further_copies
@@ -96,7 +113,7 @@ def write_model(model: Model) -> Chunks:
         info["certificate"] = {"gap": model.certified_gap, "seal": _seal(model.certified_gap, model.checksum)}
         if model.placed and model.placed.certificate and model.placed.certificate.proof is not None:
             info["certificate"]["proof"] = model.placed.certificate.proof
-    return bqm_json(model.terms, model.labels, "SPIN", {"sat2ising": info})
+    return bqm_json(model.terms, labels_in_json(model), "SPIN", {"sat2ising": info})
 
 
 def _solver_json(properties: Mapping[str, Any], labels: Array) -> dict[str, Any]:
@@ -155,13 +172,11 @@ def _options_json(model: Model) -> dict[str, Any]:
     return document
 
 
-def read_model(blocks: Iterator[bytes], name: str) -> Model:
+def read_document(blocks: Iterator[bytes], name: str) -> Any:
     text = bytearray()
     for block in blocks:
         text += block
-    document = parse_with_arrays(text, _LONG_LISTS, name)
-    del text
-    return model_from_json(document, name)
+    return parse_with_arrays(text, _LONG_LISTS, name)
 
 
 def model_from_json(document: Any, name: str) -> Model:
@@ -208,17 +223,19 @@ def _model(document: dict[str, Any], info: dict[str, Any]) -> Model:
     recorded = [name for name in names_of(CompileOptions) if name in info["options"] or name in _ALWAYS_RECORDED]
     options = Options(**{name: info["options"][name] for name in recorded}, seed=int(info["seed"]))
     bounds = info["bounds"]
-    labels = vector_in(document, "variable_labels", np.int64)
+    formula = formula_from_json(info["formula"])
+    has_names = formula.is_quadratic and "embedding" not in info
+    labels = np.arange(1, len(terms) + 1) if has_names else vector_in(document, "variable_labels", np.int64)
     scale, denominator = float(info["scale"]), int(info["denominator"])
     ising = Ising(labels, terms, scale, denominator, info.get("field_spin"), info.get("exact", True))
     decoder = Decoder(
-        formula_from_json(info["formula"]),
+        formula,
         formula_from_json(info["undo"]) if "undo" in info else Formula.from_clauses([]),
         Bounds(int(bounds["floor"]), int(bounds["ceiling"]), bounds["refuted"]),
         info.get("weighting"),
         vector_in(info, "readers", np.int64) if "readers" in info else None,
     )
-    strategy = strategy_for(options.only(CompileOptions))
+    strategy = strategy_for(options.only(CompileOptions), is_quadratic=formula.is_quadratic)
     return Model(_placed(ising, info) if "embedding" in info else ising, decoder, strategy, int(info["seed"]))
 
 

@@ -43,7 +43,7 @@ def is_counts(samples: Any, model: Model) -> bool:
         return True
     if not all(isinstance(value, Real) for value in values):
         return False
-    numbers, labels = set(map(label_number, keys)), set(model.labels.tolist())
+    numbers, labels = set(map(label_number, keys)), set(model.ising.labels.tolist())
     names_spins = numbers == labels or (model.embedding is not None and numbers >= labels)
     if not set(values) <= {-1, 0, 1, *([IDLE] if names_spins else [])}:
         return True
@@ -114,7 +114,7 @@ def _as_bits(
     if not all(map(_DECIMAL.fullmatch, keys)):
         raise Sat2IsingError(f"{name}: the keys mix bits, decimal numbers and numbers in 0x or 0b")
     size = len(model.labels)
-    spellings = (model.labels.tolist(), list(range(size)), list(range(1, size + 1)))
+    spellings = (model.ising.labels.tolist(), list(range(size)), list(range(1, size + 1)))
     if not are_probabilities and sorted(map(int, keys)) in spellings:
         raise Sat2IsingError(
             f"{name}: the keys could be outcomes or spins, but a spin's values must be ±1, or 0 and 1; "

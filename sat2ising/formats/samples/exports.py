@@ -94,9 +94,9 @@ def _is_size_with_relays(size: int, model: Model) -> bool:
 
 def polynomial_labels(width: int, model: Model) -> Array | None:
     """Return the labels of the model's polynomial with `width` variables, or None if no degree gives that many."""
-    variables = model.labels[model.labels <= model.formula.num_variables]
+    variables = model.ising.labels[model.ising.labels <= model.formula.num_variables]
     links = width - len(variables)
-    if model.placed or model.decoder.readers is not None or links < 0:
+    if model.placed or model.decoder.readers is not None or model.formula.is_quadratic or links < 0:
         return None
     formula = polynomial_cover(model).formula
     helpers = formula.num_variables - len(variables)
@@ -111,7 +111,7 @@ def _from_polynomial(states: Array, model: Model) -> Array:
 
     Only the formula's variables carry over. The model's own auxiliary spins are set to +1.
     """
-    variables = int((model.labels <= model.formula.num_variables).sum())
+    variables = int((model.ising.labels <= model.formula.num_variables).sum())
     spins = np.ones((len(states), len(model.labels)), np.int8)
     spins[:, :variables] = states[:, :variables]
     return spins

@@ -70,10 +70,10 @@ def initial_state(given: Any, model: Model, chip_size: int) -> Array:
             f'{{"30": 1, "31": -1}}, or a list of all {chip_size} qubits, not {brief(given)}'
         )
     by_qubit = {label_number(qubit): value for qubit, value in given.items()}
-    for qubit in model.labels.tolist():
+    for qubit in model.ising.labels.tolist():
         if by_qubit.get(qubit) not in (-1, 0, 1):
             raise OptionError(
                 f"--param initial_state gives the qubit {qubit} no value of -1, 0 or 1; "
                 "an answer file would serve for any embedding"
             )
-    return np.array([1 if by_qubit[qubit] == 1 else -1 for qubit in model.labels.tolist()], np.int8)
+    return np.array([1 if by_qubit[qubit] == 1 else -1 for qubit in model.ising.labels.tolist()], np.int8)

@@ -52,7 +52,6 @@ def _unpacked(samples: Any) -> tuple[Any, Any, Any]:
     if hasattr(samples, "columns"):
         samples = samples.to_dict("records")
     elif isinstance(samples, Mapping):
-        samples = dict(samples)  # dimod's view of a sample raises when asked for a key that it lacks
         for key in ("solutions", "samples"):
             if key in samples:  # a D-Wave solver's raw answer
                 return samples[key], None, samples.get("num_occurrences")

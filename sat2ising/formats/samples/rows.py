@@ -33,12 +33,13 @@ def from_table(text: str, model: Model, name: str) -> Samples:
         rows = _with_dicts_spread(rows, name)
     elif len(model.labels) > 1:
         rows = _as_wide_rows(rows)
-    header = _header(rows[0], name)
+    own = {_title(str(label).lower()) for label in model.logical_labels} if model.formula.is_quadratic else set()
+    header = _header(rows[0], own, name)
     if not header:
         return fit_samples(_numbers(rows, list(range(len(rows[0].cells))), rows[0], name), None, None, model, name)
     if len(rows) == 1:
         raise Sat2IsingError(f"{name}:{rows[0].line}: a header and no samples; values must be ±1, or 0 and 1")
-    columns = [column for column, title in enumerate(header) if title not in OTHER_COLUMNS]
+    columns = [column for column, title in enumerate(header) if title not in OTHER_COLUMNS - own]
     counts = None
     if "num_occurrences" in header:
         counts = _numbers(rows[1:], [header.index("num_occurrences")], rows[0], name)[:, 0]
@@ -115,10 +116,10 @@ def _title(cell: str) -> str:
     return "" if cell.startswith("unnamed: ") else cell
 
 
-def _header(row: _Row, name: str) -> list[str] | None:
-    """Return the column titles if the first row is a header, or None if it holds values."""
+def _header(row: _Row, own: set[str], name: str) -> list[str] | None:
+    """Return the column titles if the first row is a header, or None if it holds values. `own` are a QUBO's labels."""
     titles = [_title(cell) for cell in row.cells]
-    odd = [title for title in titles if title not in OTHER_COLUMNS and label_number(title) is None]
+    odd = [title for title in titles if title not in OTHER_COLUMNS and title not in own and label_number(title) is None]
     if not odd:
         repeats = len(set(titles)) < len(titles)
         could_be_values = {"0", "1", str(IDLE)} if repeats else {"0", "1"}

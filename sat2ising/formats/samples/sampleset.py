@@ -48,15 +48,19 @@ def fit_samples(
         is_spin = [str(label).lower() != CONSTANT.lower() for label in labels]  # the LP export adds this variable
         if not all(is_spin):
             values, labels = values[:, is_spin], list(compress(labels, is_spin))
-        if list(labels) != model.labels.tolist():
+        if (columns := _by_own_labels(labels, model)) is not None:
+            values = values[:, columns]
+        elif list(labels) != model.ising.labels.tolist():
             values = _in_order(values, _numbers(labels, name), model, name)
     elif _covers_the_chip(values, model):
-        values = values[:, model.labels]
+        values = values[:, model.ising.labels]
     wrong = (values != 1) & (values != (-1 if (values == -1).any() else 0))
     if wrong.any():
         row, column = np.argwhere(wrong)[0]
         if values[row, column] == IDLE and model.embedding is not None and values.shape[1] == len(model.labels):
-            raise Sat2IsingError(f"{name}: the samples do not fit the model: its qubit {model.labels[column]} was idle")
+            raise Sat2IsingError(
+                f"{name}: the samples do not fit the model: its qubit {model.ising.labels[column]} was idle"
+            )
         raise Sat2IsingError(
             f"{name}: sample {row + 1} holds {values[row, column]:g}; values must be all ±1, or all 0 and 1"
         )
@@ -71,9 +75,23 @@ def fit_samples(
     return Samples(states, counts.astype(np.int64 if are_reads else float), are_independent=are_reads)
 
 
+def _by_own_labels(labels: Sequence[object], model: Model) -> Array | None:
+    """Return the column of each spin or qubit if these are a QUBO's own labels, perhaps as text in lower case."""
+    if not model.formula.is_quadratic or (model.placed and set(map(str, labels)) == set(map(str, model.labels))):
+        return None
+    own = list(model.logical_labels)
+    for key in (lambda label: label, str, lambda label: str(label).lower()):
+        columns = {key(label): column for column, label in enumerate(labels)}
+        if len(labels) == len(columns) == len(own) and columns.keys() == set(map(key, own)):
+            return np.array([columns[key(own[chain % len(own)])] for chain in model.ising.owners.tolist()], np.int64)
+    return None
+
+
 def _covers_the_chip(values: Array, model: Model) -> bool:
     """Return True if these are a QPU's raw rows, which have a column for every qubit of the chip, idle ones too."""
-    return model.embedding is not None and values.shape[1] > largest(model.labels) and bool((values == IDLE).any())
+    return (
+        model.embedding is not None and values.shape[1] > largest(model.ising.labels) and bool((values == IDLE).any())
+    )
 
 
 def _numbers(labels: Sequence[object], name: str) -> Array:
@@ -90,7 +108,7 @@ def _in_order(values: Array, numbers: Array, model: Model, name: str) -> Array:
     A sample of `Model.logical_bqm` has one value for each chain. Every qubit then gets the value of its chain.
     """
     ordered = np.sort(numbers)
-    if not model.placed or not np.array_equal(ordered, model.spins) or np.array_equal(ordered, model.labels):
+    if not model.placed or not np.array_equal(ordered, model.spins) or np.array_equal(ordered, model.ising.labels):
         return values[:, _columns(numbers, model, name)]
     if model.copies > 1:
         raise Sat2IsingError(f"{name}: these are samples of one copy's spins, and the model has {model.copies} copies")
@@ -113,7 +131,7 @@ def _columns(numbers: Array, model: Model, name: str) -> Array:
     ordered, spins = numbers[order], len(model.labels)
     if (np.diff(ordered) == 0).any():
         raise Sat2IsingError(f"{misfit}: the label {ordered[np.argmin(np.diff(ordered))]} occurs twice")
-    positions, present = find(ordered, model.labels)
+    positions, present = find(ordered, model.ising.labels)
     # A QPU may report its idle qubits as well.
     if present.all() and (len(ordered) == spins or model.embedding is not None):
         columns: Array = order[positions]
@@ -125,7 +143,7 @@ def _columns(numbers: Array, model: Model, name: str) -> Array:
     of_polynomial = polynomial_labels(width, model)
     if of_polynomial is not None and np.array_equal(ordered, of_polynomial):
         return order
-    lacking = "" if present.all() else f", and lack spin {model.labels[np.argmin(present)]}"
+    lacking = "" if present.all() else f", and lack spin {model.ising.labels[np.argmin(present)]}"
     raise Sat2IsingError(f"{misfit}: they have {len(ordered)} variables for its {spins} spins{lacking}")
 
 
@@ -182,7 +200,9 @@ def to_sampleset(samples: Samples, model: Model) -> Any:
     if model.placed and model.placed.votes is not None:
         info["votes"] = {str(qubit): list(weights) for qubit, weights in model.placed.votes.items()}
     states, energies = (samples.states, model.labels.tolist()), model.terms.energies(samples.states)
-    return dimod.SampleSet.from_samples(states, "SPIN", energies, {"sat2ising": info}, samples.counts)
+    return dimod.SampleSet.from_samples(
+        states, "SPIN", energies, {"sat2ising": info}, samples.counts, sort_labels=False
+    )
 
 
 def own_info(sampleset: Any) -> dict[str, Any]:
@@ -313,7 +333,10 @@ def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -
     except (ValueError, TypeError, AttributeError) as error:
         raise Sat2IsingError(f"{name}: {cause(error)}") from None
     last = model.formula.num_variables
-    variables = {*model.labels[model.decoder.literals_at(model.labels) != 0].tolist(), model.ising.field_spin} - {None}
+    variables = {
+        *model.ising.labels[model.decoder.literals_at(model.ising.labels) != 0].tolist(),
+        model.ising.field_spin,
+    } - {None}
     first, *others = embeddings = [
         {label: chain for label, chain in one.items() if label <= last or label in variables} for one in embeddings
     ]
@@ -330,7 +353,7 @@ def _unembedded(sampleset: Any, info: dict[str, Any], model: Model, name: str) -
     samples = from_sampleset(sampleset, embedded, name)
     values = vote(embedded, samples.states)[0]
     states = np.ones((len(values), len(model.labels)), np.int8)
-    states[:, np.searchsorted(model.labels, embedded.spins)] = np.where(values, 1, -1)
+    states[:, np.searchsorted(model.ising.labels, embedded.spins)] = np.where(values, 1, -1)
     return replace(samples, states=states, counts=np.repeat(samples.counts, embedded.copies))
 
 

@@ -47,7 +47,7 @@ def _mqlib(text: str, model: Model, name: str) -> Samples:
 
 def _from_entries(solutions: list[Entries], model: Model, name: str, omits_zeros: bool) -> Samples:
     """Return a sample for each solution of a MIP solver. With `omits_zeros`, a variable that is not listed is 0."""
-    columns = {f"x{label}": column for column, label in enumerate(model.labels.tolist())}
+    columns = {f"x{label}": column for column, label in enumerate(model.ising.labels.tolist())}
     values = np.full((len(solutions), len(columns)), 0 if omits_zeros else -1, np.int8)
     for row, entries in zip(values, solutions):
         for place, variable, value in entries:
@@ -56,7 +56,9 @@ def _from_entries(solutions: list[Entries], model: Model, name: str, omits_zeros
             elif not _NOT_A_SPIN.fullmatch(variable):
                 raise Sat2IsingError(f"{place}: the solution does not fit the model: it has no {excerpt(variable)}")
         if (row < 0).any():
-            raise Sat2IsingError(f"{name}: the solution does not fit the model: it lacks x{model.labels[row.argmin()]}")
+            raise Sat2IsingError(
+                f"{name}: the solution does not fit the model: it lacks x{model.ising.labels[row.argmin()]}"
+            )
     return fit_samples(values, None, None, model, name)
 
 

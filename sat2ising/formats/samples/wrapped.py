@@ -46,6 +46,7 @@ class _Find(NamedTuple):
 
 def unwrapped(given: Any, model: Model, name: str, monitor: Monitor) -> Any:
     """Return the samples within a reply. Anything that is no such reply is returned as it is."""
+    given = dict(given) if isinstance(given, Mapping) else given  # dimod's view raises when asked for a key it lacks
     is_records = isinstance(given, list) and bool(given) and isinstance(given[0], Mapping)
     if not (is_records or isinstance(given, Mapping)):
         return given

@@ -50,7 +50,7 @@ class CollapsedDriver(Driver):
         groups = model.ising.owners if model.placed else np.arange(len(ising))
         if "chains" in self.options.params:
             chains = self.options.params["chains"] or {}
-            groups = groups_of(len(ising), chains, lambda qubit: int(model.labels.searchsorted(qubit)))
+            groups = groups_of(len(ising), chains, lambda qubit: int(model.ising.labels.searchsorted(qubit)))
         with jit.compiling("the sampler", monitor):
             self.annealer = Annealer(ising, groups)
             self.annealer.load_kernels()

@@ -122,7 +122,7 @@ class PaidDriver(DimodDriver):
         if region := region_of(self.sampler):
             facts["region"] = region
         if submission.signs is not None:
-            facts["reversed_qubits"] = model.labels[submission.signs < 0].tolist()
+            facts["reversed_qubits"] = model.ising.labels[submission.signs < 0].tolist()
         if chains := chains_of(self.sampler, self.names_of(model)):
             facts["chains"] = chains
         if self.ledger.controls and not self.ledger.receipts:  # all submissions of a call have the same

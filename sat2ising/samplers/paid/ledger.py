@@ -93,7 +93,7 @@ class Ledger:
         if isinstance(timing := info.get("timing"), Mapping):
             numbers = {str(key): value for key, value in timing.items() if isinstance(value, int | float)}
             receipt["timing"] = {key: float(value) for key, value in numbers.items()}
-        is_reversed = np.isin(self.model.labels, receipt.get("reversed_qubits", []))
+        is_reversed = np.isin(self.model.ising.labels, receipt.get("reversed_qubits", []))
         states = np.where(is_reversed, -samples.states, samples.states)
         self.answers.append(with_solver_times(replace(samples, states=states, sampler=sampler), info))
 

@@ -44,7 +44,7 @@ def _fault_in(receipt: Receipt, earlier: list[Receipt], model: Model) -> str | N
     problem, qubits, chains = receipt["problem_id"], receipt.get("reversed_qubits", []), receipt.get("chains")
     if not isinstance(problem, str | None) or (problem and problem in [other["problem_id"] for other in earlier]):
         return f"{brief(problem)} is not the id of a further problem"
-    if not _are_numbers(qubits) or not np.isin(np.array(qubits, object), model.labels).all():
+    if not _are_numbers(qubits) or not np.isin(np.array(qubits, object), model.ising.labels).all():
         return "its reversed_qubits are not qubits of the model"
     if chains is not None:
         has_one_each = isinstance(chains, list) and len(chains) == len(model.labels)
@@ -109,6 +109,6 @@ def unembedded(answer: Any, chains: list[list[int]], model: Model) -> Any:
         raise Sat2IsingError("the answer is on other qubits than those of the composite's chains")
     spins = np.where(answer.record.sample > 0, 1, -1)
     votes = np.column_stack([spins[:, [columns[qubit] for qubit in chain]].sum(axis=1) for chain in chains])
-    states = np.where(votes >= 0, 1, -1), model.labels.tolist()
+    states = np.where(votes >= 0, 1, -1), model.ising.labels.tolist()
     counts = answer.record.num_occurrences
     return dimod.SampleSet.from_samples(states, "SPIN", answer.record.energy, answer.info, num_occurrences=counts)

@@ -65,8 +65,8 @@ class QpuDriver(SplittingDriver):
 
     def prepare(self, model: Model, monitor: Monitor) -> None:
         """Raise if the solver would refuse the model, so that nothing is submitted in vain."""
-        labels, ising = model.labels.tolist(), model.terms
-        pairs = zip(model.labels[ising.head].tolist(), model.labels[ising.tail].tolist())
+        labels, ising = model.ising.labels.tolist(), model.terms
+        pairs = zip(model.ising.labels[ising.head].tolist(), model.ising.labels[ising.tail].tolist())
         problem = fault({qubit: [qubit] for qubit in labels}, labels, pairs, self.device)
         if problem or not suits(model, self.device):
             raise Sat2IsingError(

@@ -51,4 +51,4 @@ def _scaled_to(device: Device, model: Model, ising: Quadratic) -> tuple[Quadrati
 
     With `auto_scale` off, every coupler may use the extended range, as if it were in a chain.
     """
-    return fitted(model.labels, ising, np.ones(len(ising.couplers), bool), device)
+    return fitted(model.ising.labels, ising, np.ones(len(ising.couplers), bool), device)

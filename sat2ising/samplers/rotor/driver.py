@@ -68,7 +68,7 @@ class RotorDriver(Driver):
         settings = with_controls(settings, self.options.anneal, model, limits, settings["machine"])
         parameters = _simulated(settings)
         is_on_chip = model.placed is not None and model.placed.family in D_WAVE_FAMILIES
-        offsets = parameters.offsets_for(model.labels.tolist(), limits, is_on_chip)
+        offsets = parameters.offsets_for(model.ising.labels.tolist(), limits, is_on_chip)
         transforms = min(parameters.num_spin_reversal_transforms, parameters.num_reads)
         chip = device_of(model) if transforms and is_on_chip else None
         transform = partial(random_transform, model, request.ising, chip if chip and suits(model, chip) else None)

@@ -8,6 +8,7 @@ With weights or counts, an obvious assignment such as all false replaces a worse
 import math
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
@@ -51,6 +52,8 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
         check_sampler(driver, options)
         strategy = strategy_for(options.only(CompileOptions)).for_calls(bool(options.target or driver.device))
         formula = check_options(source, options, strategy, driver)
+        if formula.is_quadratic and options.embedder == "auto":
+            options = replace(options, embedder="route")
         seed = seed_for(source, options)
         with monitor.stage("compile"):
             simple = reduce(formula, strategy.simplification, monitor)

@@ -29,7 +29,7 @@ def check_options(source: Source, options: Options, strategy: Strategy, driver: 
             raise OptionError(f"--hybrid takes no {flag(name.removesuffix('_solutions'))}: {reason}")
     if driver.is_paid and not options.max_calls:
         raise OptionError(f"each call to the sampler {options.sampler_name} is paid for: give --hybrid a --max-calls")
-    if source.problem and strategy.relations.counts is CountForm.PRICED:
+    if source.problem and not source.is_quadratic and strategy.relations.counts is CountForm.PRICED:
         return lowered(source.problem, keeps_soft_counts=True)
     return source
 
