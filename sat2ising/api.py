@@ -169,8 +169,8 @@ def sample(model: Model, **options: Any) -> "dimod.SampleSet":
 
     Args:
         model: A `Model` from `compile`, `embed` or `load`.
-        **options: The options for sampling that `solve` lists: `sampler`, `reads`, `sweeps`, `noise`, `anneal`,
-            `params`, `all_solutions` and `timeout`. `seed` and `strict` are as for `compile`.
+        **options: The options for sampling that `solve` lists: `sampler`, `reads`, `successes`, `sweeps`, `noise`,
+            `anneal`, `params`, `all_solutions` and `timeout`. `seed` and `strict` are as for `compile`.
 
     Returns:
         A `SampleSet` of ±1 by the model's `labels`, where +1 is true. `decode` turns it into an answer.
@@ -245,6 +245,8 @@ def solve(source: Any, **options: Any) -> Result:
             "neal", "tabu", "sqa", "steepest", "random", "command" for an external program, "module:Class", or any dimod
             sampler.
         reads=None: The number of reads in a batch. The default is the sampler's.
+        successes=None: Sample until so many reads have succeeded. `reads` is then the most in all, by default 10,000.
+            A paid sampler is still called only once.
         sweeps=None: The number of sweeps in a read. By default, runs get longer as they fail.
         params=None: A dict of further parameters for the sampler.
         noise=0.0: The standard deviation of Gaussian errors on h and J, which are drawn afresh for each batch.

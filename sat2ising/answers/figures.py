@@ -158,21 +158,26 @@ def sample_figures(tally: Tally) -> Figures:
     if tally.is_simulated:
         figures["simulated"] = True
     if reads and not tally.is_hybrid:
-        figures |= {"sweeps": trial.sweeps, "success": hits / reads}
-        interval = wilson_interval(hits, reads) if trial.are_independent else (None, None)
-        figures["success_low"], figures["success_high"] = interval
+        success, low, high = hits / reads, *wilson_interval(hits, reads)
+        if trial.stopped_at and trial.earlier_reads:
+            from sat2ising.answers.stopping import stopped_success
+
+            success, low, high = stopped_success(trial.stopped_at, trial.earlier_reads, int(reads), int(hits))
+        figures |= {"sweeps": trial.sweeps, "success": success}
+        figures["success_low"], figures["success_high"] = (low, high) if trial.are_independent else (None, None)
+        if tally.controls:
+            figures["anneal_seconds_per_read"] = tally.controls.microseconds / 1e6
+            figures["anneal_seconds_to_solution"] = time_to_solution(success, figures["anneal_seconds_per_read"])
         if not tally.reads:  # the samples had weights, so their number is not known
             figures["reads"], seconds = None, 0
-        figures["time_to_solution"] = time_to_solution(hits / reads, seconds / reads) if seconds else None
+        figures["time_to_solution"] = time_to_solution(success, seconds / reads) if seconds else None
         if tally.qpu_time:
-            figures["qpu_seconds_to_solution"] = qpu_seconds_to_solution(
-                hits / reads, tally.model.copies, tally.qpu_time
-            )
+            figures["qpu_seconds_to_solution"] = qpu_seconds_to_solution(success, tally.model.copies, tally.qpu_time)
         figures["distinct_solutions"] = len(tally.solutions)
         if verdict.weighted:
             figures |= _objective_figures(tally)
         if tally.model.embedding:
-            figures["success_mended"] = trial.mended_hits / reads
+            figures["success_mended"] = success + (trial.mended_hits - hits) / reads
             figures["broken_chains"] = tally.broken_chains / (tally.weight * len(tally.model.embedding))
             figures["broken_reads"] = tally.broken_reads / tally.weight
     return figures

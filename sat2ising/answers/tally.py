@@ -34,6 +34,8 @@ class LatestRuns:
     least_cost: int | None = None
     seconds: float = 0.0
     are_independent: bool = True
+    stopped_at: int | None = None  # the --successes that ended the run
+    earlier_reads: int = 0  # those before its last batch
 
     def add_feasible(self, costs: list[int], counts: list[float]) -> None:
         """Count reads that satisfy the hard constraints, and have these costs."""
@@ -53,6 +55,7 @@ class Tally:
         self.floor_proof = "no assignment can cost less"
         self.best: tuple[int, int] | None = None  # (hard clauses broken, soft cost)
         self.best_samples: Samples | None = None
+        self.so_far: Samples | None = None  # all reads, under --successes
         self.nearest: Array | None = None  # the best assignment, as a boolean for each of the formula's variables
         # The distinct solutions of the best cost, in the order found: each by its key, as packed values of `columns`.
         self.solutions: dict[bytes, bytes] = {}
@@ -100,6 +103,19 @@ class Tally:
         if ground_energy is not None:
             self.add_ground_energy(ground_energy, samples.least_cost)
         return improved
+
+    def has_succeeded(self, wanted: int, latest: Samples) -> bool:
+        """Return True if so many reads have succeeded, so that the run ends. Its batches are kept as one."""
+        if self.so_far:
+            self.trial.earlier_reads = int(self.so_far.counts.sum()) * self.model.copies
+            states, counts = (
+                np.vstack([self.so_far.states, latest.states]),
+                np.append(self.so_far.counts, latest.counts),
+            )
+            latest = replace(latest, states=states, counts=counts)
+        self.so_far = self.best_samples = latest
+        self.trial.stopped_at = wanted if self.trial.hits >= wanted else None
+        return self.trial.hits >= wanted
 
     def add_ground_state(self, ground: Samples) -> bool:
         """Take what the exact sampler found beside the run's own sampler, and return True if the answer improved."""

@@ -49,7 +49,7 @@ def find_files(paths: Sequence[str]) -> list[str]:
     found = [file for path in paths for file in (_walk(path) if os.path.isdir(path) else [path])]
     if not found:
         raise Sat2IsingError(
-            f"{paths[0]}: no .cnf, .wcnf, .knf, .nae, .opb, .wbo, .lp, .mps, .cqm or .dimacs files in this folder"
+            f"{paths[0]}: no .cnf, .wcnf, .opb, .lp, .mps, .bqm or other files of formulas in this folder"
         )
     return list({os.path.abspath(file): os.path.normpath(file) for file in found}.values())
 
@@ -115,11 +115,8 @@ def _is_off(value: object) -> bool:
     return value in (None, False, "none")
 
 
-def tasks_for(files: Sequence[str], settings: Sequence[Options], done: Mapping[str, Mapping[str, Any]]) -> list[Task]:
-    """Return a task for each pair of a file and a setting. `done` holds the rows so far, by key.
-
-    A run that sat2ising's first release began goes on with that release's default embedder, `route`.
-    """
+def tasks_for(files: Sequence[str], settings: Sequence[Options]) -> list[Task]:
+    """Return a task for each pair of a file and a setting."""
 
     @cache
     def digest(path: str) -> str:
@@ -137,23 +134,8 @@ def tasks_for(files: Sequence[str], settings: Sequence[Options], done: Mapping[s
             identity.append("recipe")  # before format version 5, the same options meant another model and anneal
         return "k" + hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
 
-    def is_of_first_release(path: str, options: Options) -> bool:
-        """Return True if the first release has already written a row for this task with the embedder `route`.
-
-        That was its default embedder, which is therefore no part of its keys.
-        """
-        return done.get(key_of(path, replace(options, embedder=Options.embedder)), {}).get("embedder") == "route"
-
-    points = list(product(files, settings))
-    goes_on_with_route = any(
-        options.target and options.embedder == "auto" and is_of_first_release(path, options) for path, options in points
+    tasks = (
+        Task(path, options, key_of(path, options), "d" + digest(path)[:16])
+        for path, options in product(files, settings)
     )
-    tasks = {}
-    for path, options in points:
-        key = key_of(path, options)
-        if options.embedder == "route" and is_of_first_release(path, options):
-            key = key_of(path, replace(options, embedder=Options.embedder))
-        elif goes_on_with_route and options.target and (options.embedder, options.chains) == ("auto", "auto"):
-            options = replace(options, embedder="route")
-        tasks[key] = Task(path, options, key, "d" + digest(path)[:16])
-    return list(tasks.values())
+    return list({task.key: task for task in tasks}.values())

@@ -35,7 +35,7 @@ _JSON_OPENING = b'{"file": '
 _NOT_OURS = "not a line that bench wrote, so it will not add to this file"
 _SUMMARISED = (
     *("variables", "spins", "gap", "certified_gap", "qubits", "success", "time_to_solution", "seconds_sample"),
-    *("qpu_seconds_per_read", "qpu_seconds_to_solution"),
+    *("qpu_seconds_per_read", "qpu_seconds_to_solution", "anneal_seconds_per_read", "anneal_seconds_to_solution"),
 )
 
 

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sat2ising.answers.figures import time_to_solution, wilson_interval
 from sat2ising.bench.scoring import Problem, ScoredRun
+from sat2ising.bench.task import ERROR
+from sat2ising.core.options import ANNEALERS
 
 Interval = tuple[float, float]
 
@@ -55,11 +58,11 @@ class Measure(NamedTuple):
         if not self.has_interval(runs):
             return Estimate(value, None, None)
         own = self.within_runs(runs) if len(files_of(runs)) == 1 else None
-        ends = [value, *self._bootstrapped(runs), *(own or ())]
+        ends = [value, *middle_of(self.resampled(runs)), *(own or ())]
         return Estimate(value, min(ends), max(ends))
 
-    def _bootstrapped(self, runs: Sequence[ScoredRun]) -> Interval:
-        """Return a 95% bootstrap interval of the statistic.
+    def resampled(self, runs: Sequence[ScoredRun], seed: int = 0) -> list[float]:
+        """Return the statistic of each bootstrap sample of the runs.
 
         The runs of one file are not independent, so whole files are resampled. With only one file, its runs are.
         """
@@ -67,10 +70,14 @@ class Measure(NamedTuple):
         units = [np.sort(values) for values in by_file if values]
         if len(units) == 1:
             units = list(units[0][:, None])
-        draws = np.random.default_rng(0).integers(len(units), size=(_RESAMPLES, len(units)))
-        results = sorted(float(self.statistic(np.concatenate([units[unit] for unit in draw]))) for draw in draws)
-        tail = _RESAMPLES // 40
-        return results[tail], results[-1 - tail]
+        draws = np.random.default_rng(seed).integers(len(units), size=(_RESAMPLES, len(units)))
+        return [float(self.statistic(np.concatenate([units[unit] for unit in draw]))) for draw in draws]
+
+
+def middle_of(values: Sequence[float]) -> Interval:
+    """Return the ends of the middle 95% of the values."""
+    ordered, tail = sorted(values), len(values) // 40
+    return ordered[tail], ordered[-1 - tail]
 
 
 def files_of(runs: Sequence[ScoredRun]) -> dict[tuple[str, Problem], list[ScoredRun]]:
@@ -103,7 +110,7 @@ def _success_within(runs: Sequence[ScoredRun]) -> Interval | None:
     return max(float(rates.mean() - below), 0.0), min(float(rates.mean() + above), 1.0)
 
 
-def _time_within(runs: Sequence[ScoredRun]) -> Interval | None:
+def _time_within(runs: Sequence[ScoredRun], is_anneal: bool = False) -> Interval | None:
     """Return an interval for the median time to solution, from each run's interval of its success rate.
 
     Each end is the median of the times that the runs would have at one end of their intervals.
@@ -116,6 +123,7 @@ def _time_within(runs: Sequence[ScoredRun]) -> Interval | None:
         per_read = (run.row["seconds_sample"] or 0) / run.row["reads"]
         if run.success:
             per_read = run.time / (time_to_solution(run.success, 1) or 1)
+        per_read = (run.row["anneal_seconds_per_read"] or 0) if is_anneal else per_read
         ends.append([time_to_solution(rate, per_read) if rate else math.inf for rate in interval])
     longest, shortest = np.median(np.array(ends, float), axis=0).tolist()
     return shortest, longest
@@ -126,11 +134,11 @@ def _certified_gap(run: ScoredRun) -> float | None:
     return (run.row["certified_gap"] or 0.0) if run.row["qubits"] and not run.row["seconds_in_sampler"] else None
 
 
-def _qpu_time(run: ScoredRun) -> float | None:
-    """Return the QPU time to solution of a run that was priced. As with the time, a failure counts as infinite."""
-    if not run.row["qpu_seconds_per_read"]:
-        return None
-    return (run.row["qpu_seconds_to_solution"] or 0.0) if run.success else math.inf
+def _machine_time(kind: str, run: ScoredRun) -> float | None:
+    """Return the `qpu` or the `anneal` time to solution of a run that has one. A failure or an error is infinite."""
+    if not run.row[f"{kind}_seconds_per_read"]:
+        return math.inf if run.row["status"] == ERROR and run.row["sampler"] in ANNEALERS else None
+    return (run.row[f"{kind}_seconds_to_solution"] or 0.0) if run.success else math.inf
 
 
 SPINS = Measure("median spins", lambda run: run.row["spins"])
@@ -141,4 +149,7 @@ COST = Measure("median cost", lambda run: run.cost)
 EXCESS = Measure("median cost above target", lambda run: run.excess)
 SUCCESS = Measure("mean success", lambda run: run.success, np.mean, _success_within)
 TIME = Measure("median time to solution", lambda run: run.time, np.median, _time_within)
-QPU_TIME = Measure("median QPU time to solution", _qpu_time)
+QPU_TIME = Measure("median QPU time to solution", partial(_machine_time, "qpu"))
+ANNEAL_TIME = Measure(
+    "median anneal time to solution", partial(_machine_time, "anneal"), np.median, partial(_time_within, is_anneal=True)
+)

@@ -8,11 +8,25 @@ from dataclasses import dataclass
 from typing import Any
 
 from sat2ising.answers.result import UNKNOWN
+from sat2ising.bench.growth import Growth, growth_of
 from sat2ising.bench.optima import Optima
 from sat2ising.bench.reading import parse_rows
 from sat2ising.bench.scoring import ScoredRun, scored
-from sat2ising.bench.statistics import CERTIFIED, COST, EXCESS, GAP, QPU_TIME, QUBITS, SPINS, SUCCESS, TIME, files_of
-from sat2ising.bench.task import ERROR, SETTINGS, Row
+from sat2ising.bench.statistics import (
+    ANNEAL_TIME,
+    CERTIFIED,
+    COST,
+    EXCESS,
+    GAP,
+    QPU_TIME,
+    QUBITS,
+    SPINS,
+    SUCCESS,
+    TIME,
+    Measure,
+    files_of,
+)
+from sat2ising.bench.task import ERROR, SETTINGS, WITHOUT_SUCCESS, Row
 from sat2ising.core.options import Options, RowOptions
 from sat2ising.support.errors import printable
 from sat2ising.support.monitor import Monitor
@@ -43,9 +57,15 @@ class RunGroup:
         words = []
         for name, value in self.traits.items():
             option = name.removeprefix("param:").replace("_", " ")
-            if name != without:
+            is_idle = (name, value) in (("gadget", "auto"), ("optimize", "gap")) and self.traits.get("gadget") not in (
+                None,
+                "auto",
+            )
+            is_idle |= (name, value) == ("gadget", "auto") and "optimize" in self.traits
+            if name != without and not is_idle:
                 special = {"yes": option, "no": f"no {option}", "none": f"no {option}"}
-                words.append(special.get(value, value if number_in(value) is None else f"{option} {value}"))
+                is_named = number_in(value) is not None or name in ("optimize", "anneal", "embedded_by", "embedder")
+                words.append(special.get(value, f"{option} {value}" if is_named else value))
         return ", ".join(words) or "all"
 
     @property
@@ -62,6 +82,7 @@ def groups_in(text: bytes, name: str, options: RowOptions, monitor: Monitor) -> 
 def groups_of(runs: Sequence[ScoredRun], by: str) -> list[RunGroup]:
     """Group the runs by the settings that vary among them, and by the trait of their files that `by` names."""
     traits = [_kind_of_file(run, by) | _settings(run.row) for run in runs]
+    _add_embedders(traits, runs)
     names = list(dict.fromkeys(name for own in traits for name in own))
     varied = [name for name in names if len({own.get(name, "none") for own in traits if _applies(name, own)}) > 1]
     groups: dict[tuple[tuple[str, str], ...], list[ScoredRun]] = {}
@@ -71,9 +92,22 @@ def groups_of(runs: Sequence[ScoredRun], by: str) -> list[RunGroup]:
     return [RunGroup(dict(key), groups[key]) for key in sorted(groups, key=_in_natural_order)]
 
 
+def _add_embedders(traits: list[dict[str, str]], runs: Sequence[ScoredRun]) -> None:
+    """Add the embedders that `auto` chose for each setting, since they tell as much on a run as its gadget does."""
+    settings = [tuple(_settings(run.row).items()) for run in runs]
+    chosen: dict[object, set[str]] = {setting: set() for setting in settings}
+    for setting, run in zip(settings, runs):
+        chosen[setting] |= {run.row["embedded_by"]} - {None}
+    for own, setting in zip(traits, settings):
+        if own["embedder"] == "auto" and chosen[setting]:
+            own["embedded_by"] = "+".join(sorted(chosen[setting]))
+
+
 def _applies(name: str, traits: dict[str, str]) -> bool:
-    """Return False for the embedder of a run without a chip, which the first release recorded all the same."""
-    return name != "embedder" or traits["target"] != "none"
+    """Return False for a trait that says nothing of this run, such as the embedder of one without a chip."""
+    if name in ("tie_break", "chains"):
+        return traits["optimize"] == "success" or traits[name] != WITHOUT_SUCCESS[name]
+    return name in traits if name == "embedded_by" else name != "embedder" or traits["target"] != "none"
 
 
 def _kind_of_file(run: ScoredRun, by: str) -> dict[str, str]:
@@ -120,6 +154,7 @@ def figures_of(group: RunGroup) -> dict[str, Any]:
     statuses = [run.row["status"] for run in group.runs]
     figures: dict[str, Any] = {
         "setting": group.label(),
+        ANNEAL_TIME.name: ANNEAL_TIME.estimate(group.runs),
         "runs": len(statuses),
         "answered": sum(status not in (UNKNOWN, ERROR) for status in statuses),
         "errors": statuses.count(ERROR),
@@ -130,6 +165,20 @@ def figures_of(group: RunGroup) -> dict[str, Any]:
     for measure in (SUCCESS, TIME, QPU_TIME):
         figures[measure.name] = measure.estimate(group.runs)
     return figures
+
+
+def time_of(groups: Sequence[RunGroup]) -> Measure:
+    """Return the time to solution that counts. On a QPU or its simulation, our own processor's says nothing."""
+    return next((one for one in (ANNEAL_TIME, QPU_TIME) if all(one.values(group.runs) for group in groups)), TIME)
+
+
+def growths_of(groups: Sequence[RunGroup], measure: Measure) -> dict[str, Growth | None]:
+    """Return the fit of each setting that ran on several sizes, by its label, or None if too many runs failed."""
+    curves: dict[str, dict[float, list[ScoredRun]]] = {}
+    for group in groups:
+        if (size := number_in(group.traits.get(VARIABLES, ""))) is not None:
+            curves.setdefault(group.label(VARIABLES), {})[size] = group.runs
+    return {label: growth_of(curve, measure) for label, curve in curves.items() if len(curve) > 1}
 
 
 def summary_json(groups: Sequence[RunGroup]) -> list[dict[str, Any]]:
@@ -143,9 +192,13 @@ def summary_json(groups: Sequence[RunGroup]) -> list[dict[str, Any]]:
             return list(map(plain, value))
         return "inf" if value == math.inf else value
 
-    return [
-        {name.lower().replace(" ", "_"): plain(value) for name, value in figures_of(group).items()} for group in groups
-    ]
+    growths = growths_of(groups, time_of(groups))
+    rows = []
+    for group in groups:
+        growth = growths.get(group.label(VARIABLES))
+        figures = figures_of(group) | {"doubling": growth and growth.doubling, "fitted sizes": growth and growth.sizes}
+        rows.append({name.lower().replace(" ", "_"): plain(value) for name, value in figures.items()})
+    return rows
 
 
 def method_of(groups: Sequence[RunGroup]) -> str:
@@ -156,7 +209,7 @@ def method_of(groups: Sequence[RunGroup]) -> str:
     line = "A failure or an error counts as an infinite time."
     if any(measure.has_interval(group.runs) for group in groups for measure in (SUCCESS, TIME)):
         line += f" Intervals are 95%, {' or '.join(sorted(sources))}."
-    if any(run.row["sampler"] == "rotor" and QPU_TIME.of(run) is not None for group in groups for run in group.runs):
-        line += " The rotors' QPU times are simulated."
+    if any(run.row["sampler"] == "rotor" for group in groups for run in group.runs):
+        line += " The rotors' successes and QPU times are simulated."
     judges = sorted({run.judge for group in groups for run in group.runs if run.judge})
     return printable(f"{line} Target costs are from {' or '.join(judges)}.") if judges else line

@@ -30,7 +30,7 @@ _NAMED_AS_OPTIONS = (
     *("encoding", "gadget", "optimize", "tie_break", "presolve", "maxsat", "hard_weight", "h_range", "j_range"),
     *("target", "embedder", "chains", "embedding", "sampler", "noise", "anneal", "params", "timeout"),
     *("integer", "round", "no_fields", "degree", "hybrid", "max_calls"),
-    *("all_solutions", "input_format", "strict", "allow_truncated"),
+    *("all_solutions", "input_format", "strict", "allow_truncated", "successes"),
 )
 SETTINGS = {name: name for name in _NAMED_AS_OPTIONS}
 SETTINGS |= {f"asked_{name}": name for name in ("chain_strength", "reads", "sweeps", "copies")}
@@ -46,7 +46,7 @@ COLUMNS = (
     *("falsified", "cost", "maximize", "feasible", "best_cost", "mean_cost"),
     *("reads", "sweeps", "success", "success_low", "success_high"),
     *("time_to_solution", "distinct_solutions", "calls", "copies", "qpu_access_seconds"),
-    *("qpu_seconds_per_read", "qpu_seconds_to_solution"),
+    *("qpu_seconds_per_read", "qpu_seconds_to_solution", "anneal_seconds_per_read", "anneal_seconds_to_solution"),
     *("seconds_in_sampler", "seconds_outside_sampler"),
     *(f"seconds_{stage}" for stage in ("read", "compile", "embed", "sample", "decode")),
     *("warnings", "version", "libraries", "digest", "key"),

@@ -54,6 +54,12 @@ _BAR = 24
 @click.option("--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Make N runs at a time.  [default: 1]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address.")
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw the comparison in this .svg, .png or .pdf file.")
+@click.option(
+    "--budget",
+    type=click.FloatRange(0, 1e9, min_open=True),
+    metavar="SECONDS",
+    help="Share this much QPU time among the runs of a paid sampler. --reads is then the most that a run gets.",
+)
 @click.option("--yes", is_flag=True, help="Use a paid sampler without asking for confirmation.")
 @with_options(
     *ROWS,
@@ -95,9 +101,7 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
     with Terminal(quiet=given["quiet"]) as terminal, closing(RowFile(output, as_json)) as file:
         for refusal in (*refusals, *unsuited):
             terminal.show_note(f"left out of the grid: {refusal}")
-        tasks = tasks_for(files, settings, file.rows)
-        if any(task.options not in settings for task in tasks):
-            terminal.show_note("this sweep was begun with --embedder route as the default, and keeps it")
+        tasks = tasks_for(files, settings)
         _run_missing(tasks, file, given, terminal)
         keys = {task.key for task in tasks}
         runs = [run for run in scored(list(file.rows.values()), optima, terminal) if run.row["key"] in keys]
@@ -130,7 +134,7 @@ def _run_missing(tasks: "list[Task]", file: "RowFile", given: dict[str, Any], te
     from sat2ising.bench.cost import priced
     from sat2ising.bench.local import run_locally
 
-    todo, quote = priced([task for task in tasks if task.key not in file.rows])
+    todo, quote = priced(tasks, file.rows, given["budget"])
     if quote:
         _confirm(f"{counted(sum(task.is_paid for task in todo), 'paid row')}: up to {quote}", given["yes"], terminal)
     done = len(tasks) - len(todo)

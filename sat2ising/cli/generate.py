@@ -1,5 +1,6 @@
 import math
 import os
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -15,7 +16,7 @@ from sat2ising.support.version import __version__
 
 _OPENING = "sat2ising generate"
 _SPELLINGS = {"size": "-n", "k": "-k"}
-_IN_COMMENT = ("size", "k", "clauses", "ratio", "factors", "cnf", "seed")
+_IN_COMMENT = ("size", "k", "clauses", "ratio", "factors", "cnf", "satisfiable", "seed")
 _SUMMARIES = "\n".join(f"  {name:<10} {family.summary}" for name, family in FAMILIES.items())
 _HELP = f"""Generate a formula from a family of benchmarks.
 
@@ -55,6 +56,9 @@ Examples:
 )
 @click.option("--cnf", is_flag=True, default=None, help="Write xorsat or nae as plain clauses, which any solver reads.")
 @click.option(
+    "--satisfiable", is_flag=True, default=None, help="Draw formulas until a complete solver finds one satisfiable."
+)
+@click.option(
     "--seed",
     type=click.IntRange(min=0),
     default=0,
@@ -80,10 +84,15 @@ def command(family: str, **given: Any) -> None:
     comments = [_command_line(family, given), f"by sat2ising {__version__}"]
     if "factors" in given:
         given["size"] = math.prod(given["factors"]).bit_length()
-    with Terminal():
+    with Terminal() as terminal:
         check_paths([], given, replaces_formula=_is_generated(output))
         recipe = FormulaRecipe(**{name: given[name] for name in FormulaRecipe.__annotations__ if name in given})
-        formula, solution, note = import_module(f"sat2ising.generate.{FAMILIES[family].module}").generate(recipe)
+        generate = import_module(f"sat2ising.generate.{FAMILIES[family].module}").generate
+        if "satisfiable" in given:
+            generate = partial(
+                import_module("sat2ising.generate.satisfiable").first_satisfiable, generate, monitor=terminal
+            )
+        formula, solution, note = generate(recipe)
         if "cnf" in given:
             formula = without_xors(as_clauses(formula))
         write(output, write_dimacs(formula, [*comments, note] if note else comments))
@@ -99,7 +108,7 @@ def _spelt(name: str) -> str:
 
 def _check_options(family: str, given: dict[str, Any]) -> None:
     for name in given:
-        if name not in ("size", "seed", "output", *FAMILIES[family].options):
+        if name not in ("size", "seed", "output", "satisfiable", *FAMILIES[family].options):
             takers = ", ".join(other for other in FAMILIES if name in FAMILIES[other].options)
             raise OptionError(f"{_spelt(name)} is not for {family}, only for {takers}")
     for one, other in (("clauses", "ratio"), ("size", "factors")):

@@ -137,6 +137,11 @@ _TABLE: dict[str, tuple[str, dict[str, Any]]] = {
         {"metavar": "NAME"},
     ),
     "reads": ("Take N reads in each batch.  [default: the sampler's]", _COUNT),
+    "successes": (
+        "Sample until N reads have succeeded. --reads is then the most that are drawn, by default 10000. "
+        "A paid sampler is still called only once.",
+        _COUNT,
+    ),
     "sweeps": ("Make N sweeps in each read.  [default: a number that grows while the reads fail]", _COUNT),
     "noise": (
         "Simulate control errors, by adding Gaussian noise of this standard deviation to the biases and couplers. "
@@ -220,7 +225,7 @@ READ = ("strict", *names_of(ReadOptions))
 MACHINE = ("h_range", "j_range", "integer", "round", "no_fields")
 COMPILE = names_of(CompileOptions)
 EMBED = names_of(EmbedOptions)
-SAMPLE = ("sampler", "reads", "sweeps", "noise", "anneal", "params")
+SAMPLE = ("sampler", "reads", "successes", "sweeps", "noise", "anneal", "params")
 ROWS = ("optima", "by")
 PLOT = ("over", "panel", "log", "plain")
 HYBRID = ("hybrid", "max_calls")

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 def summary_text(groups: Sequence["RunGroup"]) -> str:
     """Return a table with a line for each group of bench rows. A column in which no group has a value is left out."""
-    from sat2ising.bench.summary import figures_of, method_of
+    from sat2ising.bench.summary import figures_of, growths_of, method_of, time_of
 
     figures = [figures_of(group) for group in groups]
     if not figures:
@@ -20,7 +20,16 @@ def summary_text(groups: Sequence["RunGroup"]) -> str:
     rows = [[_cell(own[name]) for name in columns] for own in figures]
     # A header's first word stands above the rest, to keep the table narrow.
     headers = [name.split(" ", 1) if " " in name else ["", name] for name in columns]
-    return table([*zip(*headers), *rows]) + method_of(groups) + "\n"
+    text = table([*zip(*headers), *rows]) + method_of(groups) + "\n"
+    if growths := growths_of(groups, time_of(groups)):
+        fits = [
+            (label, f"{_cell(one.doubling)} variables", f"fitted from {one.sizes[0]:g} to {one.sizes[-1]:g}")
+            if one
+            else (label, "no fit", "too many runs failed")
+            for label, one in growths.items()
+        ]
+        text += f"\nThe {time_of(groups).name} doubles over:\n{table(fits)}"
+    return text
 
 
 def _cell(value: Any) -> Any:

@@ -17,7 +17,7 @@ Range = tuple[float, float]
 LIGHT = "light"  # the one value of --hard-weight that is no number
 UNIT_RANGE: Range = (-1.0, 1.0)
 POOLINGS = ("size", "clauses", "folder", "file", "all")
-PANELS = ("spins", "gap", "qubits", "certified-gap", "cost", "success", "time", "qpu-time")
+PANELS = ("spins", "gap", "qubits", "certified-gap", "cost", "success", "time", "qpu-time", "anneal-time")
 BIT_ORDERS = ("right-to-left", "left-to-right")
 ANNEALERS = ("rotor", "qpu")
 # The samplers that cost nothing to call again, and that can do better in another run.
@@ -94,6 +94,7 @@ NOT_FOR_CALLS = {
     "embedding": "each call has another part to embed",
     "hard_weight": "hard clauses gain weight as they fail",
     "all_solutions": "it ends at its first solution",
+    "successes": "it ends at its first solution",
 }
 # The options that mean nothing for a QUBO, an Ising model or a graph, each with the one value that is meant, if any.
 NOT_FOR_QUADRATIC = {
@@ -136,6 +137,7 @@ class EmbedOptions:
 class SampleOptions:
     sampler: Any = "collapsed"  # a name, or a dimod sampler
     reads: int | None = None
+    successes: int | None = None
     sweeps: int | None = None
     noise: float = 0.0
     anneal: str = "auto"
@@ -208,6 +210,7 @@ _LEAST_INTEGER = {
     "max_literals": 0,
     "max_bytes": 0,
     "reads": 1,
+    "successes": 1,
     "sweeps": 1,
     "seed": 0,
     "degree": 2,
@@ -299,6 +302,8 @@ class Options(SampleOptions, EmbedOptions, CompileOptions, ReadOptions):
         for name in ("num_reads", "num_sweeps"):
             if type(value := self.params.get(name, 1)) is not int or not 1 <= value <= LARGEST_VARIABLE:
                 raise OptionError(f"--param {name} must be a whole number from 1 up, not {value}")
+        if self.successes and "num_reads" in self.params:
+            raise ConflictError("--successes chooses the reads of each batch: give --reads for the most in all")
         if self.max_calls and not self.hybrid:
             raise ConflictError("--max-calls needs --hybrid")
         if self.propagate and not self.hybrid:

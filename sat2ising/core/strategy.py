@@ -146,7 +146,8 @@ def strategy_for(
     )
 
     obstacle = None
-    if options.gadget != "auto" or for_size or baseline:
+    is_own_tree = options.gadget == "tree" and embedding is not None and embedding.embedder == "native"
+    if (options.gadget != "auto" and not is_own_tree) or for_size or baseline:
         obstacle = "the native embedder lays out its own gadgets, not those of --gadget, --optimize size or --encoding"
     elif options.no_fields:
         obstacle = "the native gadgets have biases, and --no-fields allows none"

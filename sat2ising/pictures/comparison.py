@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sat2ising.bench.statistics import (
+    ANNEAL_TIME,
     CERTIFIED,
     EXCESS,
     GAP,
@@ -20,7 +21,7 @@ from sat2ising.bench.statistics import (
     Measure,
     files_of,
 )
-from sat2ising.bench.summary import VARIABLES, RunGroup, method_of, number_in
+from sat2ising.bench.summary import VARIABLES, RunGroup, growths_of, method_of, number_in, time_of
 from sat2ising.core.options import PANELS, RowOptions
 from sat2ising.pictures.canvas import BLUE, RED
 from sat2ising.pictures.scales import Scale, needs_logarithm
@@ -29,7 +30,8 @@ from sat2ising.support.errors import OptionError, excerpt, printable
 _MOST_CURVES = 10  # as many as there are colours
 _MOST_TICKS = 8
 _MARKERS = "osD^vP<X>*"
-_PANELS = dict(zip(PANELS, (SPINS, GAP, QUBITS, CERTIFIED, EXCESS, SUCCESS, TIME, QPU_TIME), strict=True))
+_TIMES = (TIME, QPU_TIME, ANNEAL_TIME)
+_PANELS = dict(zip(PANELS, (SPINS, GAP, QUBITS, CERTIFIED, EXCESS, SUCCESS, TIME, QPU_TIME, ANNEAL_TIME), strict=True))
 
 
 def draw_comparison(figure: Any, groups: Sequence[RunGroup], options: RowOptions) -> None:
@@ -54,13 +56,12 @@ def _asked_for(panels: Sequence[str], groups: Sequence[RunGroup]) -> list[Measur
 def _telling(groups: Sequence[RunGroup], number: str | None) -> list[Measure]:
     """Return the measures to draw by default: those that vary, then the success rate and a time to solution."""
     measures = [measure for measure in (SPINS, GAP, QUBITS, CERTIFIED) if _varies(measure, groups, number)]
-    # Where every setting ran on a QPU or its simulation, our own processor's time says nothing of what a user pays.
-    time = QPU_TIME if all(QPU_TIME.values(group.runs) for group in groups) else TIME
-    return [*measures, *([EXCESS] if _varies(EXCESS, groups, None) else []), SUCCESS, time]
+    measures += [*([EXCESS] if _varies(EXCESS, groups, None) else []), SUCCESS]
+    return [ANNEAL_TIME, *measures] if time_of(groups) is ANNEAL_TIME else [*measures, time_of(groups)]
 
 
 def _scale(values: Sequence[float], measure: Measure, options: RowOptions) -> Scale:
-    return Scale(values, options.log if measure is SUCCESS else None)
+    return Scale(values, options.log if measure is SUCCESS else measure is ANNEAL_TIME or None)
 
 
 def _ends(estimate: Estimate) -> list[float]:
@@ -102,9 +103,7 @@ def _number_to_draw_over(groups: Sequence[RunGroup], asked: str | None) -> str |
 
 
 def _title(measure: Measure) -> str:
-    return textwrap.fill(
-        measure.name[0].upper() + measure.name[1:] + (" (s)" if measure in (TIME, QPU_TIME) else ""), 28
-    )
+    return textwrap.fill(measure.name[0].upper() + measure.name[1:] + (" (s)" if measure in _TIMES else ""), 28)
 
 
 def _draw_side_by_side(
@@ -141,7 +140,7 @@ def _draw_curves(
 ) -> None:
     """Draw a panel for each measure, with curves over the setting `number`.
 
-    Intervals are drawn as error bars if every group ran on a single file, and otherwise as bands.
+    Intervals are drawn as error bars if every group ran on a single file, or beside a fit, and otherwise as bands.
     """
     curves: dict[str, dict[float, RunGroup]] = {}
     for group in groups:
@@ -159,16 +158,23 @@ def _draw_curves(
         every = [value for own in points for point in own.values() if point for value in _ends(point)]
         scale = _scale(every, measure, options)
         scale.apply(axes, "y")
-        for index, (label, own) in enumerate(zip(labels, points)):
+        growths = growths_of(groups, measure) if number == VARIABLES and measure in _TIMES else {}
+        for index, (key, label, own) in enumerate(zip(curves, labels, points)):
             known = {step: scale.places(_ends(point)) for step, point in own.items() if point}
             if not known:
                 continue
             value, low, high = zip(*known.values())
             style = {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
-            axes.plot(list(known), value, linewidth=1.2, label=label, clip_on=False, **style)
-            if has_bars:
+            places = np.array(list(known))
+            if growths:  # the fit takes the place of the line, and the bars stand apart
+                places += (index - (len(curves) - 1) / 2) * 0.012 * (steps[-1] - steps[0])
+                if growth := growths.get(key):
+                    sizes = np.linspace(growth.sizes[0], growth.sizes[-1])
+                    axes.plot(sizes, scale.places(map(growth.time_at, sizes)), linewidth=1.2, color=f"C{index}")
+            axes.plot(places, value, linewidth=0 if growths else 1.2, label=label, clip_on=False, **style)
+            if has_bars or growths:
                 errors = np.abs(np.array([low, high]) - value)
-                axes.errorbar(list(known), value, errors, fmt="none", color=f"C{index}", linewidth=0.8, capsize=2.5)
+                axes.errorbar(places, value, errors, fmt="none", color=f"C{index}", linewidth=0.8, capsize=2.5)
             else:
                 axes.fill_between(list(known), low, high, color=f"C{index}", alpha=0.13, linewidth=0)
         axes.set_ylabel(_title(measure))

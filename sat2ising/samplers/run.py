@@ -22,6 +22,7 @@ from sat2ising.support.errors import ConflictError, OptionError, Sat2IsingError,
 from sat2ising.support.monitor import Monitor
 
 _LONGEST_RUN = 2**20
+_LEAST_BATCH, _MOST_READS = 64, 10_000  # under --successes
 _MARGIN = 0.9  # of the time that is left, for the last batch
 
 
@@ -39,6 +40,7 @@ def open_driver(options: SampleOptions) -> Driver:
     taken = driver.parameters()
     asked = {f"--param {name}": name for name in options.params}
     asked |= {f"--{name}": f"num_{name}" for name in ("reads", "sweeps") if getattr(options, name)}
+    asked |= {"--successes": "num_reads"} if options.successes else {}
     for spelling, name in asked.items():
         if name not in taken:
             driver.close()
@@ -62,10 +64,13 @@ def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, ne
     with monitor.stage("prepare"), blamed_on(options):
         driver.prepare(model, monitor)
     reads = options.reads or driver.reads
-    fixed_sweeps = options.params.get("num_sweeps", options.sweeps)
+    most = (options.reads or _MOST_READS) if options.successes and driver.repeats else None
+    fixed_sweeps = options.params.get("num_sweeps", options.sweeps) or (most and driver.first_sweeps)
     sweeps = fixed_sweeps or driver.first_sweeps
     stops_early = (
-        not (fixed_sweeps or options.all_solutions or options.noise) and model.ising.is_exact and not model.is_light
+        not (fixed_sweeps or most or options.all_solutions or options.noise)
+        and model.ising.is_exact
+        and not model.is_light
     )
     good_enough = (
         model.copies * (model.zero_energy + model.unit_energy * model.decoder.bounds.floor) + model.unit_energy / 4
@@ -74,6 +79,8 @@ def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, ne
     )
     reads_so_far = 0
     for number in count():
+        if most:  # the batches grow by a rule that no outcome changes, as the estimate of the success needs
+            reads = min(_LEAST_BATCH * max(reads_so_far // (3 * _LEAST_BATCH), 1), most - reads_so_far)
         ising = with_noise(model.terms, options.noise, derived_seed(seed, 2, number))
         is_needed = needed and number == 0
         request = Request(model, ising, reads, sweeps, derived_seed(seed, 1, number), monitor, good_enough, is_needed)
@@ -90,9 +97,9 @@ def sample_batches(driver: Driver, model: Model, seed: int, monitor: Monitor, ne
                 _MARGIN * sweeps * monitor.remaining() / samples.seconds if samples and samples.seconds else math.inf
             )
             sweeps = int(max(min(sweeps * driver.growth, fitting, _LONGEST_RUN), sweeps))
-        if monitor.expired() or not driver.repeats:
+        if monitor.expired() or not driver.repeats or (most and reads_so_far >= most):
             return
-        if not monitor.is_timed and (fixed_sweeps or not driver.persists(model, sweeps or 0)):
+        if not (monitor.is_timed or most) and (fixed_sweeps or not driver.persists(model, sweeps or 0)):
             return
 
 

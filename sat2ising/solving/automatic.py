@@ -83,7 +83,7 @@ def solve(
         if options.sampler in ANNEALERS:
             return _on_annealer(source, options, monitor, improved)
         is_free = "sampler" not in named or (options.sampler in FREE_SAMPLERS and monitor.is_timed)
-        if is_free and options.target is None and "tie_break" not in named:
+        if is_free and options.target is None and "tie_break" not in named and not options.successes:
             return _until_certain(source, options, "sampler" not in named, monitor, improved)
     tally = run_as_given(source, options, monitor, improved)
     values = {name: getattr(options, name) for name in CHOICES if name in named}

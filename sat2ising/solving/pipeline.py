@@ -150,6 +150,10 @@ def solve(
                 with monitor.stage("decode"):
                     if tally.add(samples):
                         improved(tally)
+                if options.successes:
+                    if tally.has_succeeded(options.successes, samples):
+                        break
+                    continue
                 shortened.close()
                 if not (options.all_solutions and options.timeout and tally.solutions):  # else it looks for more
                     shortened.enter_context(monitor.keeping_back(0.0 if tally.decided else kept_back(tally)))

@@ -133,7 +133,8 @@ def test_groups_and_curves(run, summary):
     assert list(summary("--by", "all")) == ["sweeps=2", "sweeps=10"]
     assert summary("--by", "folder")["folder=small sweeps=2"]["runs"] == 2
     assert [line.get_xydata().tolist() for line in drawn().lines] == [[[2, 18], [10, 90]], [[2, 200], [10, 1000]]]
-    assert drawn("variables").lines[0].get_xydata().tolist() == [[9, 18], [100, 200]]
+    fit, points = drawn("variables").lines[:2]
+    assert points.get_ydata().tolist() == [18, 200] and np.allclose(fit.get_xydata()[[0, -1]], [[9, 18], [100, 200]])
     assert "choose sweeps, variables, none" in run("draw", "rows.jsonl", "--over", "noise", code=2).stderr
     for name in ("p.pdf", "q.pdf"):
         run("draw", "rows.jsonl", "-o", name)
