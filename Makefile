@@ -7,7 +7,7 @@ export PATH := $(BIN):$(PATH)
 .PHONY: demo test lint bench bench-quick tables reference clean
 
 demo: $(VENV)/installed
-	"$(BIN)/sat2ising" solve cnf_samples/random20.cnf --target pegasus:16 --optimize success --sampler rotor -o $(VENV)/answer.txt; test $$? -eq 10
+	"$(BIN)/sat2ising" solve cnf_samples/random20.cnf --target pegasus:16 --sampler rotor -o $(VENV)/answer.txt; test $$? -eq 10
 	@cat $(VENV)/answer.txt
 	"$(BIN)/sat2ising" verify cnf_samples/random20.cnf $(VENV)/answer.txt
 

@@ -13,7 +13,7 @@ from support import QUICK, header, number, row
 import sat2ising
 from sat2ising.machines.topology import library_graph
 
-SECONDS = 30  # that each embedder may take
+SECONDS = 10  # that each embedder may take
 CHIPS = {"pegasus": 3} if QUICK else {"pegasus": 16, "zephyr": 12, "chimera": 16}
 
 

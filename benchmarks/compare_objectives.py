@@ -130,11 +130,7 @@ def groups():
         yield name, [(path, optimum, lambda penalty, wcnf=wcnf: qubo_of_clauses(wcnf, penalty), max(wcnf.wght))]
 
 
-header("Problem", "Weights", "Qubits", "Feasible", "Optimal", "Mean excess cost")
+header("Problem", "Safe", "Light", "QUBO by hand")
 for name, cases in groups():
-    for way, results in zip([*WAYS, "QUBO by hand"], zip(*in_threads(compared, cases))):
-        if None in results:
-            row(name, way, "does not fit", "", "", "")
-            continue
-        qubits, feasible, optimal, excess = np.nanmean(results, axis=0)
-        row(name, way, round(qubits), number(feasible), number(optimal), "" if np.isnan(excess) else number(excess))
+    means = (None if None in results else np.mean(results, axis=0) for results in zip(*in_threads(compared, cases)))
+    row(name, *("does not fit" if one is None else f"{number(one[2])} ({one[0]:.0f})" for one in means))

@@ -20,13 +20,12 @@ DATA = Path(sys.argv[2])
 PEGASUS, ZEPHYR = ("pegasus:6", "zephyr:3") if QUICK else ("pegasus:16", "zephyr:12")
 MICROSECONDS = 1 if QUICK else 20
 BUDGET = 0.03 if QUICK else 1.0  # seconds of QPU time
-# A file is given up if, after so many reads, none has come within so many clauses of a solution.
-BATCH, PATIENCE, HOPELESS = 32, 128, 4
+PARAMS = {"annealing_time": MICROSECONDS, "num_threads": 1}
+BATCH, MOST_READS = 32, 32 if QUICK else 384  # a whole second of reads would take minutes to simulate for each file
 
 
 def rotors(model, reads=128):
-    params = {"annealing_time": MICROSECONDS, "num_threads": 1}
-    samples = sat2ising.sample(model, sampler="rotor", reads=32 if QUICK else reads, params=params)
+    samples = sat2ising.sample(model, sampler="rotor", reads=32 if QUICK else reads, params=PARAMS)
     return np.repeat(samples.record.sample, samples.record.num_occurrences, axis=0)
 
 
@@ -80,28 +79,21 @@ def circuits():
         row(name, qubits(source, presolve=True), qubits(source, optimize="success"), by_hand)
 
 
-def seconds_as_one_model(path, microseconds):
-    """Return the QPU time until the first solution, in whole batches of reads, or infinity beyond the budget."""
+def seconds_as_one_model(path):
+    """Return the QPU time until the first solution, in whole batches of reads, or infinity if none comes in time."""
     model = sat2ising.compile(path, target=PEGASUS, optimize="success")
-    params = {"annealing_time": microseconds, "num_threads": 1}
-    price = simulated_time(model.placed.properties, params, len(model.labels))
-    reads, nearest = BATCH, np.inf
-    while price.seconds(reads) <= BUDGET and (reads <= PATIENCE or nearest < HOPELESS):
-        nearest = min(
-            nearest, sat2ising.solve(model, sampler="rotor", reads=BATCH, seed=reads, params=params).falsified
-        )
-        if not nearest:
+    price = simulated_time(model.placed.properties, PARAMS, len(model.labels))
+    for reads in range(BATCH, MOST_READS + 1, BATCH):
+        if not sat2ising.solve(model, sampler="rotor", reads=BATCH, seed=reads, params=PARAMS).falsified:
             return price.seconds(reads)
-        reads += BATCH
     return np.inf
 
 
-def seconds_in_calls(path, microseconds):
+def seconds_in_calls(path):
     """Return the QPU time until `--hybrid` has a solution, or infinity beyond the budget."""
-    params = {"annealing_time": microseconds, "num_threads": 1}
-    size = {"reads": 32, "copies": 1, "max_calls": 2 if QUICK else 60}  # so many calls take more than the budget
+    size = {"reads": 32, "copies": 1, "max_calls": 2 if QUICK else 45}  # so many calls take more than the budget
     result = sat2ising.solve(
-        path, hybrid=True, target=PEGASUS, sampler="rotor", optimize="success", params=params, **size
+        path, hybrid=True, target=PEGASUS, sampler="rotor", optimize="success", params=PARAMS, **size
     )
     spent = result.figures.get("qpu_seconds_to_solution")
     return spent if spent is not None and spent <= BUDGET else np.inf
@@ -110,13 +102,13 @@ def seconds_in_calls(path, microseconds):
 def one_second():
     header("Way", "Variables", "Files", "Solved", "Median QPU seconds")
     ways = [
-        ("One model", seconds_as_one_model, MICROSECONDS, ("uf75-325", "uf100-430")),
-        ("`--hybrid`", seconds_in_calls, MICROSECONDS, ("uf150-645", "uf200-860", "uf250-1065")),
+        ("One model", seconds_as_one_model, ("uf75-325", "uf100-430")),
+        ("`--hybrid`", seconds_in_calls, ("uf200-860", "uf250-1065")),
     ]
-    for way, seconds_for, microseconds, families in ways:
+    for way, seconds_for, families in ways:
         for family in ["uf20-91"] if QUICK else families:
-            if spent := in_threads(lambda path, f=seconds_for, t=microseconds: f(path, t), files(DATA, family)):
-                middle = number(median(spent)) if median(spent) < np.inf else "over 1"
+            if spent := in_threads(seconds_for, files(DATA, family)):
+                middle = number(median(spent)) if median(spent) < np.inf else "not reached"
                 row(way, family.split("-")[0].removeprefix("uf"), len(spent), np.isfinite(spent).sum(), middle)
 
 

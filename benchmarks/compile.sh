@@ -4,16 +4,21 @@
 
 measure() { python "$HERE/measure.py" "$@"; }
 rows() {
-  echo '| Command | Clauses | Seconds | Peak MB |'
+  echo '| Command | Formula | Seconds | Peak MB |'
   echo '|---|---|---|---|'
   for clauses in $(full 1000000 3000); do
     sat2ising generate random -n $((clauses * 100 / 426)) --clauses $clauses -o "$WORK/random.cnf"
     for gadget in tree auto; do
       figures=$(measure "$(full 2 1)" sat2ising compile "$WORK/random.cnf" --gadget $gadget -o "$WORK/model.json")
-      echo "| \`compile --gadget $gadget\` | $clauses | $figures |"
+      echo "| \`compile --gadget $gadget\` | Random 3-SAT | $figures |"
     done
     figures=$(measure "$(full 2 1)" python "$HERE/peers.py" "$WORK/random.cnf")
-    echo "| satqubolib | $clauses | $figures |"
+    echo "| satqubolib | Random 3-SAT | $figures |"
+    sat2ising generate factoring -n "$(full 486 12)" --seed 1 -o "$WORK/multiplier.cnf"
+    for formula in random multiplier; do
+      figures=$(measure 1 sat2ising compile "$WORK/$formula.cnf" --optimize success -o "$WORK/model.json")
+      echo "| \`compile --optimize success\` | $([ $formula = random ] && echo Random 3-SAT || echo A multiplier) | $figures |"
+    done
   done
 }
 table compile rows

@@ -31,7 +31,7 @@ def searched(k, aux, *options):
 
 if sys.argv[1] == "catalogue":
     header("k", "Gadget", "Auxiliaries", *FIGURES)
-    for k in (3, 4, 5, 8):
+    for k in (3, 5):
         for entry in gadget("list", "-k", k):
             row(k, f"`{entry['name']}`", entry["aux"], *figures(entry))
 elif sys.argv[1] == "search":

@@ -9,4 +9,4 @@ sat2ising sample "$WORK/model.json" | sat2ising decode "$WORK/model.json" | sat2
 sat2ising generate factoring -n 12 --seed 1 | sat2ising compile --optimize success --target pegasus:16 -o "$WORK/product.json"
 sat2ising draw "$WORK/product.json" -o "$RESULTS/embedding.png"
 sat2ising draw tree -k 7 -o "$RESULTS/tree.png"
-[ -z "${PUBLISH:-}" ] || cp "$RESULTS/embedding.png" "$RESULTS/tree.png" "$HERE/../docs/"
+[ -z "${PUBLISH:-}" ] || cp "$RESULTS/embedding.png" "$RESULTS/tree.png" "$HERE/../docs/pictures/"

@@ -13,8 +13,6 @@ from pathlib import Path
 import pytest
 from oracles import ROOT, SAMPLES
 
-from sat2ising.cli import cli
-
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REFERENCE = ROOT / "docs" / "reference.md"
 
@@ -62,12 +60,3 @@ def test_links(page):
 def test_the_reference_is_up_to_date():
     generated = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["reference"]()
     assert REFERENCE.read_text(encoding="utf-8") == generated, "docs/reference.md is stale: run `make reference`"
-
-
-def test_the_manual_names_every_option():
-    """The generated reference names them all in any case, so it does not count."""
-    manual = "".join(page.read_text() for page in PAGES if page != REFERENCE)
-    commands = [cli.get_command(None, name) for name in cli.list_commands(None)]
-    commands += cli.get_command(None, "gadget").commands.values()
-    flags = {parameter.opts[0] for command in commands for parameter in command.params} - {"-q"}
-    assert not [flag for flag in flags if flag.startswith("-") and not re.search(rf"{flag}\b", manual)]

@@ -1,6 +1,7 @@
 """Make the calls for a chip: each embeds one small part quickly, and fills the chip with shifted copies of it.
 
-Routing takes longer than annealing, and a small part has short chains, so a larger one would gain nothing.
+A classical sampler does best on small parts, which are quick to route. An annealer's calls are dear, so it gets the
+largest part that one anneal still solves nearly always.
 """
 
 from contextlib import AbstractContextManager
@@ -24,9 +25,9 @@ from sat2ising.support.arrays import derived_seed
 from sat2ising.support.errors import OptionError, Sat2IsingError
 from sat2ising.support.monitor import Monitor
 
-_MOST_SPINS = 70
+_SPINS_FOR_CLASSICAL, _SPINS_FOR_ANNEALER = 70, 160
 _QUBITS_PER_SPIN = 3  # on a small chip, a part has at most one spin for so many qubits
-_WINDOW = 600  # the number of qubits, around the chip's centre, that the router sees
+_WINDOW = 8  # the qubits that the router sees around the chip's centre, for each of those spins
 _MOST_COPIES = 64
 _MOST_WEIGHT = 5  # the lightest clause keeps a fifth of the gap
 _MOST_SOFT_WEIGHT = 32
@@ -54,7 +55,15 @@ class _Hasty(Monitor):
 class ChipMachine:
     """The maker of calls for a chip. `aim` is the next part's size in spins, and falls if a part does not fit."""
 
-    def __init__(self, formula: Formula, walk: Walk, compiler: Compiler, device: Device, options: EmbedOptions) -> None:
+    def __init__(
+        self,
+        formula: Formula,
+        walk: Walk,
+        compiler: Compiler,
+        device: Device,
+        options: EmbedOptions,
+        is_classical: bool,
+    ) -> None:
         self.compiler = compiler
         self.options = options
         self.strategy = strategy_for(compiler.options, options, device.family).for_calls(has_machine=True)
@@ -65,8 +74,9 @@ class ChipMachine:
         self.monitor = _Hasty(compiler.monitor)
         self.floor = Floor(device)
         assert self.floor.device.positions is not None
-        self.window = self.floor.around(self.floor.device.positions.mean(axis=0), _WINDOW)
-        self.highest_aim = min(_MOST_SPINS, len(device.qubits) / _QUBITS_PER_SPIN)
+        most_spins = _SPINS_FOR_CLASSICAL if is_classical else _SPINS_FOR_ANNEALER
+        self.window = self.floor.around(self.floor.device.positions.mean(axis=0), _WINDOW * most_spins)
+        self.highest_aim = min(most_spins, len(device.qubits) / _QUBITS_PER_SPIN)
         self.aim = self.highest_aim
         self.tries = 0
 

@@ -44,7 +44,7 @@ def machine_for(
 
         target = with_ranges(target, compiling, options.integer)
         compiler = Compiler(compiling, Ranges(target.h_range, target.j_range), seed, monitor)
-        return ChipMachine(formula, walk, compiler, target, options.only(EmbedOptions))
+        return ChipMachine(formula, walk, compiler, target, options.only(EmbedOptions), options.is_classical)
     compiler = Compiler(compiling, ranges_of(compiling, options.integer), seed, monitor)
     if not isinstance(target, Complete):
         return (PricedMachine if compiler.strategy.is_linear_in_weights and needs_prices(formula) else WholeMachine)(
