@@ -19,6 +19,11 @@ rows() {
       figures=$(measure 1 sat2ising compile "$WORK/$formula.cnf" --optimize success -o "$WORK/model.json")
       echo "| \`compile --optimize success\` | $([ $formula = random ] && echo Random 3-SAT || echo A multiplier) | $figures |"
     done
+    for job in "random.cnf --presolve" "model.json --format max2xor" "model.coo"; do
+      sat2ising compile "$WORK/random.cnf" --save-model "$WORK/model.json" -o "$WORK/model.coo" -q
+      # shellcheck disable=SC2086
+      echo "| \`compile $job\` | Random 3-SAT | $(measure 1 sat2ising compile "$WORK"/$job -o "$WORK/out") |"
+    done
   done
 }
 table compile rows

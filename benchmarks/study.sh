@@ -16,7 +16,7 @@ study() {
   sat2ising bench "$WORK/$k" --gadget auto --gadget tree --gadget clique --gadget chancellor --gadget nusslein \
     --optimize gap --optimize success --target pegasus:16 --sampler rotor --anneal tuned \
     --param annealing_time="$(full 10 1)" --successes 10 --reads "$(full 768 32)" --jobs 2 -o "$RESULTS/$k-sat.csv" -q
-  sat2ising draw "$RESULTS/$k-sat.csv" --panel anneal-time --panel qubits --plain -o "$RESULTS/$k-sat.svg"
+  sat2ising draw "$RESULTS/$k-sat.csv" --panel anneal-time --plain -o "$RESULTS/$k-sat.svg"
   sat2ising stats "$RESULTS/$k-sat.csv" --json > "$WORK/$k.json"
   [ -z "${PUBLISH:-}" ] || cp "$RESULTS/$k-sat.svg" "$HERE/../docs/pictures/"
 }

@@ -11,7 +11,7 @@ import click
 from sat2ising.cli.options import options_from
 from sat2ising.cli.terminal import Terminal
 from sat2ising.core.options import Options, flag
-from sat2ising.formats.formulas.names import is_formula, kind_of_program
+from sat2ising.formats.formulas.names import is_formula, kind_of_program, kind_of_quadratic
 from sat2ising.support.errors import OptionError, Sat2IsingError
 from sat2ising.support.named_files import files_named_by
 
@@ -38,7 +38,7 @@ def check_paths(inputs: Sequence[str], given: dict[str, Any], replaces_formula: 
         for other, role in taken:
             if same_file(path, other):
                 raise Sat2IsingError(f"{path}: {flag(name)} would overwrite {role}")
-        is_input = is_formula(path) and kind_of_program(path) != "lp"  # models are exported as LP too
+        is_input = is_formula(path) and kind_of_program(path) != "lp" and not kind_of_quadratic(path)  # exports too
         if os.path.isfile(path) and is_input and not (replaces_formula and name == "output"):
             raise Sat2IsingError(f"{path}: {flag(name)} would overwrite a formula")
         if os.path.isdir(path or "."):

@@ -134,12 +134,10 @@ class Problem:
 
     def labels_of(self, spins: Sequence[int]) -> list[Hashable]:
         """Return the user's labels for the spins of a QUBO's model. Any further spin gets a new one."""
-        names = self.names or ()
-        last = max(names, default=0) if all(type(name) is int for name in names) else None  # type: ignore[type-var]
-        beyond = (
-            f"auxiliary {more}" if not isinstance(last, int) else last + more for more in range(1, len(spins) + 1)
-        )
-        labels = (*names, *beyond)
+        names: Any = self.names or ()
+        last = max(names, default=0) if set(map(type, names)) <= {int} else None
+        beyond = range(1, max(spins, default=0) - len(names) + 1)
+        labels = (*names, *(f"auxiliary {more}" if last is None else last + more for more in beyond))
         return [labels[spin - 1] for spin in spins]
 
     def name_of(self, variable: int) -> Hashable:
@@ -186,6 +184,8 @@ class Problem:
     @cached_property
     def _all_words(self) -> list[str]:
         """Return a distinct word for each of the `_all_names`. A label from Python may be anything."""
+        if set(map(type, self._all_names)) == {int}:
+            return list(map(str, self._all_names))
         words = [printable(str(name)) for name in self._all_names]
         if self.quotes_names:
             words = [f'"{word}"' if needs_quotes(word) else word for word in words]

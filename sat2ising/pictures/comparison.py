@@ -148,9 +148,9 @@ def _draw_curves(
     labels = [_label(next(iter(curve.values())), number, options) for curve in curves.values()]
     has_bars = all(len(files_of(group.runs)) == 1 for group in groups)
     steps = sorted({step for curve in curves.values() for step in curve})
-    width = max(2.8 if measures[1:] else 3.8, 0.45 * min(len(steps), 12))
+    width = max(2.8 if measures[1:] else 4.6, 0.45 * min(len(steps), 12))
     figure.set_size_inches(
-        width * len(measures) + 0.07 * max(map(len, labels)), 2.9 if options.plain else 3.4 + 0.13 * len(curves)
+        width * len(measures) + 0.07 * max(map(len, labels)), 3.3 if options.plain else 3.4 + 0.13 * len(curves)
     )
     panels = figure.subplots(1, len(measures), sharex=True, squeeze=False)[0]
     for axes, measure in zip(panels, measures):
@@ -167,14 +167,16 @@ def _draw_curves(
             style = {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
             places = np.array(list(known))
             if growths:  # the fit takes the place of the line, and the bars stand apart
-                places += (index - (len(curves) - 1) / 2) * 0.012 * (steps[-1] - steps[0])
+                places += (index - (len(curves) - 1) / 2) * 0.018 * (steps[-1] - steps[0])
                 if growth := growths.get(key):
                     sizes = np.linspace(growth.sizes[0], growth.sizes[-1])
                     axes.plot(sizes, scale.places(map(growth.time_at, sizes)), linewidth=1.2, color=f"C{index}")
             axes.plot(places, value, linewidth=0 if growths else 1.2, label=label, clip_on=False, **style)
             if has_bars or growths:
                 errors = np.abs(np.array([low, high]) - value)
-                axes.errorbar(places, value, errors, fmt="none", color=f"C{index}", linewidth=0.8, capsize=2.5)
+                axes.errorbar(
+                    places, value, errors, fmt="none", color=f"C{index}", linewidth=0.7, capsize=1.5, alpha=0.7
+                )
             else:
                 axes.fill_between(list(known), low, high, color=f"C{index}", alpha=0.13, linewidth=0)
         axes.set_ylabel(_title(measure))

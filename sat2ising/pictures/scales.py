@@ -40,9 +40,14 @@ class Scale:
         """Return the coordinate at which to draw each value. 0 and infinity go to their own ticks."""
         return [max(self.zero, min(value, self.infinity)) for value in values]
 
+    def _text(self, tick: float) -> str:
+        if self.is_logarithmic and self.zero < 1e-4:
+            return "10" + str(round(math.log10(tick))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        return f"{tick:g}"
+
     def apply(self, axes: Any, which: str) -> None:
         ticks = self.ticks
-        labels = [{self.zero: "0", self.infinity: "∞"}.get(tick, f"{tick:g}") for tick in ticks]
+        labels = [{self.zero: "0", self.infinity: "∞"}.get(tick) or self._text(tick) for tick in ticks]
         axes.set(**{f"{which}scale": "log" if self.is_logarithmic else "linear"})
         axis = getattr(axes, f"{which}axis")
         axis.set_ticks(ticks, labels)

@@ -195,3 +195,9 @@ def test_the_plain_command_finds_the_ground_of_complete_spin_glasses():
     results = [sat2ising.solve(glass, target="pegasus:6", sampler="rotor", reads=64) for glass in glasses]
     assert [result.cost for result in results] == list(map(least, glasses))
     assert np.mean([result.figures["success"] for result in results]) > 0.6
+
+
+def test_an_export_may_replace_an_earlier_one(run):
+    for _ in range(2):
+        run("compile", SAMPLES / "adder.cnf", "-o", "m.coo")
+    assert "would overwrite an input" in run("compile", "m.coo", "-o", "m.coo", code=1).stderr

@@ -4,6 +4,7 @@ Each rewrite keeps the cost of every assignment that satisfies the hard clauses,
 variable is removed, so there is nothing to undo.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -69,7 +70,7 @@ def auxiliaries_needed(clauses: Iterable[Clause], is_hard: IsHard) -> int:
 
 def _is_odd(clause: Iterable[int]) -> bool:
     """Return True if a clause has an odd number of negative literals."""
-    return sum([literal < 0 for literal in clause]) % 2 == 1
+    return math.prod(clause) < 0
 
 
 def _take_xors(weights: Counter[Clause], hard: set[Clause]) -> dict[Clause, int]:
@@ -99,7 +100,8 @@ def _peel_all(weights: Counter[Clause], is_hard: IsHard) -> int:
     This takes the output from an AND gate of any width, and every literal from an exactly-one group.
     """
     offset = 0
-    for clause in [clause for clause in weights if len(clause) >= 3]:
+    excluded = {-literal for clause in weights if len(clause) == 2 for literal in clause}
+    for clause in [clause for clause in weights if len(clause) >= 3 and clause <= excluded]:
         exclusive = _exclusive_literals(clause, is_hard)[: len(clause) - 2]
         weight = weights.pop(clause) if exclusive else 0
         for literal in exclusive:
@@ -126,11 +128,15 @@ def _cancel_cubic_terms(weights: Counter[Clause], is_hard: IsHard) -> None:
 
     This is done by raising the penalty of a row of their truth table that a hard clause forbids anyway.
     """
-    cubic: Counter[Clause] = Counter()
-    for clause, weight in weights.items():
+    triples: defaultdict[Clause, list[Clause]] = defaultdict(list)
+    for clause in weights:
         if len(clause) == 3:
-            cubic[frozenset(map(abs, clause))] += weight if _is_odd(clause) else -weight
-    for variables, excess in cubic.items():
+            triples[frozenset(map(abs, clause))].append(clause)
+    pairs = {tuple(sorted(map(abs, clause))) for clause in weights if len(clause) == 2}
+    for variables, clauses in triples.items():
+        if len(clauses) == 1 and pairs.isdisjoint(combinations(sorted(variables), 2)):
+            continue  # no other row is forbidden
+        excess = sum(weights[clause] if _is_odd(clause) else -weights[clause] for clause in clauses)
         binary = _binary_on(variables, is_hard) if excess else None
         for row in map(frozenset, product(*((variable, -variable) for variable in variables))):
             if excess and _is_odd(row) == (excess < 0) and (is_hard(row) or (binary and binary < row)):

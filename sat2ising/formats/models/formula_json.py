@@ -1,6 +1,7 @@
 """Convert a formula to and from the JSON form that it has in the model file."""
 
 import ast
+import re
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
@@ -135,7 +136,11 @@ def _labels_to_json(names: tuple[Hashable, ...] | None, words: list[str]) -> str
     Return None if the names equal their printed forms, the `words`, or if no literal reads back as the same names.
     """
     with suppress(ValueError, SyntaxError):
-        if names and list(names) != words and ast.literal_eval(repr(names)) == names:
+        if (
+            names
+            and list(names) != words
+            and (set(map(type, names)) == {int} or ast.literal_eval(repr(names)) == names)
+        ):
             return repr(names)
     return None
 
@@ -144,6 +149,8 @@ def _names_from_json(labels: str | None, words: list[str] | None) -> tuple[Hasha
     """Return the names in the literal that `_labels_to_json` wrote or, if it wrote none, the printed `words`."""
     if labels is None:
         return None if words is None else tuple(words)
+    if re.fullmatch(r"\([-\d, ]*\)", labels):  # Python's own parser takes seconds on a million numbers
+        return tuple(dict.fromkeys(map(int, labels[1:-1].replace(",", " ").split())))
     try:
         return tuple(dict.fromkeys(ast.literal_eval(labels)))
     except (SyntaxError, RecursionError) as error:

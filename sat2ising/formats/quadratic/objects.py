@@ -49,4 +49,7 @@ def _from_json(document: Any) -> Any:
     ends = np.append(document["quadratic_head"], document["quadratic_tail"])
     if len(document["linear_biases"]) != size or not ((ends >= 0) & (ends < size)).all():  # dimod would add variables
         raise ValueError("its biases do not match its variables")
-    return dimod.BQM.from_serializable(document)
+    labels = document["variable_labels"]  # a long list was read as an array
+    return dimod.BQM.from_serializable(
+        document | {"variable_labels": labels.tolist()} if isinstance(labels, np.ndarray) else document
+    )

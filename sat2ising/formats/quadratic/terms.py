@@ -38,7 +38,8 @@ def formula_of_terms(given: Terms, name: str, options: ReadOptions) -> Formula:
     count = len(given.names)
     check_size(count, len(given.u), name, options)
     sizes, places = _in_last_place([*given.sizes, given.offset], name)
-    order = _order_of(given.names)
+    labels = [label.item() if isinstance(label, np.generic) else label for label in given.names]
+    order = _order_of(labels)
     numbers = np.argsort(order) + 1
     terms, offset = _as_spins(given.vartype, count, numbers[given.u], numbers[given.v], sizes[:-1]), 4 * int(sizes[-1])
     # A term of w quarters is a constraint of weight |w| / 2, which is whole in the next decimal place.
@@ -63,7 +64,7 @@ def formula_of_terms(given: Terms, name: str, options: ReadOptions) -> Formula:
         weighted=True,
         decimals=places,
     )
-    names, is_cut = tuple(given.names[position] for position in order), given.vartype == CUT
+    names, is_cut = tuple(labels[position] for position in order), given.vartype == CUT
     problem = Problem(base, (), (Term(constant, ()),), maximizes=is_cut, is_opb=True, names=names)
     return replace(base, problem=replace(problem, vartype="BINARY" if is_cut else given.vartype))
 
@@ -80,6 +81,7 @@ def check_size(variables: int, terms: int, name: str, options: ReadOptions) -> N
 def _in_last_place(sizes: Sequence[Any], name: str) -> tuple[Array, int]:
     """Return the numbers as whole multiples of 10^−places, and the least `places` that allows it."""
     numbers = {size: Decimal(str(size)) for size in set(sizes)}
+    positions = np.fromiter(map(dict(zip(numbers, range(len(numbers)))).get, sizes), np.int64, len(sizes))
     for size, number in numbers.items():
         if (
             not number.is_finite()
@@ -95,13 +97,14 @@ def _in_last_place(sizes: Sequence[Any], name: str) -> tuple[Array, int]:
             places += 1
     unit = 10**places
     whole = {size: numerator * unit // denominator for size, (numerator, denominator) in ratios.items()}
-    return exact(np.array([whole[size] for size in sizes], object), 4), places
+    return exact(np.array(list(whole.values()), object), 4)[positions], places
 
 
 def _order_of(names: Sequence[Hashable]) -> list[int]:
     """Return the positions of the names in the model's order. Numbers are sorted, since the exports renumber them."""
-    matches = [re.fullmatch(r"x?(-?\d{1,18})", str(name)) for name in names]
-    numbers = [int(match[1]) for match in matches if match]
+    numbers: Sequence[Any] = names
+    if set(map(type, names)) != {int}:
+        numbers = [int(match[1]) for name in names if (match := re.fullmatch(r"x?(-?\d{1,18})", str(name)))]
     return sorted(range(len(names)), key=numbers.__getitem__ if len(numbers) == len(names) else None)
 
 

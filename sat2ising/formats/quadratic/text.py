@@ -27,8 +27,9 @@ _HEADERS = {
 
 
 def terms_of_text(kind: str, text: str, name: str, options: ReadOptions) -> Terms:
-    stated = re.search(rf"^[ \t]*[#c][ \t]*offset[ \t=:]+({_NUMBER})[ \t]*$", text, re.M | re.A)
-    offset, body = stated[1] if stated and kind != "maxcut" else 0, _COMMENT.sub("", text)
+    end = text.find("\n", max(map(text.rfind, "#%cC")) + 1) + 1 or len(text)  # of the last line that may be a comment
+    stated = re.search(rf"^[ \t]*[#c][ \t]*offset[ \t=:]+({_NUMBER})[ \t]*$", text[:end], re.M | re.A)
+    offset, body = stated[1] if stated and kind != "maxcut" else 0, _COMMENT.sub("", text[:end]) + text[end:]
     if kind == "coo":
         vartype = re.search(r"^[ \t]*#.*?vartype[ \t=:]+(SPIN|BINARY)", text, re.M | re.I)
         u, v, sizes = _entries(body, name)
