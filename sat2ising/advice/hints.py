@@ -41,15 +41,16 @@ def hints(outcome: Outcome, options: Options | None, was_compiled: bool) -> list
         return []
     is_feasible = tally.best is not None and tally.best[0] == 0
     reasons: list[str] = []
+    needs_formula = True
     if options and outcome.later:
         remedy = _longer(options, is_feasible)
     elif tally.is_hybrid:
         remedy = _for_loop(tally, options or Options(), is_feasible)
     else:
-        reasons, remedy = _for_one_model(tally, options)
+        reasons, remedy, needs_formula = _for_one_model(tally, options)
     if not remedy:
         return []
-    remedy = f"from the formula, not the model: {remedy}" if was_compiled else remedy
+    remedy = f"from the formula, not the model: {remedy}" if was_compiled and needs_formula else remedy
     lines = [*reasons, f"{'the cost is not proved optimal' if is_feasible else 'no solution was found'}; {remedy}"]
     if (outcome.later or tally.is_hybrid) and not tally.formula.weighted:
         lines.insert(0, "there may be no solution; in that case, --maxsat looks for the fewest falsified clauses")
@@ -64,27 +65,32 @@ def _longer(options: Options, is_feasible: bool) -> str | None:
     return f"try longer, with {_command(options, timeout=seconds)}"
 
 
-def _for_one_model(tally: Tally, options: Options | None) -> tuple[list[str], str]:
-    """Return the reason of the first row of the table that applies, and its remedy. If none does, advise the loop."""
+def _for_one_model(tally: Tally, options: Options | None) -> tuple[list[str], str, bool]:
+    """Return the reason and the remedy of the first row that applies, or else the loop, and if that compiles again."""
     reads = tally.best_reads()
     is_for_loops = options and not tally.model.placed and options.sampler not in ANNEALERS
     if options and is_for_loops and tally.options.encoding == "gadgets":  # as a plain `solve` would go on
         loop = {**loops_for(tally.formula, options)[0], "timeout": max(options.timeout or 0, _SECONDS)}
-        return [], f"try {_hybrid_command(options, loop)}"
+        return [], f"try {_hybrid_command(options, loop)}", True
     if (
         not isinstance(reads, Reads)
         or not reads.samples
         or not (first := next(advice_for(Case(reads, reads.samples)), None))
     ):
-        return [], f"a loop that learns from call to call may do better: try {_hybrid_command(options, PLAIN_LOOP)}"
+        return (
+            [],
+            f"a loop that learns from call to call may do better: try {_hybrid_command(options, PLAIN_LOOP)}",
+            True,
+        )
     rule, advice = first
     changes = {name: value for name, value in {**rule.changes, **advice.changes}.items() if name != "embedding"}
     if rule.scope is Scope.LOOP:
-        return [advice.reason], f"try {_hybrid_command(options, changes)}"
+        return [advice.reason], f"try {_hybrid_command(options, changes)}", True
     given = replace(options or Options(), **vars(tally.options)).given()
     dropped = " and ".join(flag(name) for name, value in changes.items() if value is None and name in given)
     added = {name: value for name, value in changes.items() if value is not None}
-    return [advice.reason], f"try {_command(options, **added)}" + (f" without {dropped}" if dropped else "")
+    remedy = f"try {_command(options, **added)}" + (f" without {dropped}" if dropped else "")
+    return [] if rule.kind == "exact" else [advice.reason], remedy, rule.scope is Scope.COMPILING
 
 
 def _for_loop(tally: Tally, options: Options, is_feasible: bool) -> str | None:

@@ -58,7 +58,7 @@ def _walk(top: str) -> Iterator[str]:
     for folder, subfolders, names in os.walk(top):
         subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
         for name in sorted(names):
-            if not name.startswith(".") and (is_formula(name) or is_model(name)):
+            if not name.startswith(".") and (is_formula(name) or is_model(name) or name.endswith(".qubo.json")):
                 yield os.path.join(folder, name)
 
 

@@ -14,6 +14,7 @@ from sat2ising.bench.grid import Task
 from sat2ising.core.model import Model
 from sat2ising.core.options import ANNEALERS, Options, ReadOptions
 from sat2ising.formats.source import read_source
+from sat2ising.machines.controls import points_of
 from sat2ising.solving.pipeline import Source
 from sat2ising.solving.run import run_as_given
 from sat2ising.support.errors import Sat2IsingError, Uncollected, cause
@@ -80,6 +81,9 @@ def row_for(task: Task, figures: Row) -> Row:
     usual = _FOR_SUCCESS if task.options.optimize == "success" else WITHOUT_SUCCESS
     row |= {column: value for column, value in usual.items() if row[column] == "auto"}
     row |= {} if task.options.sampler in ANNEALERS or task.options.anneal != "auto" else {"anneal": "linear"}
+    if row.get("decided_by_presolve") and row.get("success") and task.options.sampler in ANNEALERS:
+        least = points_of(*map(task.options.params.get, ("annealing_time", "anneal_schedule")))[-1, 0] / 1e6
+        row |= dict.fromkeys(("anneal_seconds_per_read", "anneal_seconds_to_solution"), float(least))  # one anneal
     return {column: row.get(column) for column in COLUMNS}
 
 

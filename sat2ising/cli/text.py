@@ -47,7 +47,7 @@ def summary(model: "Model", in_spins: bool = False) -> list[str]:
     figures = model_figures(model)
     lines = [_sizes(model.formula) + " -> {spins} spins" + ("" if figures["gap"] is None else ", gap {gap:.4g}")]
     if model.embedding is None:
-        lines[0] += ", {couplers} couplers"
+        lines[0] += ", {couplers} couplers" + ", with your energies times {scale:.4g}" * model.formula.is_quadratic
     else:
         size = "{copies} copies in {qubits} qubits" if model.copies > 1 else "{qubits} qubits"
         lines.append("on {target}: " + size + ", {couplers} couplers, longest chain {longest_chain}, scale {scale:.4g}")

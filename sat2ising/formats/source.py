@@ -97,7 +97,5 @@ def read_named_model(source: Input, names: bool, monitor: Monitor) -> Model:
 def read_model_file(source: Input) -> Model:
     first, blocks = opened(source)
     if first.strip() and not first.lstrip().startswith(b"{"):
-        raise Sat2IsingError(
-            f"{display_name(source)}: not a model; `sat2ising compile` makes one from a formula. {FOR_EXPORTS}"
-        )
+        raise Sat2IsingError(f"{display_name(source)}: not a model; {FOR_EXPORTS}")
     return model_from_json(read_document(blocks, display_name(source)), display_name(source))

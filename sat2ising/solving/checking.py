@@ -98,9 +98,12 @@ def _info_of(document: Any, name: str) -> Any:
     with checking("the model"):
         require(info["format_version"] <= NEWEST_FORMAT, "it is of a later release than this one; upgrade sat2ising")
         has_proof = "proof" in info.get("certificate", ())
+        is_quadratic = "vartype" in info["formula"].get("problem", ())
         target = str(info["options"]["target"]) if "embedding" in info else None
     if has_proof:
         return info
+    if is_quadratic:
+        raise NotProved("the model has no certified gap, which is for formulas: a QUBO or a graph gets none")
     if target is None:
         raise NotProved(
             "the model is not embedded, and only a model on a chip has a certified gap: compile with --target"

@@ -112,3 +112,9 @@ def test_a_budget_is_shared_among_the_runs_and_outlasts_a_restart(run):
     assert "first read takes" in run(*command, "--seed", 4, "--budget", 0.01, code=2).stderr
     assert len(cloud.events("submitted")) == submitted
     assert "needs a paid sampler" in run("bench", SAMPLES / "adder.cnf", "--budget", 1, code=2).stderr
+
+
+def test_a_formula_that_presolve_decides_counts_as_one_anneal(run):
+    Path("f.cnf").write_text("p cnf 2 2\n1 0\n-1 2 0\n")
+    run("bench", "f.cnf", "--optimize", "success", "--sampler", "rotor", *SHORT, "-o", "rows.jsonl")
+    assert json.loads(Path("rows.jsonl").read_text())["anneal_seconds_to_solution"] == 1e-6

@@ -201,3 +201,10 @@ def test_an_export_may_replace_an_earlier_one(run):
     for _ in range(2):
         run("compile", SAMPLES / "adder.cnf", "-o", "m.coo")
     assert "would overwrite an input" in run("compile", "m.coo", "-o", "m.coo", code=1).stderr
+
+
+@pytest.mark.parametrize("matrix", [[[-3, 1], [1, -2]], [[-1.5, 2], [0, -1]]], ids=str)
+def test_a_bare_matrix_is_not_taken_for_clauses(matrix):
+    with pytest.raises(Sat2IsingError, match="may be a QUBO"):
+        sat2ising.solve(np.array(matrix))
+    assert sat2ising.solve(dimod.BQM(np.array(matrix), "BINARY")).cost == matrix[0][0]

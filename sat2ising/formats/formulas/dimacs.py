@@ -96,7 +96,8 @@ def _reject_other_formats(tokens: Tokens) -> None:
     if len(starts) > 1 and not is_closed[:-1].all() and (ends - starts <= 3).all() and (values[starts + 1] >= 0).all():
         raise Sat2IsingError(
             f"{tokens.place(0)}: there is no header, and the lines may be the edges of a graph or a QUBO: "
-            "give --input-format maxcut or coo for those, and cnf for clauses"
+            "a graph needs the header 'NODES EDGES' and nodes from 1, a QUBO the line '# vartype=BINARY', "
+            "and clauses --input-format cnf"
         )
     # In a few clauses, the first literals may all be positive by chance. They are then variables like the others.
     rest = np.abs(np.delete(values, starts))

@@ -14,7 +14,7 @@ from sat2ising.compiler.simplify.pseudo_boolean import as_formula
 from sat2ising.core.formula import HEAVIEST, Formula
 from sat2ising.core.problem import Constraint, Term
 from sat2ising.formats.formulas.named_objects import NEGATIONS, clauses_of_pysat, has_names, is_pysat_formula, numbered
-from sat2ising.support.arrays import offsets_of
+from sat2ising.support.arrays import Array, offsets_of
 from sat2ising.support.decimals import MOST_PLACES, in_last_place, places_of
 from sat2ising.support.errors import Sat2IsingError, brief
 from sat2ising.support.limits import LARGEST_VARIABLE
@@ -48,6 +48,8 @@ def formula_from_object(source: Any, weights: Any = None, maxsat: bool = False) 
         _reject_qubo(source)
     elif weights is not None and isinstance(source, Set):
         raise Sat2IsingError("a set of clauses has no order for weights= to follow: give a dict of clause to weight")
+    elif isinstance(source, np.ndarray):
+        _reject_matrix(source)
     formula = _formula(clauses)
     annotations = annotations or formula.annotations
     if weights is not None:
@@ -60,6 +62,17 @@ def formula_from_object(source: Any, weights: Any = None, maxsat: bool = False) 
     if isinstance(declared, int) and formula.num_variables < declared <= LARGEST_VARIABLE:
         formula = replace(formula, num_variables=declared)
     return as_formula(replace(formula, annotations=annotations), maxsat, weighted_counts)
+
+
+def _reject_matrix(source: Array) -> None:
+    """Raise for a square array that is symmetric or triangular, as a QUBO is and clauses hardly are."""
+    if (
+        source.ndim == 2
+        and len(source) == source.shape[1] > 1
+        and source.dtype.kind in "if"
+        and (np.array_equal(source, source.T) or not np.tril(source, -1).any())
+    ):
+        raise Sat2IsingError('this array may be a QUBO: give `dimod.BQM(a, "BINARY")`, or `a.tolist()` for clauses')
 
 
 def _reject_qubo(source: Mapping[Any, Any]) -> None:

@@ -25,7 +25,10 @@ from sat2ising.support.version import __version__
 
 FORMAT_VERSION = 5  # the version that this release writes, and the newest that it reads
 
-FOR_EXPORTS = "An export has no way back: add `--save-model model.json` to the compile that wrote it, and use that file"
+FOR_EXPORTS = (
+    "`sat2ising compile` makes one from a formula or a QUBO. If this is an export, add `--save-model model.json` to "
+    "the compile that wrote it, and use that file"
+)
 
 _ALWAYS_RECORDED = ("gadget", "optimize", "presolve", "hard_weight", "h_range", "j_range")
 _SOLVER_KEYS = re.compile(r"\w+_range|default_\w+|max_\w+|problem_timing_data|num_qubits")
