@@ -102,8 +102,8 @@ def seconds_in_calls(path):
 def one_second():
     header("Way", "Variables", "Files", "Solved", "Median QPU seconds")
     ways = [
-        ("One model", seconds_as_one_model, ("uf75-325", "uf100-430")),
-        ("`--hybrid`", seconds_in_calls, ("uf200-860", "uf250-1065")),
+        ("One model", seconds_as_one_model, ("uf50-218", "uf75-325", "uf100-430")),
+        ("`--hybrid`", seconds_in_calls, ("uf150-645", "uf200-860", "uf250-1065")),
     ]
     for way, seconds_for, families in ways:
         for family in ["uf20-91"] if QUICK else families:
