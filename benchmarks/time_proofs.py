@@ -47,7 +47,7 @@ for name, source, options in cases():
     path = WORK / "proved.json"
     sat2ising.save(model, path)
     seconds = processor_seconds("sat2ising", "check", path, "--target", "pegasus:16")
-    proof = model.certificate.proof
+    proof = model.placed.certificate.proof
     size, of_proof = path.stat().st_size, len(json.dumps(proof, separators=(",", ":")))
     steps = len(proof["steps"]) + len(proof.get("lowering", ()))
     row(name, len(model.labels), steps, number(seconds), number(size / 1000), number(size / (size - of_proof)))

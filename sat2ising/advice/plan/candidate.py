@@ -8,26 +8,23 @@ import numpy as np
 
 from sat2ising.advice.plan.result import arguments, spelt
 from sat2ising.advice.plan.trial import Trial
-from sat2ising.answers.decode import assignments_of, vote
 from sat2ising.answers.figures import Z_95, Figures, model_figures, qpu_seconds_to_solution, wilson_interval
+from sat2ising.answers.reads import Reads
 from sat2ising.answers.result import UNSATISFIABLE
 from sat2ising.answers.tally import Tally
 from sat2ising.compiler.lower.scale import control_errors, is_lost_in_noise, least_step
-from sat2ising.core.evaluate import score
 from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
-from sat2ising.core.options import UNIT_RANGE, Options
+from sat2ising.core.options import UNIT_RANGE, Options, SampleOptions
 from sat2ising.core.samples import QpuTime
 from sat2ising.embedding.copies.tiling import room_for
-from sat2ising.machines.controls import D_WAVE_FAMILIES, USUAL_TIME, SolverLimits, offsets_of
+from sat2ising.machines.controls import D_WAVE_FAMILIES, USUAL_TIME
 from sat2ising.machines.device import Complete, Device
-from sat2ising.machines.tuning import machine_for, with_controls
 from sat2ising.samplers.qpu.timing import simulated_time
-from sat2ising.samplers.rotor.annealer import Programme, anneal, load_kernel
-from sat2ising.samplers.rotor.parameters import RotorParameters
+from sat2ising.samplers.rotor.driver import RotorDriver
+from sat2ising.samplers.run import sample_batches
 from sat2ising.solving.choices import Changes
 from sat2ising.solving.pipeline import build
-from sat2ising.support import jit
 from sat2ising.support.arrays import derived_seed, total
 from sat2ising.support.errors import NoRoom, Sat2IsingError
 from sat2ising.support.monitor import Monitor
@@ -77,32 +74,16 @@ class Candidate:
         trial = Trial(spelt(self.changes), monitor)
 
         def outcomes() -> list[tuple[int, int]]:
-            with jit.compiling("the rotors", trial):
-                load_kernel()
+            driver = RotorDriver(SampleOptions("rotor", reads, params={"annealing_time": self.microseconds}))
+            driver.has_reads = True  # so that it gives none that were cut off
             # The rotors' temperature and errors are for couplers within ±1.
-            unit, ising = (model.options.j_range or UNIT_RANGE)[1], model.terms
-            ising = replace(ising, linear=ising.linear / unit, couplers=ising.couplers / unit)
-            machine, limits = machine_for(model), SolverLimits.of(model)
-            controls = with_controls({"annealing_time": self.microseconds}, "auto", model, limits, machine)
-            run = RotorParameters(
-                reads,
-                seed=derived_seed(seed, 7, self.reads),
-                machine=machine,
-                interrupt_function=trial.expired,
-                **controls,
-            )
-            offsets = offsets_of(run.anneal_offsets, model.ising.labels.tolist(), limits.qubits)
-            states, are_whole = np.zeros((reads, 0), np.int8), True
-            if len(ising):
-                states, are_whole = anneal(
-                    Programme(ising, offsets),
-                    run,
-                    lambda share: trial.show_progress(f"simulating {reads} reads, {share:.0%} done"),
-                )
-            if not are_whole:
+            unit, terms = (model.options.j_range or UNIT_RANGE)[1], model.terms
+            scaled = model.with_ising(terms=replace(terms, linear=terms.linear / unit, couplers=terms.couplers / unit))
+            samples = next(sample_batches(driver, scaled, derived_seed(seed, 7, self.reads), trial, False), None)
+            if samples is None:
                 return []
-            broken, costs = score(model.formula, assignments_of(model, vote(model, states)[0]))
-            return list(zip(broken.tolist(), costs.tolist()))
+            found = Reads.of(model, samples)
+            return list(zip(*(np.repeat(one, found.counts).tolist() for one in (found.falsified, found.costs))))
 
         if not monitor.expired():
             self.outcomes += trial.run(outcomes) or []
