@@ -13,6 +13,7 @@ from typing import Any
 
 from sat2ising.core.options import EmbedOptions, Options, SampleOptions, flag, names_of
 from sat2ising.formats.formulas.names import is_formula, is_model
+from sat2ising.formats.migrations import resumed_points
 from sat2ising.samplers.run import open_driver
 from sat2ising.support.errors import ConflictError, OptionError, Sat2IsingError
 from sat2ising.support.named_files import files_named_by
@@ -115,8 +116,8 @@ def _is_off(value: object) -> bool:
     return value in (None, False, "none")
 
 
-def tasks_for(files: Sequence[str], settings: Sequence[Options]) -> list[Task]:
-    """Return a task for each pair of a file and a setting."""
+def tasks_for(files: Sequence[str], settings: Sequence[Options], done: Mapping[str, Mapping[str, Any]]) -> list[Task]:
+    """Return a task for each pair of a file and a setting. `done` holds the rows so far, by key."""
 
     @cache
     def digest(path: str) -> str:
@@ -134,8 +135,5 @@ def tasks_for(files: Sequence[str], settings: Sequence[Options]) -> list[Task]:
             identity.append("recipe")  # before format version 5, the same options meant another model and anneal
         return "k" + hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
 
-    tasks = (
-        Task(path, options, key_of(path, options), "d" + digest(path)[:16])
-        for path, options in product(files, settings)
-    )
-    return list({task.key: task for task in tasks}.values())
+    points = resumed_points(list(product(files, settings)), key_of, done)
+    return list({key: Task(path, options, key, "d" + digest(path)[:16]) for path, options, key in points}.values())

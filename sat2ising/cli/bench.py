@@ -101,7 +101,9 @@ def command(paths: tuple[str, ...], **given: Any) -> None:
     with Terminal(quiet=given["quiet"]) as terminal, closing(RowFile(output, as_json)) as file:
         for refusal in (*refusals, *unsuited):
             terminal.show_note(f"left out of the grid: {refusal}")
-        tasks = tasks_for(files, settings)
+        tasks = tasks_for(files, settings, file.rows)
+        if any(task.options not in settings for task in tasks):
+            terminal.show_note("this sweep was begun with --embedder route as the default, and keeps it")
         _run_missing(tasks, file, given, terminal)
         keys = {task.key for task in tasks}
         runs = [run for run in scored(list(file.rows.values()), optima, terminal) if run.row["key"] in keys]

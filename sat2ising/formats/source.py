@@ -60,7 +60,7 @@ def parse_source(
     """
     if first.lstrip().startswith(b"{"):
         document = read_document(blocks, name)
-        is_plain = document.get("type") == "BinaryQuadraticModel" and "sat2ising" not in (document.get("info") or ())
+        is_plain = document.get("type") == "BinaryQuadraticModel" and not _has_our_keys(document)
         if options.input_format == "bqm" or is_plain:
             return formula_of_terms(terms_of_bqm_file(document, name), name, options)
         model = model_from_json(document, name)
@@ -76,6 +76,15 @@ def parse_source(
     )
     formula = read(blocks, name, options, monitor)
     return with_names(formula, name, monitor) if options.names else formula
+
+
+def _has_our_keys(value: object, depth: int = 3) -> bool:
+    """Return True if JSON holds a model file's facts, even under a damaged key. It must not pass for a plain BQM."""
+    if not isinstance(value, dict) or not depth:
+        return False
+    return bool(value.keys() & {"sat2ising", "format_version"}) or any(
+        _has_our_keys(one, depth - 1) for one in value.values()
+    )
 
 
 def with_names(source: Source, name: str, monitor: Monitor) -> Source:

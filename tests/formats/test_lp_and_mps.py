@@ -304,7 +304,7 @@ def test_maxsat_says_that_it_leaves_a_program_with_an_objective_alone(run):
 
 def test_an_integer_in_an_answer_needs_its_value(run):
     Path("answer.txt").write_text("v rye spelt=1 oven\n")
-    assert "'rye' is not binary" in run("verify", SAMPLES / "bakery.lp", "answer.txt", code=None).stderr
+    assert "'rye' needs its value" in run("verify", SAMPLES / "bakery.lp", "answer.txt", code=None).stderr
 
 
 def test_a_rounded_number_gets_a_note(run):

@@ -231,7 +231,7 @@ def test_long_lists_of_a_model_are_read_in_pieces(monkeypatch, weighted):
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        ("3 3\n1 2 1\n2 3 -1\n1 3 1\n", "edges of a graph"),
+        ("1 2 1\n2 3 -1\n1 3 1\n", "edges of a graph"),
         ("0 0 -1.5\n0 1 2\n1 1 3\n", "edges of a graph"),
         ("1 2\n2 3\n", "edges of a graph"),
         ("5 1 0\n3 -1 2 0\n", "may be a weight"),

@@ -74,4 +74,5 @@ def test_bench_summarises_and_draws_it(run):
     groups = json.loads(run("stats", "rows.csv", "--json").stdout)
     assert all(0.015 < group["median_qpu_time_to_solution"][0] < 0.03 for group in groups)
     labels = [axes.get_ylabel() + axes.get_xlabel() + axes.get_title() for axes in sat2ising.draw("rows.csv").axes]
-    assert any("QPU time" in label for label in labels)
+    assert "anneal time" in labels[0]
+    assert "QPU time" in sat2ising.draw("rows.csv", panel="qpu-time").axes[0].get_ylabel()

@@ -62,7 +62,7 @@ class ChipMachine:
         compiler: Compiler,
         device: Device,
         options: EmbedOptions,
-        is_classical: bool,
+        is_annealer: bool,
     ) -> None:
         self.compiler = compiler
         self.options = options
@@ -74,7 +74,7 @@ class ChipMachine:
         self.monitor = _Hasty(compiler.monitor)
         self.floor = Floor(device)
         assert self.floor.device.positions is not None
-        most_spins = _SPINS_FOR_CLASSICAL if is_classical else _SPINS_FOR_ANNEALER
+        most_spins = _SPINS_FOR_ANNEALER if is_annealer else _SPINS_FOR_CLASSICAL
         self.window = self.floor.around(self.floor.device.positions.mean(axis=0), _WINDOW * most_spins)
         self.highest_aim = min(most_spins, len(device.qubits) / _QUBITS_PER_SPIN)
         self.aim = self.highest_aim

@@ -2,7 +2,7 @@
 
 from sat2ising.compiler.simplify.pseudo_boolean import lowered
 from sat2ising.core.formula import Formula
-from sat2ising.core.options import NOT_FOR_CALLS, CompileOptions, EmbedOptions, Options, flag
+from sat2ising.core.options import ANNEALERS, NOT_FOR_CALLS, CompileOptions, EmbedOptions, Options, flag
 from sat2ising.core.ranges import Ranges
 from sat2ising.core.strategy import CountForm, Strategy
 from sat2ising.embedding.fit import ranges_of, reject_chain_options, with_ranges
@@ -44,7 +44,8 @@ def machine_for(
 
         target = with_ranges(target, compiling, options.integer)
         compiler = Compiler(compiling, Ranges(target.h_range, target.j_range), seed, monitor)
-        return ChipMachine(formula, walk, compiler, target, options.only(EmbedOptions), options.is_classical)
+        is_annealer = options.sampler in ANNEALERS or device is not None
+        return ChipMachine(formula, walk, compiler, target, options.only(EmbedOptions), is_annealer)
     compiler = Compiler(compiling, ranges_of(compiling, options.integer), seed, monitor)
     if not isinstance(target, Complete):
         return (PricedMachine if compiler.strategy.is_linear_in_weights and needs_prices(formula) else WholeMachine)(

@@ -204,7 +204,7 @@ def test_reads_that_are_far_from_a_good_cost_are_not_recommended(run, monkeypatc
         (classical, "measured", None),
         (classical, "as_maxsat", None),
         (candidate, "build", "pegasus:3"),
-        (candidate, "anneal", "complete:99"),
+        (candidate, "sample_batches", "complete:99"),
         (annealers, "reduce", "complete:99"),
     ],
 )
