@@ -97,13 +97,13 @@ class Strategy:
         """Return True if a model's terms are linear in its clauses' weights, which may then be any numbers."""
         return not (self.options.integer or self.options.no_fields or self.shares_auxiliaries)
 
-    def for_calls(self, has_machine: bool) -> "Strategy":
+    def for_calls(self, has_machine: bool, presolves: bool) -> "Strategy":
         """Return the strategy of `--hybrid`, which presolves only on request, and proves nothing about its calls.
 
         Its cover has no cells, since the loop weighs each clause by itself. `has_machine` is True if there is a target,
         so that each call holds only a part of the formula.
         """
-        whole = Simplification(Rules.ALL if self.options.presolve else Rules.NONE)
+        whole = Simplification(Rules.ALL if presolves else Rules.NONE)
         counts = (
             CountForm.IN_PARTS if has_machine else CountForm.PRICED if self.is_linear_in_weights else CountForm.REPEATED
         )

@@ -12,7 +12,6 @@ from sat2ising.core.formula import Formula
 from sat2ising.core.ising import Placed
 from sat2ising.core.model import Model
 from sat2ising.core.options import EmbedOptions
-from sat2ising.core.strategy import strategy_for
 from sat2ising.embedding.copies.floor import Floor, side_by_side
 from sat2ising.embedding.embedders import EmbeddingJob, embed_model
 from sat2ising.embedding.native.embedder import cover_to_place
@@ -66,7 +65,7 @@ class ChipMachine:
     ) -> None:
         self.compiler = compiler
         self.options = options
-        self.strategy = strategy_for(compiler.options, options, device.family).for_calls(has_machine=True)
+        self.strategy = compiler.strategy.for_calls(has_machine=True, presolves=False)
         self.weights = Weights(walk, PART_FADING)
         self.chooser = chooser_for(walk, formula, compiler)
         self.most_weight = min(_MOST_SOFT_WEIGHT if formula.weighted else _MOST_WEIGHT, compiler.most_weight)

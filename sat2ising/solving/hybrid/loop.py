@@ -8,7 +8,6 @@ With weights or counts, an obvious assignment such as all false replaces a worse
 import math
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,14 +17,15 @@ from sat2ising.answers.start import state_of
 from sat2ising.answers.tally import Tally
 from sat2ising.compiler.cover.cover import cover
 from sat2ising.compiler.reduce import reduce
+from sat2ising.core.formula import Formula
 from sat2ising.core.options import CompileOptions, Options, SampleOptions
 from sat2ising.core.samples import Samples
-from sat2ising.core.strategy import strategy_for
+from sat2ising.machines.targets import load_device
 from sat2ising.samplers.driver import Driver, Request, Start
 from sat2ising.samplers.run import blamed_on, draw, open_driver, with_noise
 from sat2ising.solving.hybrid.machine import Call, Machine
 from sat2ising.solving.hybrid.propagation import Propagator
-from sat2ising.solving.hybrid.setup import check_options, machine_for
+from sat2ising.solving.hybrid.setup import check_options, machine_for, strategy_of_parts
 from sat2ising.solving.hybrid.walk import HARD, SOFT, Walk, random_walk, record_of, take_best
 from sat2ising.solving.pipeline import Source, check_sampler, seed_for
 from sat2ising.support import jit
@@ -50,14 +50,14 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
         driver = open_driver(options.only(SampleOptions))
     with closing(driver):
         check_sampler(driver, options)
-        strategy = strategy_for(options.only(CompileOptions)).for_calls(bool(options.target or driver.device))
+        target = load_device(options.target) if options.target else driver.device
+        of_parts = strategy_of_parts(options, target, isinstance(source, Formula) and source.is_quadratic)
+        strategy = of_parts.for_calls(target is not None, options.presolve)
         formula = check_options(source, options, strategy, driver)
-        if formula.is_quadratic and options.embedder == "auto":
-            options = replace(options, embedder="route")
         seed = seed_for(source, options)
         with monitor.stage("compile"):
             simple = reduce(formula, strategy.simplification, monitor)
-        tally = Tally(simple.decoder, strategy.options, strategy.options.presolve and not len(simple.variables))
+        tally = Tally(simple.decoder, options.only(CompileOptions), options.presolve and not len(simple.variables))
         if tally.decided:
             monitor.hold_answer()
             return tally
@@ -66,7 +66,9 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
             left = left.select(left.widths > 0)  # no call can satisfy an empty clause
             walk = random_walk(left, np.random.default_rng(derived_seed(seed, 4)))
             machine = (
-                machine_for(left, walk, options, driver.device, derived_seed(seed, 5), monitor) if len(left) else None
+                machine_for(left, walk, options, of_parts, target, driver, derived_seed(seed, 5), monitor)
+                if len(left)
+                else None
             )
         driver.expect(options.max_calls)
         loop = _Loop(walk, simple.variables, driver, tally, seed, monitor, improved)

@@ -22,11 +22,10 @@ from sat2ising.core.formula import Formula
 from sat2ising.core.ising import Ising
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.core.model import Model
-from sat2ising.core.options import CompileOptions
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.ranges import Ranges
 from sat2ising.core.reduced import Reduced
-from sat2ising.core.strategy import strategy_for
+from sat2ising.core.strategy import Strategy
 from sat2ising.solving.hybrid.choice import Chooser
 from sat2ising.solving.hybrid.weights import Weights
 from sat2ising.support.arrays import Array
@@ -60,18 +59,14 @@ class Machine(Protocol):
 
 
 class Compiler:
-    """A compiler for the clauses of a call, which runs the pipeline's stages from the gadgets on.
+    """A compiler for the clauses of a call, which runs the pipeline's stages from the gadgets on."""
 
-    A part is normalized already, and presolving it would be solving it.
-    """
-
-    def __init__(self, options: CompileOptions, ranges: Ranges, seed: int, monitor: Monitor) -> None:
-        self.options = replace(options, presolve=False)
-        self.strategy = strategy_for(self.options)
+    def __init__(self, strategy: Strategy, ranges: Ranges, seed: int, monitor: Monitor) -> None:
+        self.options, self.strategy = strategy.options, strategy
         self.ranges = ranges
         self.seed = seed
         self.monitor = monitor
-        choice = parse_choice(options.gadget)
+        choice = parse_choice(self.options.gadget)
         # Balancing the trees of `auto` would take longer than the call.
         usual = tiebreak if self.strategy.breaks_ties else tree
         self.gadget_for: Callable[[int], Gadget] = cache(lambda width: choice(width) or usual(width))

@@ -1,13 +1,14 @@
 """Check a hybrid run's options, and set up the machine that they name."""
 
+from dataclasses import replace
+
 from sat2ising.compiler.simplify.pseudo_boolean import lowered
 from sat2ising.core.formula import Formula
 from sat2ising.core.options import ANNEALERS, NOT_FOR_CALLS, CompileOptions, EmbedOptions, Options, flag
 from sat2ising.core.ranges import Ranges
-from sat2ising.core.strategy import CountForm, Strategy
+from sat2ising.core.strategy import CountForm, Strategy, strategy_for
 from sat2ising.embedding.fit import ranges_of, reject_chain_options, with_ranges
 from sat2ising.machines.device import Complete, Device
-from sat2ising.machines.targets import load_device
 from sat2ising.samplers.driver import Driver
 from sat2ising.solving.hybrid.machine import Compiler, Machine
 from sat2ising.solving.hybrid.parts import CompleteMachine
@@ -34,19 +35,33 @@ def check_options(source: Source, options: Options, strategy: Strategy, driver: 
     return source
 
 
+def strategy_of_parts(options: Options, target: Device | Complete | None, is_quadratic: bool) -> Strategy:
+    """Return the strategy that compiles a call. A part is never presolved, since that would be solving it."""
+    compiling, embedding = replace(options.only(CompileOptions), presolve=False), options.only(EmbedOptions)
+    if not isinstance(target, Device):
+        return strategy_for(compiling)
+    return strategy_for(compiling, replace(embedding, embedder="route") if is_quadratic else embedding, target.family)
+
+
 def machine_for(
-    formula: Formula, walk: Walk, options: Options, device: Device | None, seed: int, monitor: Monitor
+    formula: Formula,
+    walk: Walk,
+    options: Options,
+    strategy: Strategy,
+    target: Device | Complete | None,
+    driver: Driver,
+    seed: int,
+    monitor: Monitor,
 ) -> Machine:
-    target = load_device(options.target) if options.target else device
     compiling = options.only(CompileOptions)
     if isinstance(target, Device):
         from sat2ising.solving.hybrid.chip import ChipMachine
 
         target = with_ranges(target, compiling, options.integer)
-        compiler = Compiler(compiling, Ranges(target.h_range, target.j_range), seed, monitor)
-        is_annealer = options.sampler in ANNEALERS or device is not None
+        compiler = Compiler(strategy, Ranges(target.h_range, target.j_range), seed, monitor)
+        is_annealer = options.sampler in ANNEALERS or driver.device is not None
         return ChipMachine(formula, walk, compiler, target, options.only(EmbedOptions), is_annealer)
-    compiler = Compiler(compiling, ranges_of(compiling, options.integer), seed, monitor)
+    compiler = Compiler(strategy, ranges_of(compiling, options.integer), seed, monitor)
     if not isinstance(target, Complete):
         return (PricedMachine if compiler.strategy.is_linear_in_weights and needs_prices(formula) else WholeMachine)(
             formula, walk, compiler

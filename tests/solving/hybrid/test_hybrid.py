@@ -25,7 +25,7 @@ from sat2ising.core.evaluate import score
 from sat2ising.core.formula import Formula
 from sat2ising.core.options import CompileOptions, ReadOptions
 from sat2ising.core.ranges import Ranges
-from sat2ising.core.strategy import Rules, Simplification
+from sat2ising.core.strategy import Rules, Simplification, strategy_for
 from sat2ising.formats.source import read_source
 from sat2ising.solving.hybrid.machine import Compiler
 from sat2ising.solving.hybrid.parts import chooser_for
@@ -74,7 +74,7 @@ def test_a_part_costs_what_the_formula_does_less_a_constant(seed):
     walk = random_walk(formula, np.random.default_rng(seed))
     if not walk.totals[HARD]:
         return
-    compiler = Compiler(CompileOptions(), Ranges(), seed, Monitor())
+    compiler = Compiler(strategy_for(CompileOptions()), Ranges(), seed, Monitor())
     part = chooser_for(walk, formula, compiler).choose(np.ones(len(formula)), 8)
     model = compiler.compiled(part.formula, np.ones(len(part.clauses), np.int64))
     assert len(model.labels) <= 8
