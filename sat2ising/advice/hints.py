@@ -67,11 +67,11 @@ def _longer(options: Options, is_feasible: bool) -> str | None:
 
 def _for_one_model(tally: Tally, options: Options | None) -> tuple[list[str], str, bool]:
     """Return the reason and the remedy of the first row that applies, or else the loop, and if that compiles again."""
-    reads = tally.best_reads()
     is_for_loops = options and not tally.model.placed and options.sampler not in ANNEALERS
     if options and is_for_loops and tally.options.encoding == "gadgets":  # as a plain `solve` would go on
         loop = {**loops_for(tally.formula, options)[0], "timeout": max(options.timeout or 0, _SECONDS)}
         return [], f"try {_hybrid_command(options, loop)}", True
+    reads = tally.best_reads()
     if (
         not isinstance(reads, Reads)
         or not reads.samples

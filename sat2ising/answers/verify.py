@@ -60,7 +60,7 @@ def verify_values(
             raise Sat2IsingError(f"{answer_name}: {word}={value} is impossible, by the variable's type or its bounds")
     failed = [one for one, row in zip(problem.constraints, program.rows) if row.weight is None and row.miss(values)]
     _require_soft(failed, formula_name, answer_name)
-    return _confirmed(nearest_cost(program.cost(values) + len(failed)), claimed, problem.base, answer_name)
+    return _confirmed(nearest_cost(program.cost(values)), claimed, problem.base, answer_name)
 
 
 def _confirmed(cost: Cost, claimed: Cost | None, formula: Formula, answer_name: str) -> Cost:

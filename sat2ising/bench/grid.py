@@ -11,7 +11,7 @@ from functools import cache
 from itertools import product
 from typing import Any
 
-from sat2ising.core.options import EmbedOptions, Options, SampleOptions, flag, names_of
+from sat2ising.core.options import ANNEALERS, EmbedOptions, Options, SampleOptions, flag, names_of
 from sat2ising.formats.formulas.names import is_formula, is_model
 from sat2ising.formats.migrations import resumed_points
 from sat2ising.samplers.run import open_driver
@@ -131,7 +131,7 @@ def tasks_for(files: Sequence[str], settings: Sequence[Options], done: Mapping[s
         # Only what differs from the defaults counts, so that a release with more options resumes an older run.
         digests = [digest(file) for file in (path, *files_named_by(vars(options)))]
         identity = [path, sorted(options.given().items()), digests]
-        if options.optimize == "success" and (options.target or options.sampler in ("rotor", "qpu")):
+        if options.optimize == "success" and (options.target or options.sampler in ANNEALERS):
             identity.append("recipe")  # before format version 5, the same options meant another model and anneal
         return "k" + hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
 

@@ -39,7 +39,7 @@ def growth_of(by_size: Mapping[float, list[ScoredRun]], measure: Measure) -> Gro
         return None
     sizes = list(medians)
     slope, intercept = np.polyfit(sizes, np.log2(list(medians.values())), 1).tolist()
-    if not all(measure.has_interval(by_size[size]) and len(by_size[size]) > 1 for size in sizes):
+    if not all(len(by_size[size]) > 1 for size in sizes):
         return Growth(sizes, slope, intercept, Estimate(_doubling(slope), None, None))
     draws = np.array([measure.resampled(by_size[size], seed) for seed, size in enumerate(sizes)])
     is_finite = ((draws > 0) & (draws < math.inf)).all(axis=0)

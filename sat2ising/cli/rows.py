@@ -21,14 +21,15 @@ def summary_text(groups: Sequence["RunGroup"]) -> str:
     # A header's first word stands above the rest, to keep the table narrow.
     headers = [name.split(" ", 1) if " " in name else ["", name] for name in columns]
     text = table([*zip(*headers), *rows]) + method_of(groups) + "\n"
-    if growths := growths_of(groups, time_of(groups)):
+    time = time_of(groups)
+    if growths := growths_of(groups, time):
         fits = [
             (label, f"{_cell(one.doubling)} variables", f"fitted from {one.sizes[0]:g} to {one.sizes[-1]:g}")
             if one
             else (label, "no fit", "too many runs failed")
             for label, one in growths.items()
         ]
-        text += f"\nThe {time_of(groups).name} doubles over:\n{table(fits)}"
+        text += f"\nThe {time.name} doubles over:\n{table(fits)}"
     return text
 
 

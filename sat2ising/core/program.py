@@ -10,6 +10,7 @@ from sat2ising.core.annotations import Origin
 
 INTEGER, SPIN, CONTINUOUS = "integer", "spin", "continuous"  # a binary variable is an integer from 0 to 1
 UNBOUNDED = 2**53 - 1  # a bound of this size is no bound; dimod gives it to an integer variable without one
+DOWN, UP = -1, 1  # the directions in which a variable can move
 
 Number = int | Fraction
 # A coefficient, and the positions of the variables that it multiplies. A constant has none.

@@ -8,7 +8,7 @@ from minorminer import busclique
 
 from sat2ising.core.max2xor import Max2Xor
 from sat2ising.embedding.chains import Chains, smallest
-from sat2ising.embedding.miner import mine
+from sat2ising.embedding.miner import graph_of, mine
 from sat2ising.machines.device import Device
 from sat2ising.machines.topology import library_graph
 from sat2ising.support.monitor import Monitor
@@ -21,8 +21,7 @@ def dense_chains(terms: Max2Xor, device: Device, seed: int, monitor: Monitor) ->
     assert device.family and device.positions is not None
     edges = list(zip(device.qubits[device.head].tolist(), device.qubits[device.tail].tolist()))
     chip = library_graph(device.family, device.shape, node_list=device.qubits.tolist(), edge_list=edges, data=False)
-    source, couplers = networkx.empty_graph(terms.nodes - 1), terms.select(terms.u > 0)
-    source.add_edges_from(zip((couplers.u - 1).tolist(), (couplers.v - 1).tolist()))
+    source = graph_of(terms)
     clique = list(busclique.find_clique_embedding(len(source), chip, seed=0, use_cache=False).values())
     if len(clique) != len(source):
         return None

@@ -57,7 +57,8 @@ def _telling(groups: Sequence[RunGroup], number: str | None) -> list[Measure]:
     """Return the measures to draw by default: those that vary, then the success rate and a time to solution."""
     measures = [measure for measure in (SPINS, GAP, QUBITS, CERTIFIED) if _varies(measure, groups, number)]
     measures += [*([EXCESS] if _varies(EXCESS, groups, None) else []), SUCCESS]
-    return [ANNEAL_TIME, *measures] if time_of(groups) is ANNEAL_TIME else [*measures, time_of(groups)]
+    time = time_of(groups)
+    return [time, *measures] if time is ANNEAL_TIME else [*measures, time]
 
 
 def _scale(values: Sequence[float], measure: Measure, options: RowOptions) -> Scale:

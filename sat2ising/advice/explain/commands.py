@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from sat2ising.advice.rules import WITH_SWEEPS, Advice, Case, Rule, Scope
-from sat2ising.core.options import ANNEALERS, NOT_FOR_CALLS, CompileOptions, as_arguments
+from sat2ising.core.options import ANNEALERS, FREE_SAMPLERS, NOT_FOR_CALLS, CompileOptions, as_arguments
 from sat2ising.core.recipes import RECIPES
 from sat2ising.formats.formulas.names import stem
 from sat2ising.machines.controls import USUAL_TIME
@@ -12,7 +12,7 @@ from sat2ising.solving.choices import pinned
 from sat2ising.support.shell import command_line
 
 # The samplers that a command can run again at no cost.
-_FREE = (*WITH_SWEEPS, "rotor", "tabu", "steepest", "random")
+_FREE = (*FREE_SAMPLERS, "rotor")
 _MOST_READS = 1000
 
 

@@ -6,6 +6,7 @@ from sat2ising.core.model import Model
 from sat2ising.core.options import SampleOptions
 from sat2ising.formats.models.json_arrays import Chunks
 from sat2ising.formats.samples.initial_state import check_start, start_of
+from sat2ising.formats.samples.sampleset import IDLE
 from sat2ising.machines.controls import SolverLimits, check_fast_anneal, offsets_of, points_of
 from sat2ising.machines.tuning import machine_for, with_controls
 from sat2ising.support.errors import OptionError, printable
@@ -21,7 +22,6 @@ _ELSEWHERE = {
     "num_reads": "give it to sample_ising beside the file's params",
     "num_spin_reversal_transforms": "no solver takes it; solve --sampler qpu makes such transforms itself",
 }
-_UNUSED = 3  # the value of a qubit that the problem does not use, in an initial state
 
 
 def write_dwave(model: Model, sampling: SampleOptions) -> Chunks:
@@ -56,5 +56,5 @@ def _checked_parameters(model: Model, sampling: SampleOptions) -> dict[str, Any]
     limits.check_offsets(offsets_of(parameters.get("anneal_offsets"), labels, limits.qubits), labels)
     if (start := start_of(model, parameters, limits.qubits or 0)) is not None:
         state = dict(zip(labels, start.tolist()))  # as a list, since the keys of a JSON object would be text
-        parameters["initial_state"] = [state.get(qubit, _UNUSED) for qubit in range(limits.qubits or labels[-1] + 1)]
+        parameters["initial_state"] = [state.get(qubit, IDLE) for qubit in range(limits.qubits or labels[-1] + 1)]
     return parameters

@@ -22,7 +22,7 @@ from sat2ising.support.arrays import Array, find, largest
 from sat2ising.support.errors import Sat2IsingError, cause, excerpt
 from sat2ising.support.monitor import Monitor
 
-IDLE = 3  # what a D-Wave solver's raw answer gives for a qubit that the problem did not use
+IDLE = 3  # a qubit that the problem does not use, in a D-Wave solver's raw answer and in an initial state
 # Columns that dimod and pandas write beside the spins. The unnamed one is a row index.
 OTHER_COLUMNS = {"", "index", "energy", "num_occurrences", "chain_break_fraction", "num_steps", "num_restarts"}
 OTHER_COLUMNS |= {CONSTANT.lower()}

@@ -15,10 +15,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from sat2ising.core.program import CONTINUOUS, UNBOUNDED, Monomial, Number, Program, Rewriting, added_up
+from sat2ising.core.program import CONTINUOUS, DOWN, UNBOUNDED, UP, Monomial, Number, Program, Rewriting, added_up
 from sat2ising.formats.formulas.programs.text import refusal_of_variables
 
-_DOWN, _UP = -1, 1
 _MOST_CHANGES = 20  # of one bound, since two constraints can tighten each other by tiny steps for ever
 
 Side = tuple[int, int]  # a variable's position, and the direction in which a bound stops it
@@ -42,7 +41,7 @@ def with_bounds(program: Program, rewriting: Rewriting) -> Program:
     open_sides = {
         (position, direction)
         for position, one in integers
-        for direction, bound in ((_DOWN, one.least), (_UP, one.most))
+        for direction, bound in ((DOWN, one.least), (UP, one.most))
         if bound is None or position in rewriting.steps
     }
     if not open_sides:
@@ -61,14 +60,14 @@ def with_bounds(program: Program, rewriting: Rewriting) -> Program:
         position, direction = missing[0]
         kind = "continuous" if position in rewriting.steps else "an integer"
         reason = f"is {kind}, and neither its cost nor the constraints bound it; give it "
-        reason += "a lower bound" if direction == _DOWN else "an upper bound"
+        reason += "a lower bound" if direction == DOWN else "an upper bound"
         raise refusal_of_variables(program, sorted({position for position, _ in missing}), reason)
     if bounds.has_lost_ties is not None:
         rewriting.has_lost_ties = bounds.has_lost_ties
     variables = list(program.variables)
     for position, one in integers:
-        if (position, _DOWN) in open_sides or (position, _UP) in open_sides:
-            least, most = bounds.reach.get((position, _DOWN), 0), bounds.reach.get((position, _UP), 0)
+        if (position, DOWN) in open_sides or (position, UP) in open_sides:
+            least, most = bounds.reach.get((position, DOWN), 0), bounds.reach.get((position, UP), 0)
             variables[position] = one._replace(least=-least, most=most)
     return replace(program, variables=variables)
 
@@ -81,7 +80,7 @@ class Bounds:
         self.reach = {
             (position, direction): math.floor(direction * bound)
             for position, one in enumerate(program.variables)
-            for direction, bound in ((_DOWN, one.least), (_UP, one.most))
+            for direction, bound in ((DOWN, one.least), (UP, one.most))
             if bound is not None
         }
         self.changes: defaultdict[Side, int] = defaultdict(int)
@@ -123,7 +122,7 @@ class Bounds:
             for number in numbers:
                 changed |= self._narrow(self._by_constraint(self.inequalities[number]))
             highest: dict[int, tuple[Number, int]] = {}
-            for side in sorted(self.open_sides.intersection((at, way) for at in near for way in (_DOWN, _UP))):
+            for side in sorted(self.open_sides.intersection((at, way) for at in near for way in (DOWN, UP))):
                 changed |= self._narrow(self._by_cost(side, highest, may_lose_ties and side not in self.reach))
 
     def _narrow(self, found: Iterable[tuple[Side, int]]) -> set[int]:
@@ -140,12 +139,12 @@ class Bounds:
     def _most(self, size: Number, factors: tuple[int, ...]) -> Number | None:
         """Return the largest value of a term, or None if it has none."""
         if len(factors) == 1:
-            reach = self.reach.get((factors[0], _UP if size > 0 else _DOWN))
+            reach = self.reach.get((factors[0], UP if size > 0 else DOWN))
             return None if reach is None else max(size, -size) * reach
         low: float = 1  # these stay whole and exact, unless they become infinite
         high: float = 1
         for position in factors:
-            ends = [way * self.reach.get((position, way), math.inf) for way in (_DOWN, _UP)]
+            ends = [way * self.reach.get((position, way), math.inf) for way in (DOWN, UP)]
             corners = [one and other and one * other for one in (low, high) for other in ends]
             low, high = min(corners), max(corners)
         if len(factors) == 2 and factors[0] == factors[1]:
@@ -169,7 +168,7 @@ class Bounds:
         total = self._total((-size, factors) for factors, size in inequality.terms.items())
         for factors, size in inequality.terms.items():
             is_square = size > 0 and factors[1:] == factors[:1]
-            ways = (_DOWN, _UP) if is_square else () if factors[1:] else (_UP if size > 0 else _DOWN,)
+            ways = (DOWN, UP) if is_square else () if factors[1:] else (UP if size > 0 else DOWN,)
             sides = self.open_sides.intersection((factors[0], way) for way in ways)
             if sides and (relief := self._without(total, -size, factors)) is not None:
                 reach = (inequality.limit + relief) // max(size, -size)

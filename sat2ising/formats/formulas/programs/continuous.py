@@ -10,7 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from sat2ising.core.options import ReadOptions
-from sat2ising.core.program import CONTINUOUS, INTEGER, Number, Program, Rewriting, added_up, common_unit
+from sat2ising.core.program import CONTINUOUS, DOWN, INTEGER, UP, Number, Program, Rewriting, added_up, common_unit
 from sat2ising.formats.formulas.programs.numbers import plainest
 from sat2ising.formats.formulas.programs.text import refusal_of_variables, row_text
 from sat2ising.formats.formulas.scanner import over_limit
@@ -19,7 +19,6 @@ from sat2ising.support.errors import Sat2IsingError
 Sum = dict[tuple[int, ...], Number]
 
 _OBJECTIVE = -1  # its number among the sums
-_DOWN, _UP = -1, 1
 
 
 def without_continuous(rewriting: Rewriting, options: ReadOptions) -> Program:
@@ -73,7 +72,7 @@ class _Removal:
     def push(self, position: int) -> int:
         """Return the direction in which its cost pushes a variable, or 0 if it has no cost."""
         cost = self.sums[_OBJECTIVE].get((position,), 0)
-        return 0 if not cost else _UP if (cost > 0) == self.written.maximizes else _DOWN
+        return 0 if not cost else UP if (cost > 0) == self.written.maximizes else DOWN
 
     def stop(self, number: int, position: int, direction: int) -> Number | None:
         """Return the limit of a row that stops a variable which moves in this direction, or None if none does."""
@@ -81,7 +80,7 @@ class _Removal:
         return row.most if self.sums[number][(position,)] * direction > 0 else row.least
 
     def own_stop(self, position: int, direction: int) -> Number | None:
-        return self.variables[position].most if direction == _UP else self.variables[position].least
+        return self.variables[position].most if direction == UP else self.variables[position].least
 
     def fix(self, position: int) -> bool:
         _, _, least, most, _ = self.variables[position]
@@ -162,7 +161,7 @@ class _Removal:
         if position in self.in_products or position in self.conditions or cares_for_truth:
             return False
         push = self.push(position)
-        steps = [self._step(position, rows, direction) for direction in ([push] if push else [_DOWN, _UP])]
+        steps = [self._step(position, rows, direction) for direction in ([push] if push else [DOWN, UP])]
         step = max((one for one in steps if one), default=None)
         if step is None:
             return False
