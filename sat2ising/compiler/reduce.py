@@ -7,9 +7,10 @@ import numpy as np
 from sat2ising.compiler.cover.cells import clause_qubits
 from sat2ising.compiler.cover.cuts import rewritten_by_cuts
 from sat2ising.compiler.cover.gates import eliminate_for_fewer_spins
-from sat2ising.compiler.cover.groups import WIDEST, find_groups
+from sat2ising.compiler.cover.groups import find_groups
 from sat2ising.compiler.simplify import relaxation
 from sat2ising.compiler.simplify.counts.spelling import as_clauses, pairs_as_clauses
+from sat2ising.compiler.simplify.entangled import WIDEST
 from sat2ising.compiler.simplify.excuses import unread_helpers
 from sat2ising.compiler.simplify.hard_weights import weigh_hard_clauses
 from sat2ising.compiler.simplify.light import lightened

@@ -69,7 +69,7 @@ def test_presolve_drops_a_clause(refusal, monkeypatch, options):
 def test_presolve_drops_a_clause_and_calls_it_subsumed(refusal, monkeypatch):
     def drop_one(clauses):
         if not clauses.changes:
-            clauses.load_all()
+            clauses.holding(1)
             dropped = min(clauses.hard, key=sorted)
             clauses.trace.replace([Row(list(dropped))], [])
             clauses.remove(dropped)

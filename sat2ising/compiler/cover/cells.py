@@ -7,6 +7,7 @@ import math
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from sat2ising.compiler.cover.groups import ClauseGroup, find_groups
 from sat2ising.compiler.gadgets.cell import Cell
 from sat2ising.core.formula import Formula
-from sat2ising.support.arrays import Array
+from sat2ising.support.arrays import Array, largest
 from sat2ising.support.collector import collector_paused
 
 _QUBITS_PER_LITERAL = 0.35  # what a chain grows by to reach one more gadget, as measured on Pegasus
@@ -35,29 +36,35 @@ def clause_qubits(width: int) -> float:
     return max(width - 2, 0) + _QUBITS_PER_LITERAL * (width - 1)
 
 
+def _clause_qubits(formula: Formula) -> Array:
+    by_clause: Array = np.array([clause_qubits(width) for width in range(largest(formula.widths) + 1)])[formula.widths]
+    return by_clause
+
+
 @collector_paused()
 def find_cells(formula: Formula, cells: Mapping[str, Cell]) -> tuple[list[CellInstance], Array]:
     """Return the cells that are chosen for a normalized formula, and a mask of the clauses that they stand for.
 
     The widest groups go first. A clause may serve several cells, but each cell must save some qubits.
     """
-    is_covered = np.zeros(len(formula), bool)
     groups = [group for group in find_groups(formula) if group.relation.name in cells] if cells else []
-    widths = formula.widths.tolist() if groups else []
+    is_covered = np.zeros(len(formula), bool)
+    savings = _clause_qubits(formula).tolist() if groups else []  # 0 once a cell stands for the clause
     instances = []
     for group in sorted(groups, key=lambda group: (-group.relation.size, -len(group.clauses))):
         cell = cells[group.relation.name]
-        saved = sum(clause_qubits(widths[clause]) for clause in group.clauses if not is_covered[clause])
-        if saved > cell.aux + _QUBITS_PER_LITERAL * cell.k:
-            is_covered[list(group.clauses)] = True
+        if sum(map(savings.__getitem__, group.clauses)) > cell.aux + _QUBITS_PER_LITERAL * cell.k:
+            for clause in group.clauses:
+                savings[clause] = 0
             weight = _weight(group, cell, formula) if formula.weighted else 1
             instances.append(CellInstance(cell, group.literals, group.clauses, weight))
+    is_covered[list(chain.from_iterable(one.clauses for one in instances))] = True
     return instances, is_covered
 
 
 def cells_pay(formula: Formula, cells: list[CellInstance], is_covered: Array) -> bool:
     """Return True if these cells save enough qubits to make up for their terms, which are weaker than a tree's."""
-    of_clauses = np.array([clause_qubits(width) for width in formula.widths.tolist()])
+    of_clauses = _clause_qubits(formula)
     of_cells = sum(one.cell.aux + _QUBITS_PER_LITERAL * one.cell.k for one in cells)
     return bool(of_clauses[is_covered].sum() - of_cells > _LEAST_SAVING * (of_clauses.sum() + formula.num_variables))
 

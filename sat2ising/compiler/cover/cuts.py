@@ -5,11 +5,11 @@ leaves; a variable with such a table is a signal. One or two signals, the roots,
 leaves. The inner variables, between the leaves and the roots, are then removed if nothing else reads them.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
-from itertools import combinations, product
-from typing import NamedTuple
+from itertools import chain, combinations, product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,12 +41,17 @@ class Cut(NamedTuple):
 
 class Gate(NamedTuple):
     group: ClauseGroup
-    output: int  # the position of the output among the group's literals
+    output: int
+    function: int  # the output's truth table over the gate's inputs, in ascending order
 
 
-class Signal(NamedTuple):
-    table: int  # the variable's truth table: bit r is its value under assignment r of the leaves
-    gate: Gate | None  # None for a leaf
+class Signals(NamedTuple):
+    """The leaves and the variables that they determine, each after its gate's inputs."""
+
+    places: dict[int, int]  # by variable: its position in the other lists
+    tables: list[int]  # bit r is the variable's value under assignment r of the leaves
+    cones: list[int]  # a bit for the position of each output that the variable rests on, itself included
+    groups: list[Any]  # the clauses of its gate, or None for a leaf
 
 
 class CellMatch(NamedTuple):
@@ -60,7 +65,7 @@ class CellMatch(NamedTuple):
 def rewritten_by_cuts(formula: Formula, trace: Trace = NO_TRACE) -> tuple[Formula, Formula]:
     """Rewrite a normalized formula by its cuts. Return it with the undo stack that restores the removed variables."""
     gates = _gates_by_inputs(formula)
-    candidates = [candidate for leaves in _all_leaves(gates) for candidate in _candidates(leaves, gates)]
+    candidates = [candidate for leaves in _deep(_all_leaves(gates), gates) for candidate in _candidates(leaves, gates)]
     if not candidates:
         return formula, Formula.from_clauses([])
     circuit = _Circuit(formula)
@@ -86,13 +91,24 @@ def _gates_by_inputs(formula: Formula) -> dict[Variables, list[Gate]]:
     """Return the formula's gates, keyed by their sorted input variables. An XOR is listed once for each output."""
     gates = defaultdict(list)
     taken: set[int] = set()
-    for group in sorted(find_groups(formula, _WIDEST_GATE), key=lambda group: group.relation.size):
+    for group in find_groups(formula, _WIDEST_GATE):
         if group.relation.name in _OUTPUTS and taken.isdisjoint(group.clauses):
             taken.update(group.clauses)
-            for place in _OUTPUTS[group.relation.name]:
-                inputs = sorted(abs(literal) for own, literal in enumerate(group.literals) if own != place)
-                gates[tuple(inputs)].append(Gate(group, place))
+            variables = sorted(map(abs, group.literals))
+            literals = tuple([variables.index(x) + 1 if x > 0 else -variables.index(-x) - 1 for x in group.literals])
+            for place, function in _functions(group.relation.name, literals):
+                gates[(*variables[:place], *variables[place + 1 :])].append(Gate(group, variables[place], function))
     return dict(gates)
+
+
+@cache
+def _functions(name: str, literals: tuple[int, ...]) -> list[tuple[int, int]]:
+    """Return the position of each output of a gate on the variables 1, 2, ..., and its truth table over the others."""
+    table, found = RELATIONS[name].table_on(literals), []
+    for place in (abs(literals[output]) - 1 for output in _OUTPUTS[name]):
+        rows = [row for row in range(2 ** len(literals)) if row >> place & 1]
+        found.append((place, sum((table >> row & 1) << own for own, row in enumerate(rows))))
+    return found
 
 
 def _all_leaves(gates: dict[Variables, list[Gate]]) -> dict[Variables, None]:
@@ -104,8 +120,8 @@ def _all_leaves(gates: dict[Variables, list[Gate]]) -> dict[Variables, None]:
     pairs = [inputs for inputs in gates if len(inputs) == 2]
     sources: defaultdict[int, list[Variables]] = defaultdict(list)
     for pair in pairs:
-        for variable, signal in _signals(pair, gates).items():
-            if signal.gate and len(sources[variable]) < _MOST_SOURCES:
+        for variable in list(_signals(pair, gates).places)[2:]:
+            if len(sources[variable]) < _MOST_SOURCES:
                 sources[variable].append(pair)
     leaves = dict.fromkeys(gates)
     for one, other in pairs:
@@ -115,60 +131,62 @@ def _all_leaves(gates: dict[Variables, list[Gate]]) -> dict[Variables, None]:
     return leaves
 
 
-def _signals(leaves: Variables, gates: dict[Variables, list[Gate]]) -> dict[int, Signal]:
-    """Return the leaves and the variables that they determine, with truth tables, each after its gate's inputs."""
-    signals = {leaf: Signal(table, None) for leaf, table in zip(leaves, _LEAF_TABLES[len(leaves)])}
-    everywhere = (1 << 2 ** len(leaves)) - 1
-    waiting = [*combinations(leaves, 2), *([leaves] if len(leaves) == 3 else [])]
+def _deep(leaves: Iterable[Variables], gates: dict[Variables, list[Gate]]) -> Iterator[Variables]:
+    """Return the sets of leaves that can have an inner variable, which is an output that a two-input gate reads."""
+    read = {variable for inputs in gates if len(inputs) == 2 for variable in inputs}
+    feeding = {inputs for inputs, alike in gates.items() for gate in alike if gate.output in read}
+    return (own for own in leaves if own in feeding or not feeding.isdisjoint(combinations(own, 2)))
+
+
+def _signals(leaves: Variables, gates: dict[Variables, list[Gate]]) -> Signals:
+    size = len(leaves)
+    signals = Signals(dict(zip(leaves, range(size))), [*_LEAF_TABLES[size]], [0] * size, [None] * size)
+    places, tables, cones, groups = signals
+    waiting = [*combinations(leaves, 2), leaves] if size == 3 else [leaves]
     for inputs in waiting:
-        for gate in gates.get(inputs, ()):
-            if len(signals) == _MOST_SIGNALS:  # any number of gates may share these inputs
+        for group, output, function in gates.get(inputs, ()):
+            if len(tables) == _MOST_SIGNALS:  # any number of gates may share these inputs
                 return signals
-            literals = gate.group.literals
-            output = abs(literals[gate.output])
-            if output not in signals:
-                tables = [
-                    0 if abs(x) == output else signals[abs(x)].table ^ (everywhere if x < 0 else 0) for x in literals
-                ]
-                table = _output_table(gate.group.relation.name, gate.output, tuple(tables), everywhere)
-                waiting += [(known, output) if known < output else (output, known) for known in signals]
-                signals[output] = Signal(table ^ (everywhere if literals[gate.output] < 0 else 0), gate)
+            if output not in places:
+                one, other = places[inputs[0]], places[inputs[1]]  # a gate with three inputs has just the leaves
+                waiting += [(known, output) if known < output else (output, known) for known in places]
+                places[output] = len(tables)
+                cones.append(cones[one] | cones[other] | 1 << len(tables))
+                tables.append(_applied(function, tables[one], tables[other], size) if len(inputs) == 2 else function)
+                groups.append(group)
     return signals
 
 
 @lru_cache(2**16)
-def _output_table(name: str, output: int, tables: tuple[int, ...], everywhere: int) -> int:
-    """Return the truth table of a gate's output literal, given the tables of its input literals.
-
-    It has a bit set wherever the relation holds with the output true. `everywhere` is the table of all ones.
-    """
-    rows = (
-        sum((table >> row & 1) << place for place, table in enumerate(tables)) | 1 << output
-        for row in range(everywhere.bit_length())
-    )
-    return sum(RELATIONS[name].holds(own) << row for row, own in enumerate(rows))
+def _applied(function: int, one: int, other: int, leaves: int) -> int:
+    """Return the truth table of a function of two inputs that have these truth tables over so many leaves."""
+    return sum((function >> ((one >> row & 1) + 2 * (other >> row & 1)) & 1) << row for row in range(2**leaves))
 
 
 def _candidates(leaves: Variables, gates: dict[Variables, list[Gate]]) -> Iterator[CellMatch]:
     """Yield each known relation that these leaves form with one or two roots, across at least one inner variable."""
-    signals = _signals(leaves, gates)
-    if len(signals) < len(leaves) + 2:  # a cut needs a root and a variable between
-        return
-    outputs = [variable for variable, signal in signals.items() if signal.gate and _is_known(len(leaves), signal.table)]
+    places, tables, cones, groups = _signals(leaves, gates)
+    for relation, literals, roots, inner in _matches(len(leaves), tuple(tables), tuple(cones)):
+        names = tuple(places)
+        between = [(names[place], groups[place]) for place in inner]
+        yield CellMatch(relation, named(literals, names), [groups[place] for place in roots], between)
+
+
+@lru_cache(2**14)
+def _matches(
+    leaves: int, tables: tuple[int, ...], cones: tuple[int, ...]
+) -> list[tuple[Relation, tuple[int, ...], list[int], list[int]]]:
+    """Return `_candidates` by the signals' positions. A circuit repeats a few patterns, so this is seldom computed."""
+    found = []
+    outputs = [place for place in range(leaves, len(tables)) if _is_known(leaves, tables[place])]
     for roots in [*combinations(outputs, 1), *combinations(outputs, 2)]:
-        table = _table_with(len(leaves), *(signals[root].table for root in roots))
-        match = recognised((*leaves, *roots), table)
-        if not match:
-            continue
-        needed = set(roots)
-        cone = []
-        for variable, (_, gate) in reversed(signals.items()):
-            if gate and variable in needed:
-                needed.update(map(abs, gate.group.literals))
-                cone.append((variable, gate.group))
-        if len(cone) > len(roots):
-            inner = [(variable, group) for variable, group in cone if variable not in roots]
-            yield CellMatch(*match, [group for variable, group in cone if variable in roots], inner)
+        variables = tuple(place + 1 for place in (*range(leaves), *roots))
+        match = recognised(variables, _table_with(leaves, *(tables[root] for root in roots)))
+        cone = cones[roots[0]] | cones[roots[-1]]
+        inner = [place for place in reversed(range(len(tables))) if cone >> place & 1 and place not in roots]
+        if match and inner:
+            found.append((*match, list(roots[::-1]), inner))
+    return found
 
 
 @cache
@@ -187,56 +205,66 @@ def _is_known(leaves: int, root: int) -> bool:
     return recognised(tuple(range(1, leaves + 2)), _table_with(leaves, root)) is not None
 
 
-def _qubits(relation: Relation) -> int:
+@cache
+def _qubits(name: str) -> int:
     """Return an estimate of the qubits that a relation's cell takes, beyond one for each variable.
 
     That is its auxiliary spins, and about one qubit to reach the cell from each literal but two.
     """
-    return library("pegasus")[relation.name].aux + relation.size - 2
+    return library("pegasus")[name].aux + RELATIONS[name].size - 2
+
+
+class _GateClauses(NamedTuple):
+    clauses: list[Clause]
+    uses: Counter[int]  # how often each variable occurs in them
+    qubits: int
 
 
 class _Circuit:
     """A formula's clauses while cuts are applied: which of them stay, and how often each variable occurs."""
 
     def __init__(self, formula: Formula) -> None:
-        self.clauses: list[Clause] = list(map(tuple, formula.clauses()))
+        self.literals, self.offsets = formula.literals.data, formula.offsets.data
         self.stays = [True] * len(formula)
         self.uses: list[int] = np.bincount(np.abs(formula.literals)).tolist()
+        self.gates: dict[int, _GateClauses] = {}  # by the first clause, since no two gates share one
+
+    def _gate(self, group: ClauseGroup) -> _GateClauses:
+        if not (gate := self.gates.get(group.clauses[0])):
+            clauses = [tuple(self.literals[self.offsets[own] : self.offsets[own + 1]]) for own in group.clauses]
+            gate = _GateClauses(clauses, Counter(map(abs, chain(*clauses))), _qubits(group.relation.name))
+            self.gates[group.clauses[0]] = gate
+        return gate
 
     def outcome(self, candidate: CellMatch) -> tuple[int, list[tuple[int, ClauseGroup]]]:
         """Return the qubits that a candidate would save now, and the inner variables that it would remove."""
-        groups = [*candidate.roots, *(group for _, group in candidate.inner)]
-        if not all(self.stays[clause] for group in groups for clause in group.clauses):
-            return 0, []
-        dropped = [abs(literal) for group in candidate.roots for literal in self._literals(group)]
-        gone = []
+        for group in (*candidate.roots, *[group for _, group in candidate.inner]):
+            if not self.stays[group.clauses[0]]:
+                return 0, []
+        removed, gone = list(map(self._gate, candidate.roots)), []
         for variable, group in candidate.inner:
-            own = list(map(abs, self._literals(group)))
-            if dropped.count(variable) + own.count(variable) == self.uses[variable]:
-                dropped += own
+            own = self._gate(group)
+            if sum([gate.uses.get(variable, 0) for gate in removed]) + own.uses[variable] == self.uses[variable]:
+                removed.append(own)
                 gone.append((variable, group))
-        removed = [*candidate.roots, *(group for _, group in gone)]
-        return len(gone) + sum(_qubits(group.relation) for group in removed) - _qubits(candidate.relation), gone
-
-    def _literals(self, group: ClauseGroup) -> list[int]:
-        return [literal for clause in group.clauses for literal in self.clauses[clause]]
+        return len(gone) + sum([gate.qubits for gate in removed]) - _qubits(candidate.relation.name), gone
 
     def apply(self, candidate: CellMatch) -> Cut | None:
         """Apply a candidate and return the rewrite, or return None if it saves no qubits or removes no variable."""
         saved, gone = self.outcome(candidate)
         if saved <= 0 or not gone:
             return None
-        numbers = [clause for group in (*candidate.roots, *(group for _, group in gone)) for clause in group.clauses]
         added = [named(clause, candidate.literals) for clause in candidate.relation.clauses]
-        for number in numbers:
-            self.stays[number] = False
-        removed = [self.clauses[number] for number in numbers]
-        for clauses, change in ((removed, -1), (added, 1)):
-            for literal in (literal for clause in clauses for literal in clause):
-                self.uses[abs(literal)] += change
+        for literal in chain(*added):
+            self.uses[abs(literal)] += 1
+        for group in (*candidate.roots, *(group for _, group in gone)):
+            for number in group.clauses:
+                self.stays[number] = False
+            for variable, count in self._gate(group).uses.items():
+                self.uses[variable] -= count
         undo = [
-            tuple(sorted(self.clauses[clause], key=lambda literal: abs(literal) != variable))
+            tuple(sorted(clause, key=lambda literal: abs(literal) != variable))
             for variable, group in gone
-            for clause in group.clauses
+            for clause in self._gate(group).clauses
         ]
-        return Cut([self.clauses[clause] for group in candidate.roots for clause in group.clauses], added, undo)
+        return Cut([clause for group in candidate.roots for clause in self._gate(group).clauses], added, undo)

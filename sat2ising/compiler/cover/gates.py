@@ -12,6 +12,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from sat2ising.compiler.simplify.entangled import stand_alone
 from sat2ising.compiler.simplify.presolve.clauses import Clause, ClauseDatabase
 from sat2ising.compiler.simplify.presolve.elimination import eliminate_variables
 from sat2ising.core.formula import Formula
@@ -26,7 +27,8 @@ def merge_gates(formula: Formula) -> tuple[Formula, int]:
 
     The hard clauses must have their penalties as weights already.
     """
-    ors = formula.select(formula.is_or)
+    is_alone = stand_alone(formula)
+    ors = formula.select(formula.is_or & ~is_alone)
     rows = [frozenset(literals) for literals in ors.clauses()]
     hard = {clause for clause, is_hard in zip(rows, ors.hard.tolist()) if is_hard}
     weights: Counter[Clause] = Counter()
@@ -38,7 +40,7 @@ def merge_gates(formula: Formula) -> tuple[Formula, int]:
     clauses = [sorted(clause, key=abs) for clause in (*xors, *weights)]
     rewritten = Formula.from_clauses(clauses, [*xors.values(), *weights.values()])
     rewritten = replace(rewritten, xor=np.arange(len(clauses)) < len(xors))
-    return formula.select(~formula.is_or).joined(rewritten), offset
+    return formula.select(~formula.is_or | is_alone).joined(rewritten), offset
 
 
 def eliminate_for_fewer_spins(clauses: ClauseDatabase) -> None:

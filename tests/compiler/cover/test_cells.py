@@ -11,10 +11,11 @@ from circuits import Circuit, disguised, random_circuit, reduced_of, relation_cl
 from oracles import Clause, all_assignments, assert_keeps_solutions, least_energy, optimum, satisfiable, write_formula
 
 import sat2ising
-from sat2ising.compiler.cover import cuts
+from sat2ising.compiler.cover import cuts, groups
 from sat2ising.compiler.cover.cells import find_cells
 from sat2ising.compiler.gadgets.library import library
 from sat2ising.compiler.gadgets.relations import RELATIONS
+from sat2ising.compiler.simplify.normalize import normalize
 from sat2ising.core.formula import Formula
 from sat2ising.core.quadratic import max2xor_to_ising, to_bqm
 
@@ -79,6 +80,25 @@ def test_a_near_miss_keeps_its_own_solutions(name):
         for true in all_assignments(RELATIONS[name].size):
             energy = least_energy(model.to_bqm(), true, RELATIONS[name].size)
             assert abs(energy) < 1e-9 if all(true.intersection(row) for row in miss) else energy > model.scale - 1e-9
+
+
+@pytest.mark.parametrize("multiplier", [groups._MULTIPLIER, 1, 0])
+def test_each_group_is_its_relation_even_where_hashes_collide(multiplier, monkeypatch):
+    monkeypatch.setattr(groups, "_MULTIPLIER", multiplier)
+    rng = random.Random(0)
+    rows = [
+        groups.named(clause, names)
+        for relation in rng.choices(list(RELATIONS.values()), k=40)
+        for names in [tuple(rng.choice((v, -v)) for v in rng.sample(range(1, 31), relation.size))]
+        for clause in relation.clauses
+    ]
+    formula = normalize(Formula.from_clauses(rows))
+    clauses, found = list(formula.clauses()), groups.find_groups(formula)
+    for relation, literals, numbers in found:
+        for row in range(2**relation.size):
+            true = {literal if row >> place & 1 else -literal for place, literal in enumerate(literals)}
+            assert all(true.intersection(clauses[number]) for number in numbers) == relation.holds(row)
+    assert len(found) >= (25 if multiplier > 1 else 1)
 
 
 def test_a_full_adder_takes_five_spins_without_a_chip():

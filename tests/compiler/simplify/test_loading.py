@@ -8,7 +8,7 @@ import pytest
 
 from sat2ising.compiler.reduce import RULES
 from sat2ising.compiler.simplify.normalize import normalize
-from sat2ising.compiler.simplify.presolve import presolve, subsumption
+from sat2ising.compiler.simplify.presolve import elimination, presolve, pure, subsumption
 from sat2ising.compiler.simplify.presolve.clauses import ClauseDatabase
 from sat2ising.core.formula import Formula
 from sat2ising.core.strategy import Rules
@@ -22,15 +22,20 @@ def random_rows(rng, variables, widths):
 def mixed(seed):
     """Return a formula with a unit, an equivalence and, for odd seeds, soft clauses. Some number variables sparsely."""
     rng = random.Random(seed)
-    variables = rng.choice([8, 20, 90])
+    variables = rng.choice([8, 20, 90, 400])
     rows = random_rows(rng, variables, [1, *rng.choices([2, 3, 3, 4, 4, 5, 7], k=3 * variables)])
     rows += [[2, -3], [-2, 3], *rng.sample(rows, 5)]
-    factor = 2**24 if seed % 3 == 0 else 1
+    factor = 2**22 if seed % 3 == 0 else 1
     formula = Formula.from_clauses([factor * literal for literal in row] for row in rows)
     if seed % 2:
         hard = np.array([rng.random() < 0.7 for _ in rows])
         formula = formula.with_weights(np.array([rng.randint(1, 5) for _ in rows]), hard, 0)
     return normalize(formula)
+
+
+def load_all(clauses):
+    for literal in clauses.given.literals.tolist():
+        clauses.holding(literal)
 
 
 def content(formula):
@@ -42,7 +47,9 @@ def test_the_result_is_that_of_loading_and_trying_every_clause(rules, monkeypatc
     formulas = list(map(mixed, range(60)))
     lazy = [presolve(formula, Silent(), RULES[rules]) for formula in formulas]
     monkeypatch.setattr(subsumption, "_WIDEST_SCREENED", 0)
-    eager = [presolve(formula, Silent(), (ClauseDatabase.load_all, *RULES[rules])) for formula in formulas]
+    monkeypatch.setattr(pure, "_pure_in", lambda formula: formula.variables)
+    monkeypatch.setattr(elimination, "_promising", lambda formula: formula.variables)
+    eager = [presolve(formula, Silent(), (load_all, *RULES[rules])) for formula in formulas]
     assert [list(map(content, pair)) for pair in lazy] == [list(map(content, pair)) for pair in eager]
     assert sum(len(undo) > 0 for _, undo in lazy) > 30
 
@@ -70,6 +77,13 @@ def test_a_few_short_clauses_leave_most_of_a_random_formula_in_arrays(weighted):
         rule(clauses)
     assert clauses.undo and len(clauses.hard) + len(clauses.soft) < 1000
     assert len(clauses) == len(clauses.remaining()) > 19_000
+
+
+def test_elimination_leaves_most_of_a_random_formula_in_arrays():
+    clauses = ClauseDatabase(normalize(Formula.from_clauses(random_rows(random.Random(1), 8000, [3] * 35_000))))
+    for rule in RULES[Rules.ALL]:
+        rule(clauses)
+    assert clauses.undo and len(clauses.hard) < 17_000
 
 
 def test_a_given_soft_clause_is_not_taken_for_a_repeat_of_a_later_hard_one():

@@ -25,7 +25,7 @@ class ClauseDatabase:
     the variables of hard counts are `frozen`: no rule may substitute or eliminate one.
 
     The `given` clauses are loaded into `hard` and `soft` only when a rule indexes `in_hard` or `in_soft` by one of
-    their literals. A clause that is not loaded is unchanged. A rule that looks at every clause calls `load_all` first.
+    their literals. A clause that is not loaded is unchanged.
     """
 
     def __init__(self, formula: Formula, trace: Trace = NO_TRACE) -> None:
@@ -41,15 +41,15 @@ class ClauseDatabase:
         self.in_soft = Occurrences(given, ~given.hard, self.load)
         self.undo: list[list[int]] = []
         self.changes = 0
-        # The work lists: literals to propagate, clauses to try for subsumption, and variables to try to eliminate.
+        # The work lists: literals to propagate, clauses to try for subsumption, and variables to look at again.
         self.units: list[int] = []
         self.fresh: list[Clause] = []
         self.given_are_fresh = True
-        self.touched: set[int] = set()
+        self._touched: list[int] = []  # the literals of every clause that came or went
+        self._seen: dict[str, int] = {}  # by rule: how many of those it has taken
         self._has_soft = not given.hard.all()
         self._loaded: dict[int, Clause | None] = {}  # by number; None if an equal hard clause makes it redundant
         self._literals, self._offsets = given.literals.data, given.offsets.data
-        self._is_complete = False
         # Some clauses are loaded at once: hard units start the propagation, an empty clause has no literal to be found
         # by, and repeated clauses must merge in their order.
         self.load(np.flatnonzero((given.widths <= given.hard) | may_repeat(given)).tolist())
@@ -69,12 +69,16 @@ class ClauseDatabase:
                 found.append(clause)
         return found
 
-    def load_all(self) -> None:
-        if not self._is_complete:
-            self._is_complete = True
-            self.in_hard.complete()
-            self.in_soft.complete()
-            self.touched.update(self.given.variables.tolist())
+    def take_touched(self, rule: str, at_first: Callable[[Formula], Array]) -> set[int]:
+        """Return the variables that are not frozen, and whose clauses have changed since this rule last asked.
+
+        The first time, `at_first` adds those that are worth the rule's look in the given clauses.
+        """
+        found = set(map(abs, self._touched[self._seen.get(rule, 0) :]))
+        if rule not in self._seen:
+            found.update(at_first(self.given).tolist())
+        self._seen[rule] = len(self._touched)
+        return found - self.frozen
 
     def add(self, clause: Clause, weight: int | None = None) -> None:
         """Add a hard clause, or a soft one if it has a weight."""
@@ -88,7 +92,7 @@ class ClauseDatabase:
                 self.fresh.append(clause)
             for alike in in_hard if weight is None else in_soft:
                 alike.add(clause)
-            self.touched.update(map(abs, clause))
+            self._touched += clause
 
     def _enter(self, clause: Clause, weight: int | None) -> bool:
         """Put a clause into `hard` or `soft`. Return False instead if it is a hard clause already."""
@@ -114,7 +118,7 @@ class ClauseDatabase:
         occurrences = self.in_hard if weight is None else self.in_soft
         for literal in clause:
             occurrences[literal].remove(clause)
-        self.touched.update(map(abs, clause))
+        self._touched += clause
         self.changes += 1
 
     def holding(self, literal: int) -> list[tuple[Clause, int | None]]:
@@ -123,6 +127,13 @@ class ClauseDatabase:
         if self._has_soft:
             found += [(clause, self.soft[clause]) for clause in self.in_soft[literal]]
         return found
+
+    def occurs(self, literal: int) -> bool:
+        return bool(self.in_hard[literal]) or self.is_soft(literal)
+
+    def is_soft(self, literal: int) -> bool:
+        """Return True if a soft clause contains this literal."""
+        return self._has_soft and bool(self.in_soft[literal])
 
     def take(self, literal: int) -> list[tuple[Clause, int | None]]:
         """Remove and return the clauses with this literal."""
@@ -137,7 +148,7 @@ class ClauseDatabase:
             return
         clauses, released = self.counts.assign(literal, self.trace)
         self.frozen -= released - self.pinned
-        self.touched |= released
+        self._touched += released
         self.changes += 1
         for clause in clauses:
             self.add(clause)

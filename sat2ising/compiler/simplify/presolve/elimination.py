@@ -2,8 +2,14 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
+from sat2ising.compiler.simplify.entangled import stand_alone
 from sat2ising.compiler.simplify.presolve.clauses import Clause, ClauseDatabase
+from sat2ising.core.formula import Formula
+from sat2ising.core.max2xor import codes_of
 from sat2ising.core.trace import Action, clause_rows
+from sat2ising.support.arrays import Array
 
 _MOST_PAIRS = 100
 _EXTRA_CLAUSES = 4  # a spin saved is worth this many more clauses, and so couplers
@@ -11,14 +17,13 @@ _EXTRA_CLAUSES = 4  # a spin saved is worth this many more clauses, and so coupl
 
 def eliminate_variables(clauses: ClauseDatabase, pays: Callable[[int, list[Clause], list[Clause]], bool]) -> None:
     """Eliminate each variable for which `pays`, given the variable, its clauses and their resolvents, is true."""
-    clauses.load_all()
     in_hard = clauses.in_hard
-    candidates, clauses.touched = clauses.touched - clauses.frozen, set()
+    candidates = clauses.take_touched("elimination", _promising)
     for variable in sorted(
         candidates, key=lambda variable: (len(in_hard[variable]) * len(in_hard[-variable]), variable)
     ):
         positive, negative = in_hard[variable], in_hard[-variable]
-        if clauses.in_soft.get(variable) or clauses.in_soft.get(-variable):
+        if clauses.is_soft(variable) or clauses.is_soft(-variable):
             continue
         if not 0 < len(positive) * len(negative) <= _MOST_PAIRS:
             continue
@@ -36,6 +41,22 @@ def eliminate_variables(clauses: ClauseDatabase, pays: Callable[[int, list[Claus
         clauses.record(-variable)
         for resolvent in resolvents:
             clauses.add(resolvent)
+
+
+def _promising(formula: Formula) -> Array:
+    """Return the variables that are worth a try.
+
+    Where a variable's clauses all stand alone, every pair of opposite signs has a resolvent, which is longer than both.
+    So only a variable with one such pair can gain.
+    """
+    dense = formula.compacted()
+    count, is_alone = dense.num_variables + 1, stand_alone(dense)
+    codes = codes_of(dense.literals)
+    pairs = np.bincount(codes[np.repeat(dense.hard, dense.widths)], minlength=2 * count).reshape(-1, 2).prod(axis=1)
+    is_open = pairs == 1
+    is_open[dense.select(~is_alone).variables] = True
+    promising: Array = formula.variables[is_open[1:]]
+    return promising
 
 
 def _resolvents(clauses: ClauseDatabase, variable: int, most: int) -> list[Clause] | None:

@@ -38,8 +38,3 @@ class Occurrences(dict[int, set[Clause]]):
         start = bisect_left(codes, code)
         self[literal] = found = set(self._load(numbers[start : bisect_left(codes, code + 1, start)]))
         return found
-
-    def complete(self) -> None:
-        """Build the set of every literal that occurs."""
-        for literal in set(self._formula.select(self._chosen).literals.tolist()) - self.keys():
-            self.__missing__(literal)
