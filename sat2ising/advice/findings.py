@@ -29,6 +29,7 @@ def findings(reads: Scored) -> Findings:
         | {"share": float(failures[position] / total), "share_with_broken_chain": float(at_breaks[position] / total)}
         for position in worst_first(failures).tolist()
     ]
+    failing = [one for one in failing if one["weight"] != 0]  # such as the bias of a spin that has none
     # Soft constraints may fail in the best of answers, so they count as failures only where there are no others.
     judged = constraints.hard if constraints.hard.any() else ~constraints.hard
     return {

@@ -14,6 +14,9 @@ from sat2ising.support.monitor import Monitor
 if TYPE_CHECKING:
     from sat2ising.solving.pipeline import Source
 
+# For a QUBO, the table renames one figure and leaves out these others.
+_FOR_TERMS, _FOR_CLAUSES = {"clauses": "terms"}, ("literals", "widest_clause", "gap", "certified_gap")
+
 
 @click.command("stats", cls=Sectioned)
 @click.argument("file", type=PATH, required=False)
@@ -37,6 +40,7 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
     with running([path, *([samples] if samples else [])], given) as (options, terminal):
         from sat2ising.bench.reading import holds_rows
         from sat2ising.bench.summary import groups_in, summary_json
+        from sat2ising.core.formula import Formula
         from sat2ising.formats.source import opened, parse_source
         from sat2ising.support.files import display_name, json_bytes, write
 
@@ -58,6 +62,8 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
                 names = list(figures)
                 quadratic = names[names.index("spins") : names.index("degree")]
                 shown = {name: value for name, value in figures.items() if name not in quadratic}
+            if (source if isinstance(source, Formula) else source.formula).is_quadratic:
+                shown = {_FOR_TERMS.get(name, name): value for name, value in shown.items() if name not in _FOR_CLAUSES}
             text = table([(name.replace("_", " "), value) for name, value in shown.items()])
         emit([json_bytes(figures, indent=True) if given["as_json"] else text.encode()], given, terminal)
         if given["report"]:

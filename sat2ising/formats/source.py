@@ -1,5 +1,6 @@
 """Read a formula or a model, whichever a file holds."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain
 from typing import TypeVar
@@ -12,7 +13,7 @@ from sat2ising.formats.formulas.dimacs import read_dimacs
 from sat2ising.formats.formulas.opb.reader import read_opb
 from sat2ising.formats.formulas.opb.syntax import is_opb
 from sat2ising.formats.formulas.programs.recognition import KINDS, kind_of_program
-from sat2ising.formats.models.model_json import FOR_EXPORTS, model_from_json, read_document
+from sat2ising.formats.models.model_json import FOR_EXPORTS, SAVE_THE_MODEL, model_from_json, read_document
 from sat2ising.formats.quadratic.objects import terms_of_bqm_file
 from sat2ising.formats.quadratic.reader import kind_of_quadratic, read_quadratic
 from sat2ising.formats.quadratic.terms import formula_of_terms
@@ -22,6 +23,8 @@ from sat2ising.support.limits import MOST_BYTES
 from sat2ising.support.monitor import Monitor
 
 Source = TypeVar("Source", Formula, Model)
+
+_EXPORT = re.compile(rb"# energy = offset - objective|# offset \S+\s+# labels|c falsified weight = violated weight")
 
 
 def opened(source: Input, max_bytes: int = MOST_BYTES) -> tuple[bytes, Iterator[bytes]]:
@@ -71,6 +74,8 @@ def parse_source(
         from sat2ising.formats.formulas.programs.reader import read_program
 
         return read_program(kind, blocks, name, options, monitor)
+    if not options.input_format and _EXPORT.match(first):
+        raise Sat2IsingError(f"{name}: a matrix, MQLib or Max2XOR export, which is not read back; {SAVE_THE_MODEL}")
     read = (
         read_opb if options.input_format == "opb" or (not options.input_format and is_opb(first, name)) else read_dimacs
     )

@@ -59,6 +59,29 @@ def test_the_model_keeps_the_spins_and_every_energy_through_its_file(seed, label
     assert row == dict(samples.samples()[5])
 
 
+def test_labels_that_no_file_can_hold_come_back_as_the_text_that_dimod_sees():
+    bqm = random_bqm(1, [frozenset([1, 2]), ("q", frozenset()), 3, "a b", (np.int64(1), 2)])
+    sat2ising.save(sat2ising.compile(bqm), "m.json")
+    samples = dimod.ExactSolver().sample(dimod.BQM.from_serializable(json.loads(Path("m.json").read_text())))
+    assert set(samples.variables) == set(sat2ising.load("m.json").labels) > {3, "a b", (1, 2)}
+    assert float(sat2ising.decode(sat2ising.load("m.json"), samples).cost) == pytest.approx(least(bqm))
+
+
+def test_a_graph_is_described_by_its_terms(run):
+    run("compile", SAMPLES / "petersen.gset", "-o", "m.json")
+    text = run("stats", "m.json").stdout + run("explain", "m.json", "-", stdin=run("sample", "m.json").stdout).stdout
+    assert "terms   " in text and "The terms that fail" in text
+    assert not any(word in text for word in ("clause", "literal", "constraint", "weight 0"))
+
+
+@pytest.mark.parametrize("name", ["e.csv", "e.mqlib", "e.max2xor"])
+def test_an_export_that_is_not_read_back_names_the_way_to_its_model(run, name):
+    run("compile", SAMPLES / "random20.cnf", "-o", name)
+    assert "export, which is not read back; add `--save-model model.json`" in run("solve", name, code=1).stderr
+    run("compile", SAMPLES / "random20.cnf", "-o", name, "--save-model", "model.json")
+    run("solve", "model.json", code=10)
+
+
 def test_digits_that_floats_lose_still_decide_the_optimum():
     result = sat2ising.solve(
         dimod.BQM({"a": 1e-20, "b": 0}, {("a", "b"): -0.1234567890123456}, 0, "SPIN"), sampler="exact"

@@ -14,7 +14,7 @@ _VALUES_SHOWN = 24
 
 
 def explanation_text(found: Findings, formula: Formula) -> str:
-    noun = "constraint" if formula.problem else "clause"
+    noun = "term" if formula.is_quadratic else "constraint" if formula.problem else "clause"
     sections = [
         _outcome(found, formula, noun),
         _constraints(found, noun),
@@ -50,7 +50,10 @@ def _outcome(found: Findings, formula: Formula, noun: str) -> Iterator[str]:
 def _constraints(found: Findings, noun: str) -> Iterator[str]:
     hard = [one for one in found["constraints"] if one["weight"] is None]
     soft = [one for one in found["constraints"] if one["weight"] is not None]
-    for title, rows in ((f"{'hard ' * bool(soft)}{noun}s", hard), (f"soft {noun}s", soft)):
+    for title, rows in (
+        (f"{'hard ' * bool(soft)}{noun}s", hard),
+        ("terms" if noun == "term" else f"soft {noun}s", soft),
+    ):
         if rows:
             yield f"The {title} that fail, by their share of the reads:"
             yield from _listed([f"{percent(one['share']):>5}  {_named(one)}" for one in rows[:_SHOWN]], len(rows))

@@ -130,18 +130,26 @@ def _problem_to_json(problem: Problem) -> dict[str, Any]:
     return document
 
 
+def plain_label(label: Any) -> Any:
+    """Return a label as it is if JSON can hold it, and otherwise as text."""
+    if type(label) is tuple:
+        return label if all(plain_label(part) is part for part in label) else str(label)
+    return label if type(label) in (str, int, float, bool) else str(label)
+
+
 def _labels_to_json(names: tuple[Hashable, ...] | None, words: list[str]) -> str | None:
     """Return the names as the text of a Python literal, so that names such as numbers and tuples keep their types.
 
-    Return None if the names equal their printed forms, the `words`, or if no literal reads back as the same names.
+    Return None if the names equal their printed forms, the `words`, or if no literal keeps them apart.
     """
-    with suppress(ValueError, SyntaxError):
-        if (
-            names
-            and list(names) != words
-            and (set(map(type, names)) == {int} or ast.literal_eval(repr(names)) == names)
-        ):
-            return repr(names)
+    if not names or list(names) == words:
+        return None
+    if set(map(type, names)) == {int}:
+        return repr(names)
+    for tried in (names, tuple(map(plain_label, names))):
+        with suppress(ValueError, SyntaxError):
+            if ast.literal_eval(repr(tried)) == tried and len(set(tried)) == len(tried):
+                return repr(tried)
     return None
 
 

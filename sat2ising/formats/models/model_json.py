@@ -17,7 +17,7 @@ from sat2ising.core.options import CompileOptions, Options, names_of
 from sat2ising.core.quadratic import Quadratic
 from sat2ising.core.strategy import strategy_for
 from sat2ising.formats.migrations import migrated
-from sat2ising.formats.models.formula_json import formula_from_json, formula_to_json, vector_in
+from sat2ising.formats.models.formula_json import formula_from_json, formula_to_json, plain_label, vector_in
 from sat2ising.formats.models.json_arrays import Chunks, parse_with_arrays, stream_json
 from sat2ising.support.arrays import Array
 from sat2ising.support.errors import Sat2IsingError, cause
@@ -25,10 +25,8 @@ from sat2ising.support.version import __version__
 
 FORMAT_VERSION = 5  # the version that this release writes, and the newest that it reads
 
-FOR_EXPORTS = (
-    "`sat2ising compile` makes one from a formula or a QUBO. If this is an export, add `--save-model model.json` to "
-    "the compile that wrote it, and use that file"
-)
+SAVE_THE_MODEL = "add `--save-model model.json` to the compile that wrote it, and use that file"
+FOR_EXPORTS = f"`sat2ising compile` makes one from a formula or a QUBO. If this is an export, {SAVE_THE_MODEL}"
 
 _ALWAYS_RECORDED = ("gadget", "optimize", "presolve", "hard_weight", "h_range", "j_range")
 _SOLVER_KEYS = re.compile(r"\w+_range|default_\w+|max_\w+|problem_timing_data|num_qubits")
@@ -64,19 +62,7 @@ def bqm_json(form: Quadratic, labels: Array, vartype: str, info: dict[str, Any])
 
 def labels_in_json(model: Model) -> Any:
     """Return the model's labels as dimod writes them. Those that JSON cannot hold become text."""
-
-    def plain(label: Any) -> Any:
-        if isinstance(label, tuple):
-            return list(map(plain, label))
-        return (
-            label.item()
-            if isinstance(label, np.generic)
-            else label
-            if isinstance(label, str | int | float)
-            else str(label)
-        )
-
-    return list(map(plain, model.labels)) if model.labels.dtype == object else model.labels
+    return list(map(plain_label, model.labels)) if model.labels.dtype == object else model.labels
 
 
 def write_model(model: Model) -> Chunks:

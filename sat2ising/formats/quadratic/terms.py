@@ -38,7 +38,7 @@ def formula_of_terms(given: Terms, name: str, options: ReadOptions) -> Formula:
     count = len(given.names)
     check_size(count, len(given.u), name, options)
     sizes, places = _in_last_place([*given.sizes, given.offset], name)
-    labels = [label.item() if isinstance(label, np.generic) else label for label in given.names]
+    labels = list(map(_without_numpy, given.names))
     order = _order_of(labels)
     numbers = np.argsort(order) + 1
     terms, offset = _as_spins(given.vartype, count, numbers[given.u], numbers[given.v], sizes[:-1]), 4 * int(sizes[-1])
@@ -98,6 +98,13 @@ def _in_last_place(sizes: Sequence[Any], name: str) -> tuple[Array, int]:
     unit = 10**places
     whole = {size: numerator * unit // denominator for size, (numerator, denominator) in ratios.items()}
     return exact(np.array(list(whole.values()), object), 4)[positions], places
+
+
+def _without_numpy(label: Hashable) -> Hashable:
+    """Return an equal label in Python's own types, which a file can hold."""
+    if type(label) is tuple:
+        return tuple(map(_without_numpy, label))
+    return label.item() if isinstance(label, np.generic) else label
 
 
 def _order_of(names: Sequence[Hashable]) -> list[int]:
