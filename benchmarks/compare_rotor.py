@@ -11,9 +11,11 @@ from real_runs import circuit, embedded_runs, spin_glasses
 from support import QUICK, files, header, in_threads, number, row
 
 import sat2ising
+from sat2ising.core.quadratic import from_bqm
 from sat2ising.machines.controls import points_of
 from sat2ising.machines.schedules import SCHEDULES
 from sat2ising.samplers.rotor import RotorSampler
+from sat2ising.samplers.rotor.annealer import softening_of
 from sat2ising.samplers.rotor.course import Course
 from sat2ising.samplers.rotor.dynamics import FITTED
 
@@ -52,22 +54,26 @@ def real_circuit():
 
 
 def rotor_speed():
-    header("Sampler", "Nanoseconds for a move")
-    bqm = sat2ising.compile(files(DATA, "uf20-91")[0], target="pegasus:16").to_bqm()
-    microseconds, schedule = 0.1 if QUICK else 8, SCHEDULES["advantage"]
-    course = Course(points_of(microseconds, None), np.zeros(1), schedule, FITTED)
+    """Both samplers make the same sweeps, which are those of our linear anneal."""
+    header("Sampler", "Nanoseconds for a move", "Reads of uf50 in a second")
+    path = files(DATA, "uf20-91" if QUICK else "uf50-218")[0]
+    bqm = sat2ising.compile(path, target="pegasus:16", optimize="success").to_bqm()
+    microseconds, schedule = 0.1 if QUICK else 20, SCHEDULES["advantage"]
+    softening = softening_of(from_bqm(bqm, list(bqm.variables)))
+    course = Course(points_of(microseconds, None), np.zeros(1), schedule, FITTED, softening)
     s = np.repeat(course.s, course.sweeps)
     transverse, problem = (field / 2 / schedule.thermal_energy for field in schedule.at(s))
     theirs = {"beta_schedule_type": "custom", "Hd_field": transverse, "Hp_field": problem, "num_sweeps": len(s)}
     ours = {"annealing_time": microseconds, "num_threads": 1, "control_error": 0}
     RotorSampler().sample(bqm, 1, 0.01)
-    for name, sampler, settings in (
-        ("ours", RotorSampler(), ours),
-        ("dwave-samplers", RotorModelAnnealingSampler(), theirs),
+    for name, sampler, reads, settings in (
+        ("ours", RotorSampler(), 256, ours),
+        ("dwave-samplers", RotorModelAnnealingSampler(), 16, theirs),
     ):
         start = time.perf_counter()
-        sampler.sample(bqm, num_reads=32, seed=1, **settings)
-        row(name, number((time.perf_counter() - start) * 1e9 / (32 * len(s) * bqm.num_variables)))
+        sampler.sample(bqm, num_reads=reads, seed=1, **settings)
+        seconds = (time.perf_counter() - start) / reads
+        row(name, number(seconds * 1e9 / (len(s) * bqm.num_variables)), number(1 / seconds))
 
 
 TABLES = {"embedded-runs": embedded, "spin-glasses": glasses, "real-circuit": real_circuit, "rotor-speed": rotor_speed}

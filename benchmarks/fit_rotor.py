@@ -1,6 +1,6 @@
-"""`fit_rotor.py DATA` fits the numbers in `sat2ising/samplers/rotor/dynamics.py` to real reads, in about five minutes.
+"""`fit_rotor.py DATA` fits the numbers in `sat2ising/samplers/rotor/dynamics.py` to real reads, in about ten minutes.
 
-It uses every other embedded run, the short anneals of two spin glasses, and the circuit. The simulation is noisy, so
+It uses every other embedded run, two spin glasses at three times, and the circuit. The simulation is noisy, so
 each round tries random points near the last estimate, fits each run's error as a linear function of the numbers over
 all the points so far, and moves to where those errors are least.
 """
@@ -16,12 +16,13 @@ from support import QUICK, in_threads
 
 from sat2ising.samplers.rotor.dynamics import Dynamics
 
-START = Dynamics(tunnelling=1800, relaxation=12, relaxation_power=0.5, reach=0.6, susceptibility=-0.014)
-SPREADS = np.array([0.5, 0.9, 0.5, 0.35, 0.5])  # of the logarithms of those numbers
+# A point holds the numbers of `Dynamics`, with logarithms for the two rates.
+START = np.array([np.log(900), np.log(600), 1.5, 0.95, 0.92])
+SPREADS = np.array([0.3, 0.5, 0.3, 0.02, 0.1])
 ROUNDS, POINTS = (1, 2) if QUICK else (3, 16)
 GLASS_TOLERANCE = 15  # in energy; a miss of this size weighs as a factor of 1.25 in every family's median
-CIRCUIT_WEIGHT = 0.04  # a factor of 3 in the circuit's success weighs as a factor of 1.25 in every family's median
-CIRCUIT_READS = 32 if QUICK else 1024
+CIRCUIT_WEIGHT = 0.2  # a factor of 1.65 in the circuit's success weighs as a factor of 1.25 in every family's median
+READS, CIRCUIT_READS = (32, 32) if QUICK else (96, 2048)
 
 data = Path(sys.argv[1])
 runs, glasses = embedded_runs(data)[:: 22 if QUICK else 2], spin_glasses(data)
@@ -30,18 +31,18 @@ if not (runs and glasses and multiplier):
     print(f"{data} has no real reads in qpu/, so there is nothing to fit")
     sys.exit()
 groups = [np.array([run.group == group for run in runs]) for group in dict.fromkeys(run.group for run in runs)]
-anneals = [(glasses[0], 0.5)] if QUICK else list(product(glasses[:2], (2.5, 0.5)))
+anneals = [(glasses[0], 0.5)] if QUICK else list(product(glasses[:2], (12.5, 2.5, 0.5)))
 
 
 def dynamics_at(point):
-    return Dynamics(*(np.array(START) * np.exp(point)).tolist())
+    return Dynamics(*np.exp(point[:2]).tolist(), *point[2:].tolist())
 
 
 def errors_at(point, seed):
     """Return the logarithm of each run's ratio, the spin glasses' differences, and that of the circuit's ratio."""
     dynamics = dynamics_at(point)
     jobs = [lambda glass=glass, time=time: glass.difference(time, 32, seed, dynamics) for glass, time in anneals]
-    jobs += [lambda run=run: np.log(max(run.excess_ratio(32, seed, dynamics), 0.05)) for run in runs]
+    jobs += [lambda run=run: np.log(max(run.excess_ratio(READS, seed, dynamics), 0.05)) for run in runs]
     found = in_threads(lambda job: job(), jobs)
     success = np.mean(in_threads(lambda own: multiplier.success(CIRCUIT_READS, own, dynamics), (seed, seed + 1)))
     return np.array([*found[len(anneals) :], *found[: len(anneals)], np.log(max(success, 1e-3) / multiplier.real)])
@@ -55,7 +56,7 @@ def loss(errors):
 
 
 rng = np.random.default_rng(0)
-centre = np.zeros(len(START))
+centre = START
 points, errors = [], []
 for number in range(ROUNDS):
     points += list(centre + rng.uniform(-1, 1, (POINTS, len(START))) * SPREADS)

@@ -1,10 +1,10 @@
-"""A numba type for a SIMD vector of LANES floats. A *lane* is one position in the vector, and serves one replica.
+"""A numba type for a SIMD vector of LANES numbers. A *lane* is one position in the vector, and serves one replica.
 
 numba vectorises a plain loop over replicas only behind run-time checks for overlapping arrays, and keeps its sums in
 memory. With LLVM's own vector type, sums stay in registers, on any processor.
 
-Kernels use the vectors through +, − and ×, and the intrinsics `load`, `window`, `store`, `where_less`, `any_less` and
-`magnitude`, which exist only inside kernels. Where numba is switched off, numpy arrays stand in for the vectors.
+Kernels use the vectors through +, − and ×, and through the intrinsics below, which exist only inside kernels. Integers
+wrap around. Where numba is switched off, numpy arrays stand in for the vectors.
 """
 
 import operator
@@ -31,6 +31,7 @@ def aligned_rows(count: int, dtype: Any) -> Array:
 class Lanes(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
+        self.is_whole = isinstance(dtype, types.Integer)
         super().__init__(f"Lanes({dtype})")
 
 
@@ -50,7 +51,7 @@ def _loader(array: Any, stride: int) -> Any:
     """Return the signature and the code generator of an intrinsic that loads the vector at `index * stride`."""
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, array, args[0], args[1], stride), align=4)
+        return builder.load(_address(context, builder, array, args[0], args[1], stride), align=2)
 
     return Lanes(array.dtype)(array, types.intp), generate
 
@@ -69,7 +70,7 @@ def _store(_: Any, array: Any, row: Any, value: Any) -> Any:
     """Define `store(array, row, value)`, which writes a vector to a row of a contiguous (rows, LANES) array."""
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, array, args[0], args[1], LANES), align=4)
+        builder.store(args[2], _address(context, builder, array, args[0], args[1], LANES), align=2)
 
     return types.none(array, types.intp, value), generate
 
@@ -91,7 +92,7 @@ def _where_less(_: Any, left: Any, right: Any, chosen: Any, otherwise: Any) -> A
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         a, b, c, d = (_spread(context, builder, value, kind, left) for value, kind in zip(args, signature.args))
-        return builder.select(builder.fcmp_ordered("<", a, b), c, d)
+        return builder.select((builder.icmp_signed if left.is_whole else builder.fcmp_ordered)("<", a, b), c, d)
 
     return left(left, right, chosen, otherwise), generate
 
@@ -106,18 +107,40 @@ def _any_less(_: Any, left: Any, right: Any) -> Any:
     return types.boolean(left, right), generate
 
 
+def _call(builder: Any, name: str, vector: Any) -> Any:
+    """Call an intrinsic of LLVM that takes and returns a vector of floats."""
+    kind = vector.type
+    shape, name = ir.FunctionType(kind, [kind]), f"llvm.{name}.v{LANES}{kind.element.intrinsic_name}"
+    return builder.call(builder.module.globals.get(name) or ir.Function(builder.module, shape, name), [vector])
+
+
 def _magnitude(_: Any, value: Any) -> Any:
-    """Define `magnitude(value)`, which returns the absolute value of each lane."""
+    """Define `magnitude(value)`, which returns the absolute value of each float."""
+    return value(value), lambda context, builder, _, args: _call(builder, "fabs", args[0])
+
+
+def _high_product(_: Any, left: Any, right: Any) -> Any:
+    """Define `high_product(left, right)`, which is `left * right >> 16` in 16-bit lanes. `right` may be a scalar."""
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        shape = ir.FunctionType(args[0].type, [args[0].type])
-        name = f"llvm.fabs.v{LANES}f{value.dtype.bitwidth}"
-        return builder.call(builder.module.globals.get(name) or ir.Function(builder.module, shape, name), args)
+        wide = context.get_value_type(Lanes(types.int32))
+        a, b = (builder.sext(value, wide) for value in (args[0], _spread(context, builder, args[1], right, left)))
+        return builder.trunc(builder.lshr(builder.mul(a, b), wide([16] * LANES)), args[0].type)
 
-    return value(value), generate
+    return left(left, right), generate
 
 
-_COMPILED = map(intrinsic, (_load, _window, _store, _where_less, _any_less, _magnitude))
+def _rounded(_: Any, value: Any) -> Any:
+    """Define `rounded(value)`, which rounds floats to 16-bit integers. They must fit."""
+    result = Lanes(types.int16)
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.fptosi(_call(builder, "rint", args[0]), context.get_value_type(result))
+
+    return result(value), generate
+
+
+_COMPILED = map(intrinsic, (_load, _window, _store, _where_less, _any_less, _magnitude, _high_product, _rounded))
 _INTERPRETED = (
     lambda array, row: array[row].copy(),
     lambda array, start: array[start : start + LANES].copy(),
@@ -125,22 +148,24 @@ _INTERPRETED = (
     lambda left, right, chosen, otherwise: np.asarray(np.where(left < right, chosen, otherwise), left.dtype),
     lambda left, right: (left < right).any(),
     np.abs,
+    lambda left, right: (left.astype(np.int32) * right >> 16).astype(np.int16),
+    lambda value: np.rint(value).astype(np.int16),
 )
 _functions: list[Any] = list(_INTERPRETED if is_disabled() else _COMPILED)
-load, window, store, where_less, any_less, magnitude = _functions
+load, window, store, where_less, any_less, magnitude, high_product, rounded = _functions
 
 
-def _define(operation: Any, instruction: str) -> None:
+def _define(operation: Any, name: str) -> None:
     """Implement an arithmetic operator by an LLVM instruction, for a vector on the left and a vector or a scalar."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         right = _spread(context, builder, args[1], signature.args[1], signature.return_type)
-        return getattr(builder, instruction)(args[0], right)
+        return getattr(builder, name if signature.return_type.is_whole else "f" + name)(args[0], right)
 
     type_callable(operation)(lambda _: lambda left, right: left if isinstance(left, Lanes) else None)
     lower_builtin(operation, Lanes, types.Any)(generate)
 
 
-for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul")):
-    _define(getattr(operator, _name), _instruction)
-    _define(getattr(operator, "i" + _name), _instruction)
+for _name in ("add", "sub", "mul"):
+    _define(getattr(operator, _name), _name)
+    _define(getattr(operator, "i" + _name), _name)

@@ -14,9 +14,10 @@ from oracles import SAMPLES, UNDECIDED
 import sat2ising
 from sat2ising.core.quadratic import from_bqm
 from sat2ising.machines.schedules import SCHEDULES
-from sat2ising.samplers.rotor import RotorSampler, annealer
+from sat2ising.samplers.rotor import RotorSampler, annealer, course
 from sat2ising.samplers.rotor.dynamics import FITTED
 from sat2ising.samplers.rotor.parameters import RotorParameters
+from sat2ising.samplers.rotor.sweeps import ONE
 
 
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
@@ -43,23 +44,20 @@ def test_the_bytes_do_not_depend_on_the_threads():
     "machine, offsets", [("advantage", (0, 0, 0)), ("advantage6", (0.03, 0, -0.02)), ("advantage2", (0, 0.03, 0))]
 )
 def test_a_pause_reaches_boltzmanns_distribution(machine, offsets):
-    """Three rotors in a row are compared with quadrature, at a susceptibility that is large enough to tell.
-
-    Its term is summed only now and then, so it is exact only for what changes slowly, as the strongly held z does.
-    """
-    h, left, right, s, chi = (0.1, -0.25, 3.5), 0.3, -0.4, 0.35, -0.08
+    """Three rotors in a row are compared with quadrature."""
+    h, left, right, s = (0.1, -0.25, 1.5), 0.3, -0.4, 0.35
     ising = from_bqm(dimod.BQM.from_ising(dict(enumerate(h)), {(0, 1): left, (1, 2): right}), range(3))
     job = annealer._Annealing(
         annealer.Programme(ising, np.array(offsets, float)),
         RotorParameters(machine=machine, control_error=0),
-        FITTED._replace(susceptibility=chi),
+        FITTED._replace(bias_gain=0.8, warmth=1.2),
     )
     rng = np.random.default_rng(0)
     rotors, steps, seen = job.rotors(ising, None, rng), job.course.steps_at(np.array([s]), np.array([60])), []
     for _ in range(900):
         job.sweep(rotors, steps, rng)
-        x, y, z = rotors.cosines[job.ranks]
-        seen.append([value.mean() for value in (x, y, z, x * y, x * z, rotors.sines[job.ranks[0]])])
+        x, y, z = rotors.cosines[job.ranks] / ONE
+        seen.append([value.mean() for value in (x, y, z, x * y, x * z, rotors.sines[job.ranks[0]] / ONE)])
 
     schedule = SCHEDULES[machine]
     transverse, own_problem = schedule.at(schedule.shifted(np.full(3, s), np.array(offsets)))
@@ -67,12 +65,29 @@ def test_a_pause_reaches_boltzmanns_distribution(machine, offsets):
     angles = np.meshgrid(*[(np.arange(60) + 0.5) * np.pi / 60] * 3)
     x, y, z = np.cos(angles)
     a, b, c = (value * np.sqrt(own / problem) for value, own in zip((x, y, z), own_problem))
-    terms = h[0] * a + h[1] * b + h[2] * c + left * a * b + right * b * c
-    leaks = left * (h[1] * a + h[0] * b) + right * (h[2] * b + h[1] * c) + left * right * a * c
-    energy = problem / 2 * (terms + chi * leaks) - np.tensordot(transverse, np.sin(angles), 1) / 2
-    weights = np.exp(-energy / schedule.thermal_energy)
+    terms = 0.8 * (h[0] * a + h[1] * b + h[2] * c) + left * a * b + right * b * c
+    energy = problem / 2 * terms - np.tensordot(transverse, np.sin(angles), 1) / 2
+    weights = np.exp(-energy / schedule.thermal_energy / 1.2)
     expected = [np.average(value, weights=weights) for value in (x, y, z, x * y, x * z, np.sin(angles[0]))]
-    assert np.mean(seen, axis=0) == pytest.approx(expected, abs=0.02)
+    assert np.mean(seen, axis=0) == pytest.approx(expected, abs=0.012)
+
+
+@pytest.mark.parametrize("sign, size", [(1, 1), (-1, 1), (1, 1e6), (-1, 40)])
+def test_a_field_that_adds_up_from_hundreds_of_couplers_does_not_overflow(sign, size):
+    h = dict.fromkeys(range(1, 600), 4 * size) | {0: -4 * sign * size}
+    couplers = {(0, leaf): sign * size for leaf in range(1, 600)}
+    reads = RotorSampler().sample_ising(h, couplers, num_reads=32, annealing_time=1, seed=0)
+    assert all(dict(read) == dict.fromkeys(h, -1) | {0: sign} for read in reads.samples())
+
+
+def test_leaving_out_the_early_sweeps_changes_no_mean_energy(monkeypatch):
+    bqm = dimod.generators.ran_r(7, chip("pegasus:2"), seed=3)
+    bqm.scale(1 / 20)
+    settings = {"num_reads": 1024, "annealing_time": 10, "control_error": 0, "seed": 0}
+    short = RotorSampler().sample(bqm, **settings).record.energy
+    monkeypatch.setattr(course, "_SETTLING_SWEEPS", np.inf)
+    whole = RotorSampler().sample(bqm, **settings).record.energy
+    assert not np.array_equal(short, whole) and short.mean() == pytest.approx(whole.mean(), abs=whole.std() / 6)
 
 
 def test_time_and_pauses_lower_the_energy():
@@ -226,4 +241,4 @@ def test_a_short_anneal_matches_a_real_advantage(data):
     rows = [line.split(",") for line in (data / "qpu" / "lanl-reads.csv").read_text().splitlines()]
     real = np.mean([float(energy) for *key, energy in rows if key == ["lanl-2", "0.5"]])
     ours = RotorSampler().sample_ising(h, couplers, num_reads=64, annealing_time=0.5, seed=0)
-    assert ours.record.energy.mean() == pytest.approx(real, abs=45)
+    assert ours.record.energy.mean() == pytest.approx(real, abs=25)

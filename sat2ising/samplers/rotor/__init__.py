@@ -1,9 +1,8 @@
 """A classical stand-in for a D-Wave: spin-vector Monte Carlo, in which each qubit is a rotor with an angle θ in [0, π].
 
-With m = cos θ, the energy is −A(s)/2 Σ sin θ + B(s)/2 (Σ h m + Σ J m m' + χ G). G is D-Wave's background
-susceptibility: each bias h leaks through a coupler J as J h, and two qubits with a common neighbour are coupled by
-J J'. A move turns one rotor by a limited angle, under Metropolis' rule at the machine's temperature, and moves become
-rarer as the transverse field A falls. It is a simulation, and proves nothing about hardware.
+With m = cos θ, the energy is −A(s)/2 Σ sin θ + B(s)/2 (Σ h m + Σ J m m'). A move offers one rotor a random angle, under
+Metropolis' rule, and moves become rarer as the transverse field A falls. It is a simulation, and proves nothing about
+hardware.
 """
 
 from typing import TYPE_CHECKING

@@ -17,12 +17,14 @@ from sat2ising.samplers.lanes import LANES, aligned_rows
 from sat2ising.samplers.rotor.course import Course, Steps
 from sat2ising.samplers.rotor.dynamics import FITTED, Dynamics
 from sat2ising.samplers.rotor.parameters import RotorParameters
-from sat2ising.samplers.rotor.sweeps import TABLE, Draws, Rotors, sweep
+from sat2ising.samplers.rotor.sweeps import KT, ONE, TABLE, Draws, Graph, Rotors, sweep
 from sat2ising.support.arrays import Array, adjacency, derived_seed
 from sat2ising.support.monitor import cores
 
-_STRETCH = 2**19  # moves between two fresh tables of random numbers: a few milliseconds
+_STRETCH = 2**20  # moves between two fresh tables of random numbers: a few milliseconds
 _POLL = 0.05
+_POWER_STEPS = 60
+_HIGHEST_THRESHOLD = 15  # in kT
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,13 +91,16 @@ class _Annealing:
         offsets, columns = np.unique(
             np.zeros(len(ising)) if programme.offsets is None else programme.offsets, return_inverse=True
         )
-        self.course = Course(parameters.points, offsets, SCHEDULES[parameters.machine], dynamics)
+        degrees = np.bincount(np.append(ising.head, ising.tail), minlength=len(ising))
+        softening = softening_of(ising) + 2 * parameters.control_error * np.sqrt(degrees.max())  # the errors add to it
+        self.course = Course(parameters.points, offsets, SCHEDULES[parameters.machine], dynamics, softening)
         self.seed = int(np.random.default_rng().integers(2**62)) if parameters.seed is None else parameters.seed
-        # The kernel takes the qubits by their degree and their offset, so that the processor foresees its branches.
-        self.order = np.lexsort((columns, np.bincount(np.append(ising.head, ising.tail), minlength=len(ising))))
+        # The kernel takes the qubits by their offset and their degree, so that the processor foresees its branches.
+        self.order = np.lexsort((degrees, columns))
         self.ranks = np.argsort(self.order)
         starts, neighbours, self.edges = adjacency(len(ising), self.ranks[ising.head], self.ranks[ising.tail])
-        self.graph = starts.astype(np.uint32), neighbours.astype(np.uint32), columns[self.order].astype(np.uint32)
+        firsts = np.append(0, np.cumsum(np.bincount(columns)))
+        self.graph = Graph(*(part.astype(np.uint32) for part in (starts, neighbours, columns[self.order], firsts)))
         # Where each read starts from the one before it, reads cannot be made side by side.
         self.is_serial = programme.start is not None and not parameters.reinitialize_state
         self.blocks = _blocks(parameters, 1 if self.is_serial else LANES)
@@ -139,25 +144,38 @@ class _Annealing:
 
     def rotors(self, ising: Quadratic, start: Array | None, rng: np.random.Generator) -> Rotors:
         """Return rotors with fresh control errors. They stand at `start`, or else along the transverse field."""
-        error, starts = self.parameters.control_error, self.graph[0].astype(np.int64)
+        error, count = self.parameters.control_error, len(ising)
         couplers = rng.normal(ising.couplers, error)[self.edges].astype(np.float32)
-        squares = np.diff(np.cumsum(np.append(0, couplers.astype(float) ** 2))[starts]).astype(np.float32)
-        biases, cosines, sines, fields, pulls = (aligned_rows(len(ising), np.float32) for _ in range(5))
-        biases += ising.linear[self.order, None] + error * rng.standard_normal(biases.shape, np.float32)
+        biases = aligned_rows(count, np.float32)
+        biases += ising.linear[self.order, None] * self.dynamics.bias_gain
+        biases += error * rng.standard_normal(biases.shape, np.float32)
+        cosines, sines, pulls = (aligned_rows(count, np.int16) for _ in range(3))
         if start is None:
-            cosines += rng.choice([-1e-6, 1e-6], cosines.shape)  # a rotor that never moves is read at random
-            sines += 1
+            cosines[:], sines[:] = rng.choice([-1, 1], cosines.shape), ONE  # a rotor that never moves is read at random
         else:
-            cosines += start[self.order, None]
-        return Rotors(*self.graph, couplers, squares, biases, cosines, sines, fields, pulls, np.empty_like(couplers))
+            cosines[:] = np.where(start[self.order, None] > 0, ONE, -ONE)
+        energies = (np.empty(size, np.int16) for size in (len(couplers), count, count))
+        return Rotors(couplers, np.abs(biases).max(axis=1), biases, cosines, sines, pulls, *energies)
 
     def sweep(self, rotors: Rotors, steps: Steps, rng: np.random.Generator) -> None:
         size = TABLE + LANES
-        # Evenly spaced angles, shuffled: a table of random ones would have a nonzero mean, which acts as a bias.
-        angles = ((np.resize(rng.permutation(TABLE), size) + 0.5) * 2 / TABLE - 1) * np.pi * self.dynamics.reach
+        # Evenly spaced angles, shuffled: a table of random ones would lean to one side, which acts as a bias.
+        angles = (np.resize(rng.permutation(TABLE), size) + 0.5) * np.pi / TABLE
         shares = (np.resize(rng.permutation(TABLE), size) + 1 - rng.random(size)) / TABLE
-        draws = Draws(*(table.astype(np.float32) for table in (np.cos(angles), np.sin(angles), -np.log(shares))))
-        sweep(rotors, draws, steps, float(self.dynamics.susceptibility), int(rng.integers(2**62)))
+        tables = np.cos(angles) * ONE, np.sin(angles) * ONE, np.minimum(-np.log(shares), _HIGHEST_THRESHOLD) * KT
+        draws = Draws(*(np.rint(table).astype(np.int16) for table in tables))
+        sweep(self.graph, rotors, draws, steps, int(rng.integers(2**62)))
+
+
+def softening_of(ising: Quadratic) -> float:
+    """Return minus the lowest eigenvalue of the couplers, by power iteration on a shifted matrix."""
+    ends, others = np.append(ising.head, ising.tail), np.append(ising.tail, ising.head)
+    couplers, vector = np.tile(ising.couplers, 2), np.random.default_rng(0).normal(size=len(ising))
+    shift = np.bincount(ends, np.abs(couplers)).max(initial=1) / 2
+    for _ in range(_POWER_STEPS):
+        vector /= np.linalg.norm(vector)
+        vector = shift * vector - np.bincount(ends, couplers * vector[others], len(ising))
+    return float(np.linalg.norm(vector) - shift)
 
 
 def _blocks(parameters: RotorParameters, most: int) -> list[_ReadBlock]:

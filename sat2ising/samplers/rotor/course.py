@@ -13,6 +13,7 @@ from sat2ising.support.arrays import Array
 
 _LARGEST_STEP = 0.004  # in s
 _QUENCH_SWEEPS = 40
+_SETTLING_SWEEPS = 64
 
 
 class Steps(NamedTuple):
@@ -29,14 +30,20 @@ class Steps(NamedTuple):
 
 
 class Course:
-    """The value of s and the number of sweeps at each step of an anneal, for qubits with these distinct `offsets`."""
+    """The value of s and the number of sweeps at each step of an anneal, for qubits with these distinct `offsets`.
 
-    def __init__(self, points: Array, offsets: Array, schedule: Schedule, dynamics: Dynamics) -> None:
+    `softening` is minus the couplers' lowest eigenvalue. While A exceeds B times that, the energy has a single minimum,
+    around which the rotors settle within a few sweeps. More sweeps would change nothing, so they are left out.
+    """
+
+    def __init__(self, points: Array, offsets: Array, schedule: Schedule, dynamics: Dynamics, softening: float) -> None:
         self.offsets = offsets
         self.schedule = schedule
         self.dynamics = dynamics
         s, microseconds = _staircase(points)
         moves = self._rates(s).max(axis=1) * microseconds
+        transverse, problem = schedule.at(self._reached(s))
+        moves = np.where((transverse > softening * problem).all(axis=1), np.minimum(moves, _SETTLING_SWEEPS), moves)
         sweeps = np.diff(np.round(np.cumsum(moves)), prepend=0).astype(np.int64)  # no fraction of a sweep is lost
         self.s, self.sweeps = s[sweeps > 0], sweeps[sweeps > 0]
         self.total_sweeps = int(sweeps.sum())
@@ -61,7 +68,7 @@ class Course:
         problem = self.schedule.at(s)[1]
         rates = self._rates(s)
         shares = rates / np.maximum(rates.max(axis=1, keepdims=True), 1e-300)
-        unit = 2 * self.schedule.thermal_energy
+        unit = 2 * self.schedule.thermal_energy * self.dynamics.warmth
         fields = (problem / unit, transverse / unit, np.sqrt(own_problem / problem[:, None]), shares)
         return Steps(sweeps, *(np.ascontiguousarray(field, np.float32) for field in fields))
 

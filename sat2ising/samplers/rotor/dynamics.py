@@ -3,6 +3,9 @@
 Early in an anneal, qubits tunnel at a rate that goes as A². Late in it, single qubits still relax, more often the
 larger their current, which B measures. `benchmarks/fit_rotor.py` fits the numbers. The exponents 2 and 3 were the
 best of a few that were tried.
+
+There is no term for D-Wave's background susceptibility. Its main effect is to strengthen a chain's couplers against its
+biases, and `bias_gain` matches the real reads better.
 """
 
 from typing import NamedTuple
@@ -17,7 +20,7 @@ _FROZEN_FIELD = 0.001  # GHz; below this one, nothing moves
 
 
 class Dynamics(NamedTuple):
-    """The fitted numbers that set how often and how far a rotor moves. Rates are moves of a rotor in a microsecond.
+    """The fitted numbers that set how a rotor moves. Rates are moves of a rotor in a microsecond.
 
     The same numbers serve every machine and every kind of problem.
     """
@@ -25,8 +28,8 @@ class Dynamics(NamedTuple):
     tunnelling: float  # the early rate, where A is 1 GHz
     relaxation: float  # the late rate, where A and B are 1 GHz
     relaxation_power: float  # the late rate goes as this power of A
-    reach: float  # the largest angle of one move, as a share of π
-    susceptibility: float  # χ
+    bias_gain: float  # what a bias of 1 is worth, beside a coupler of 1
+    warmth: float  # the rotors' temperature, as a share of the machine's
 
     def rate_at(self, s: Array, transverse: Array, problem: Array) -> Array:
         """Return the rate of moves of a rotor that has reached `s`, where A and B have these values."""
@@ -35,4 +38,4 @@ class Dynamics(NamedTuple):
         return np.where((s < _FIRST_S) | (field < _FROZEN_FIELD), 0, rate)
 
 
-FITTED = Dynamics(tunnelling=2440, relaxation=39.7, relaxation_power=0.495, reach=0.522, susceptibility=-0.0122)
+FITTED = Dynamics(tunnelling=741, relaxation=692, relaxation_power=1.95, bias_gain=0.952, warmth=0.883)
