@@ -4,6 +4,7 @@ Usage: compare_success.py recipe|circuits|one-second DATA
 """
 
 import sys
+from itertools import count, takewhile
 from pathlib import Path
 from statistics import median
 
@@ -21,7 +22,7 @@ PEGASUS, ZEPHYR = ("pegasus:6", "zephyr:3") if QUICK else ("pegasus:16", "zephyr
 MICROSECONDS = 1 if QUICK else 20
 BUDGET = 0.03 if QUICK else 1.0  # seconds of QPU time
 PARAMS = {"annealing_time": MICROSECONDS, "num_threads": 1}
-BATCH, MOST_READS = 32, 32 if QUICK else 384  # a whole second of reads would take minutes to simulate for each file
+BATCH = 32
 
 
 def rotors(model, reads=128):
@@ -83,7 +84,7 @@ def seconds_as_one_model(path):
     """Return the QPU time until the first solution, in whole batches of reads, or infinity if none comes in time."""
     model = sat2ising.compile(path, target=PEGASUS, optimize="success")
     price = simulated_time(model.placed.properties, PARAMS, len(model.labels))
-    for reads in range(BATCH, MOST_READS + 1, BATCH):
+    for reads in takewhile(lambda reads: price.seconds(reads) <= BUDGET, count(BATCH, BATCH)):
         if not sat2ising.solve(model, sampler="rotor", reads=BATCH, seed=reads, params=PARAMS).falsified:
             return price.seconds(reads)
     return np.inf
@@ -91,7 +92,7 @@ def seconds_as_one_model(path):
 
 def seconds_in_calls(path):
     """Return the QPU time until `--hybrid` has a solution, or infinity beyond the budget."""
-    size = {"reads": 32, "copies": 1, "max_calls": 2 if QUICK else 45}  # so many calls take more than the budget
+    size = {"reads": BATCH, "max_calls": 2 if QUICK else 42}  # one more call would pass the budget
     result = sat2ising.solve(
         path, hybrid=True, target=PEGASUS, sampler="rotor", optimize="success", params=PARAMS, **size
     )

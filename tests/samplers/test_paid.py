@@ -157,7 +157,9 @@ def test_every_coupler_may_use_the_extended_range(run):
     assert sat2ising.load(saved("ising")).terms.couplers.tolist() == [-2]
 
 
-def test_a_hybrid_run_saves_each_call_and_starts_it_from_the_last_state(run):
+@pytest.mark.parametrize("room", [900, 50], ids=["copies", "rival walks"])
+def test_a_hybrid_run_saves_each_call_and_starts_it_from_the_last_state(run, monkeypatch, room):
+    monkeypatch.setattr("sat2ising.solving.hybrid.chip._QUBITS_PER_WALK", room)
     Path("f.cnf").write_text("p cnf 4 5\n" + "".join(f"{' '.join(map(str, row))} 0\n" for row in UNSOLVED))
     notes = run(
         "solve", "f.cnf", *QPU, *REVERSE, "--hybrid", "--max-calls", 3, "--reads", 5, "--report", "r.json"
@@ -166,6 +168,9 @@ def test_a_hybrid_run_saves_each_call_and_starts_it_from_the_last_state(run):
     assert all(call["start_energy"] > 0 for call in paid.calls())
     assert len(list(Path().glob("qpu-*/call-*.samples.json"))) == report()["calls"] == 3
     assert report()["qpu_access_seconds"] == pytest.approx(3 * 0.00855028)
+    first = min(Path().glob("qpu-*/call-*.samples.json"))
+    assert "\nv " in run("decode", str(first).replace("samples", "ising"), first, code=None).stdout
+    assert (sat2ising.load(str(first).replace("samples", "ising")).formula.num_variables > 4) == (room == 50)
 
 
 def test_bench_asks_first(run):

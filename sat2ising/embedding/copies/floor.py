@@ -1,7 +1,9 @@
 """Track the free qubits of a chip, shift an embedded copy onto them, and add copies up into one model."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -40,6 +42,15 @@ class Floor:
         kept[free[np.argsort(distances, kind="stable")[:qubits]]] = True
         return self.device.only(kept)
 
+    def rooms(self, most: int) -> list[Device]:
+        """Cut the chip into a grid of at most so many parts, which have equally many qubits."""
+        assert self.device.positions is not None
+        columns = math.isqrt(most)
+        x, y = self.device.positions.T
+        strips = np.array_split(np.argsort(x, kind="stable"), columns)
+        cells = (np.array_split(own[np.argsort(y[own], kind="stable")], most // columns) for own in strips)
+        return [self.device.only(np.isin(np.arange(len(x)), cell)) for cell in chain(*cells)]
+
     def take_shifted(self, model: Placed, most: int) -> list[Placed]:
         """Return up to `most` copies of an embedded model, shifted across the chip, and mark their qubits as taken.
 
@@ -67,7 +78,7 @@ class Floor:
 def _moved(model: Placed, qubits: Array) -> Placed:
     """Return the model moved to these qubits. A shift keeps the qubits' order, and all that is proved of the model."""
     new = dict(zip(model.labels.tolist(), qubits.tolist()))
-    embedding = {spin: [new[qubit] for qubit in chain] for spin, chain in model.embedding.items()}
+    embedding = {spin: [new[qubit] for qubit in own] for spin, own in model.embedding.items()}
     votes = model.votes and {new[qubit]: weights for qubit, weights in model.votes.items()}
     proof = model.proof and replace(model.proof, copies=tuple(copy.moved(new) for copy in model.proof.copies))
     return replace(model, labels=qubits, embedding=embedding, votes=votes, proof=proof)

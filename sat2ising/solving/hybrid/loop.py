@@ -23,10 +23,10 @@ from sat2ising.core.samples import Samples
 from sat2ising.machines.targets import load_device
 from sat2ising.samplers.driver import Driver, Request, Start
 from sat2ising.samplers.run import blamed_on, draw, open_driver, with_noise
-from sat2ising.solving.hybrid.machine import Call, Machine
+from sat2ising.solving.hybrid.machine import Call, Machine, Rival
 from sat2ising.solving.hybrid.propagation import Propagator
 from sat2ising.solving.hybrid.setup import check_options, machine_for, strategy_of_parts
-from sat2ising.solving.hybrid.walk import HARD, SOFT, Walk, random_walk, record_of, take_best
+from sat2ising.solving.hybrid.walk import HARD, SOFT, Walk, move_to, random_walk, record_of, take_best
 from sat2ising.solving.pipeline import Source, check_sampler, seed_for
 from sat2ising.support import jit
 from sat2ising.support.arrays import Array, derived_seed
@@ -89,15 +89,19 @@ def solve_in_calls(source: Source, options: Options, monitor: Monitor, improved:
     return tally
 
 
-def _by_variable(spins: Array, call: Call, walk: Walk) -> Array:
-    """Return the reads as a (reads, call's variables) matrix. A variable without a spin keeps the walk's value."""
-    size = len(call.variables)
-    labels = call.model.spins
+def _by_variable(spins: Array, call: Call, walk: Walk) -> list[Array]:
+    """Return a (reads, variables) matrix for the walk and for each rival. A variable without a spin keeps its value."""
+    values, labels = call.values_in(walk), call.model.spins
+    size = len(values)
     if len(labels) >= size and labels[size - 1] == size:
-        return np.ascontiguousarray(spins[:, :size])
-    reads = np.tile(walk.values[call.variables], (len(spins), 1))
-    reads[:, labels[labels <= size] - 1] = spins[:, labels <= size]
-    return reads
+        reads = np.ascontiguousarray(spins[:, :size])
+    else:
+        reads = np.tile(values, (len(spins), 1))
+        reads[:, labels[labels <= size] - 1] = spins[:, labels <= size]
+    if not call.rivals:
+        return [reads]
+    ends = np.cumsum([len(call.variables), *(len(one.variables) for one in call.rivals[:-1])])
+    return list(map(np.ascontiguousarray, np.hsplit(reads, ends)))
 
 
 def _load_kernels(walk: Walk, machine: Machine) -> None:
@@ -161,12 +165,14 @@ class _Loop:
                 spins = vote(call.model, samples.states)[0]
                 if call.model.ising.field_spin is not None:
                     spins = spins == spins[:, call.model.spins == call.model.ising.field_spin]
-                reads = _by_variable(spins, call, walk)
+                reads, *others = _by_variable(spins, call, walk)
                 if call.is_priced:
                     self._follow(call, samples, reads)
                 else:
                     take_best(walk, machine.weights.now, call.variables, reads)
                 machine.weights.learn(call.clauses, tally.calls)
+                for rival, own in zip(call.rivals, others):
+                    self._move_rival(rival, own)
                 if self.propagator and self.propagator.take_turn():
                     self.propagated = self.record
             monitor.hold_answer()
@@ -175,6 +181,14 @@ class _Loop:
             self.work += len(call.clauses)
             if not self.record[0] and self.work * _CHECKED_PER_CALL >= len(walk.xor) and self.check_best():
                 return
+
+    def _move_rival(self, rival: Rival, reads: Array) -> None:
+        """Move another walk by its reads. If it then holds the best assignment of all, the loop's walk goes there."""
+        walk = rival.weights.walk
+        take_best(walk, rival.weights.now, rival.variables, reads)
+        rival.weights.learn(rival.clauses, self.tally.calls)
+        if record_of(walk) < self.record:
+            move_to(self.walk, np.arange(len(walk.best)), walk.best)
 
     def _follow(self, call: Call, samples: Samples, reads: Array) -> None:
         """Record any read that beats the best so far, and then move the walk to the read of least energy.
@@ -209,7 +223,7 @@ class _Loop:
             sweeps = sweeps and driver.chip_sweeps
             reads = reads if driver.is_paid else -(-reads // model.copies)
         with self.monitor.stage("loop"):
-            start = Start(state_of(model, 1 + np.flatnonzero(self.walk.values[call.variables])), betas, call.is_priced)
+            start = Start(state_of(model, 1 + np.flatnonzero(call.values_in(self.walk))), betas, call.is_priced)
             seed = int(self.rng.integers(2**31))
             ising = with_noise(model.terms, options.noise, seed)
         sweeps = options.params.get("num_sweeps", options.sweeps or sweeps)

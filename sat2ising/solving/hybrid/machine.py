@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from sat2ising.core.ranges import Ranges
 from sat2ising.core.reduced import Reduced
 from sat2ising.core.strategy import Strategy
 from sat2ising.solving.hybrid.choice import Chooser
+from sat2ising.solving.hybrid.walk import Walk
 from sat2ising.solving.hybrid.weights import Weights
 from sat2ising.support.arrays import Array
 from sat2ising.support.monitor import Monitor
@@ -35,9 +36,20 @@ FINEST = 2**26  # the heaviest clause's weight, where a machine takes floats
 _NO_UNDO = Formula.from_clauses([])
 
 
+class Rival(NamedTuple):
+    """What a call holds of another walk than the loop's own. That walk is `weights.walk`."""
+
+    weights: Weights
+    variables: Array
+    clauses: Array
+
+
 @dataclass(frozen=True)
 class Call:
-    """The model for one call of the sampler. Variable i + 1 of the model's formula is the walk's `variables[i]`."""
+    """The model for one call of the sampler. Variable i + 1 of the model's formula is the walk's `variables[i]`.
+
+    The variables of the `rivals` follow, in their order.
+    """
 
     model: Model
     variables: Array
@@ -45,6 +57,13 @@ class Call:
     unit: float | None = None  # if the reads should stay near the last state: the energy of a weight of 1
     lightest: float = 1.0  # the least weight that such reads should still tell apart
     is_priced: bool = False  # if True, the walk moves to the read of least energy, whatever that falsifies
+    rivals: tuple[Rival, ...] = ()
+
+    def values_in(self, walk: Walk) -> Array:
+        """Return the present values of the model's variables."""
+        return np.concatenate(
+            [walk.values[self.variables], *(one.weights.walk.values[one.variables] for one in self.rivals)]
+        )
 
 
 class Machine(Protocol):

@@ -1,4 +1,5 @@
 import json
+import random
 import sys
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import dimod
 import numpy as np
 import pytest
 from chips import chip
+from dwave.samplers import TreeDecompositionSolver
 from oracles import (
     SAMPLES,
     Clause,
@@ -27,6 +29,8 @@ from sat2ising.core.options import CompileOptions, ReadOptions
 from sat2ising.core.ranges import Ranges
 from sat2ising.core.strategy import Rules, Simplification, strategy_for
 from sat2ising.formats.source import read_source
+from sat2ising.solving.hybrid import loop
+from sat2ising.solving.hybrid.chip import ChipMachine
 from sat2ising.solving.hybrid.machine import Compiler
 from sat2ising.solving.hybrid.parts import chooser_for
 from sat2ising.solving.hybrid.walk import BEST_COST, HARD, random_walk
@@ -152,6 +156,35 @@ def test_a_call_fills_the_chip_with_copies_on_its_couplers(target):
     assert len(list(dimod.traversal.connected_components(bqm))) > 1
     graph = chip(target)
     assert all(graph.has_edge(*pair) for pair in bqm.quadratic)
+
+
+@pytest.mark.parametrize(
+    "target, copies, walks", [("pegasus:16", None, 6), ("zephyr:8", None, 2), ("pegasus:16", 1, 1)]
+)
+def test_an_annealers_call_holds_the_parts_of_rival_walks(target, copies, walks, monkeypatch):
+    """Each part must keep its own energies: with whole chains and its best auxiliaries, those count its clauses."""
+    calls, next_call = [], ChipMachine.next_call
+    monkeypatch.setattr(ChipMachine, "next_call", lambda *given: calls.append(next_call(*given)) or calls[-1])
+    options = {"target": target, "copies": copies, "optimize": "success", "params": {"annealing_time": 1}}
+    sat2ising.solve(random_3sat(3, 30, 160), hybrid=True, sampler="rotor", max_calls=2, **options)
+    graph = chip(target)
+    for call in calls:
+        model, sizes = call.model, [len(one.variables) for one in (call, *call.rivals)]
+        assert len(sizes) == walks and sum(sizes) == model.formula.num_variables
+        assert all(graph.has_edge(*pair) for pair in model.to_bqm().quadratic)
+        true = {v if random.Random(v).random() < 0.5 else -v for v in range(1, sum(sizes) + 1)}
+        logical = model.logical_bqm()
+        logical.fix_variables({abs(literal): np.sign(literal) for literal in true if abs(literal) in logical.variables})
+        falsified = sum(w for row, w in zip(model.formula.clauses(), model.formula.weights) if true.isdisjoint(row))
+        assert TreeDecompositionSolver().sample(logical).first.energy == pytest.approx(model.scale * falsified)
+
+
+def test_the_answer_of_a_rival_walk_ends_the_run(monkeypatch):
+    """The loop's own walk is never moved by its reads, so only a rival can find the solution."""
+    by_variable = loop._by_variable
+    monkeypatch.setattr(loop, "_by_variable", lambda *given: [(own := by_variable(*given))[0][:0], *own[1:]])
+    options = {"target": "pegasus:10", "optimize": "success", "params": {"annealing_time": 2}, "max_calls": 40}
+    assert holds(SOLVABLE, sat2ising.solve(SOLVABLE, hybrid=True, sampler="rotor", **options))
 
 
 def test_every_call_is_within_the_machine_and_starts_from_the_last_state():
