@@ -15,9 +15,10 @@ rows() {
     figures=$(measure "$(full 2 1)" python "$HERE/peers.py" "$WORK/random.cnf")
     echo "| satqubolib | Random 3-SAT | $figures |"
     sat2ising generate factoring -n "$(full 486 12)" --seed 1 -o "$WORK/multiplier.cnf"
-    for formula in random multiplier; do
-      figures=$(measure 1 sat2ising compile "$WORK/$formula.cnf" --optimize success -o "$WORK/model.json")
-      echo "| \`compile --optimize success\` | $([ $formula = random ] && echo Random 3-SAT || echo A multiplier) | $figures |"
+    python "$HERE/gate_multiplier.py" "$(full 224 6)" > "$WORK/gates.cnf"
+    for case in "random:Random 3-SAT" "multiplier:A multiplier of adders" "gates:A multiplier of two-input gates"; do
+      figures=$(measure 1 sat2ising compile "$WORK/${case%%:*}.cnf" --optimize success -o "$WORK/model.json")
+      echo "| \`compile --optimize success\` | ${case#*:} | $figures |"
     done
     for job in "random.cnf --presolve" "model.json --format max2xor" "model.coo"; do
       sat2ising compile "$WORK/random.cnf" --save-model "$WORK/model.json" -o "$WORK/model.coo" -q

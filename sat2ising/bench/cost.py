@@ -25,12 +25,13 @@ def priced(tasks: Sequence[Task], done: Mapping[str, Row], budget: float | None)
     todo = [task for task in tasks if task.key not in done]
     with ExitStack() as stack:
         drivers: dict[str, Driver] = {}
-        for task in tasks if todo else ():
+        counted = tasks if todo and budget is not None else todo
+        for task in counted:
             if keys[task.key] not in drivers:
                 drivers[keys[task.key]] = stack.enter_context(closing(open_driver(task.options.only(SampleOptions))))
                 if task.options.hybrid:
                     drivers[keys[task.key]].expect(task.options.max_calls)
-        paid = {task.key: drivers[keys[task.key]] for task in tasks if todo and drivers[keys[task.key]].is_paid}
+        paid = {task.key: drivers[keys[task.key]] for task in counted if drivers[keys[task.key]].is_paid}
         if budget is not None and todo:
             if not paid:
                 raise OptionError("--budget is QPU time, so it needs a paid sampler, such as --sampler qpu")

@@ -10,7 +10,7 @@ from sat2ising.machines.device import Complete, Device
 from sat2ising.support.monitor import Monitor
 
 FIRST_READS, _MOST_READS = 64, 1024
-WORK = 700_000  # reads × qubits, past which no further round starts: some 15 s on two cores
+WORK = 700_000  # reads × qubits, past which no further round starts: some 5 s on two cores
 SAME_PRICE = 1.05  # QPU times within this factor count as equal
 
 
