@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import ising_to_qubo, max2xor_to_ising
 from sat2ising.core.strategy import POLYNOMIALS, Rules
+from sat2ising.support.arrays import Array
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Silent
 
@@ -28,8 +30,10 @@ Factor = tuple[int, int, int]  # (a, b, position) for a + b·x[position]
 class Polynomial(NamedTuple):
     """A polynomial over bits, where 1 is true, or over spins, where +1 is true. The empty monomial is the offset."""
 
-    labels: list[int]
-    terms: dict[Monomial, int | float]
+    labels: Array
+    # For each degree that occurs, from the lowest: a (terms, degree) matrix of positions, and the terms' coefficients.
+    # Those are Python's own numbers, and none is 0.
+    terms: list[tuple[Array, Array]]
 
 
 def polynomial_of(model: Model, in_spins: bool) -> Polynomial:
@@ -56,8 +60,12 @@ def polynomial_of(model: Model, in_spins: bool) -> Polynomial:
         sums.update(_cost(literals, is_xor, in_spins, weight << halvings))
     sums[()] += covered.offset << halvings
     denominator = covered.reduced.parts << halvings
-    terms = {monomial: _number(Fraction(sums[monomial], denominator)) for monomial in _ordered(sums) if sums[monomial]}
-    return Polynomial(covered.labels(formula.num_variables + links_needed(formula, degree)).tolist(), terms)
+    terms = []
+    for _, group in groupby(sorted(sorted(filter(sums.get, sums)), key=len), len):
+        monomials = list(group)
+        values = [_number(Fraction(sums[monomial], denominator)) for monomial in monomials]
+        terms.append((np.array(monomials, np.int64), np.array(values, object)))
+    return Polynomial(covered.labels(formula.num_variables + links_needed(formula, degree)), terms)
 
 
 @lru_cache(1)  # an export and its figures both need it
@@ -76,8 +84,9 @@ def polynomial_figures(model: Model, in_spins: bool = False) -> dict[str, int]:
     A model with a `degree` is exported as that polynomial, so its own spins and gap do not describe the output.
     """
     labels, terms = polynomial_of(model, in_spins)
-    degree = max(map(len, terms), default=0)
-    return {"degree": degree, "polynomial_variables": len(labels), "polynomial_terms": sum(map(bool, terms))}
+    degree = terms[-1][0].shape[1] if terms else 0
+    count = sum(len(monomials) for monomials, _ in terms if monomials.size)
+    return {"degree": degree, "polynomial_variables": len(labels), "polynomial_terms": count}
 
 
 def links_needed(formula: Formula, degree: int) -> int:
@@ -127,10 +136,6 @@ def _expanded(factors: list[Factor], weight: int) -> dict[Monomial, int]:
     return terms
 
 
-def _ordered(sums: Counter[Monomial]) -> list[Monomial]:
-    return sorted(sorted(sums), key=len)
-
-
 def _number(value: Fraction | float) -> int | float:
     return int(value) if value == int(value) else float(value)
 
@@ -138,9 +143,13 @@ def _number(value: Fraction | float) -> int | float:
 def _quadratic(model: Model, in_spins: bool) -> Polynomial:
     ising = max2xor_to_ising(model.ising.max2xor()) if model.options.degree else model.terms
     form = ising if in_spins else ising_to_qubo(ising)
-    terms: dict[Monomial, float] = {(): float(form.offset)}
-    terms |= {(position,): value for position, value in enumerate(form.linear.tolist())}
-    terms |= dict(zip(zip(form.head.tolist(), form.tail.tolist()), form.couplers.tolist()))
-    return Polynomial(
-        model.ising.labels.tolist(), {monomial: _number(value) for monomial, value in terms.items() if value}
-    )
+    terms = []
+    for monomials, values in (
+        (np.zeros((1, 0), np.int64), np.array([form.offset], float)),
+        (np.arange(len(form))[:, None], form.linear),
+        (np.column_stack([form.head, form.tail]), form.couplers),
+    ):
+        distinct, kinds = np.unique(values[values != 0], return_inverse=True)
+        if len(distinct):
+            terms.append((monomials[values != 0], np.array(list(map(_number, distinct.tolist())), object)[kinds]))
+    return Polynomial(model.ising.labels, terms)

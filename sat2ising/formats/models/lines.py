@@ -1,6 +1,6 @@
 """Helpers that the line-based model formats share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -20,6 +20,17 @@ def lines(template: str, *columns: Array) -> Iterator[bytes]:
     for start in range(0, len(columns[0]), 2**16):
         cells = [_texts(column[start : start + 2**16]) for column in columns]
         yield "".join(map(template.format, *cells)).encode()
+
+
+def listed_terms(groups: Iterable[tuple[str, Array, Array]]) -> Iterator[bytes]:
+    """Yield a JSON list with a row for each term. A group gives their opening text, numbers and values."""
+    yield b"["
+    skipped = len(", ")
+    for opening, numbers, values in groups:
+        for chunk in lines(f", [{opening}[{', '.join(['{}'] * numbers.shape[1])}], {{}}]", *numbers.T, values):
+            yield chunk[skipped:]
+            skipped = 0
+    yield b"]"
 
 
 def _texts(column: Array) -> list[object]:

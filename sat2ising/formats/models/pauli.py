@@ -7,10 +7,13 @@ from collections.abc import Iterator
 
 from sat2ising.compiler.lower.polynomial import polynomial_of
 from sat2ising.core.model import Model
-from sat2ising.support.files import json_bytes
+from sat2ising.formats.models.lines import listed_terms
 
 
 def write_pauli(model: Model) -> Iterator[bytes]:
     labels, terms = polynomial_of(model, in_spins=True)
-    rows = [["Z" * len(qubits), qubits, -value if len(qubits) % 2 else value] for qubits, value in terms.items()]
-    yield json_bytes({"num_qubits": len(labels), "labels": labels, "terms": rows})
+    yield f'{{"num_qubits": {len(labels)}, "labels": {labels.tolist()}, "terms": '.encode()
+    yield from listed_terms(
+        (f'"{"Z" * qubits.shape[1]}", ', qubits, values * (-1) ** qubits.shape[1]) for qubits, values in terms
+    )
+    yield b"}\n"
