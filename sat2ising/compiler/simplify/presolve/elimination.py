@@ -1,6 +1,7 @@
 """Variable elimination: replace a variable's hard clauses by their resolvents, if the model gets smaller."""
 
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 
@@ -69,5 +70,7 @@ def _resolvents(clauses: ClauseDatabase, variable: int, most: int) -> list[Claus
         found.update([rest | other for other in negative if opposed.isdisjoint(other)])
         if len(found) > 2 * most:
             return None
-    needed = [clause for clause in found if clause not in clauses.hard and not any(map(clause.__gt__, found))]
+    shorter = {size: [other for other in found if len(other) < size] for size in set(map(len, found))}
+    new = (one for one in found if one not in clauses.hard and not any(map(one.__gt__, shorter[len(one)])))
+    needed = list(islice(new, most + 1))
     return needed if len(needed) <= most else None
