@@ -23,8 +23,8 @@ def reads_for_99(success, copies=1):
 @pytest.mark.parametrize("copies", [1, 3])
 def test_the_rotors_are_priced_with_programming_readout_delay_and_copies(copies):
     schedule = [[0, 0], [0.5, 0.5], [1, 1]]
-    options = {"target": "pegasus:6", "copies": copies, "params": {"anneal_schedule": schedule}}
-    figures = sat2ising.solve(SAMPLES / "petersen.cnf", **ROTOR | options).figures
+    options = {"target": "pegasus:10", "copies": copies, "params": {"anneal_schedule": schedule}}
+    figures = sat2ising.solve(SAMPLES / "random20.cnf", **ROTOR | options).figures
     assert 0 < figures["success"] < 0.99 and figures["simulated"] and figures["qpu_access_seconds"] is None
     expected = 0.015 + reads_for_99(figures["success"], copies) * (1 + 235 + 21) / 1e6
     assert figures["qpu_seconds_to_solution"] == pytest.approx(expected)
