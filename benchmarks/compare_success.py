@@ -4,6 +4,7 @@ Usage: compare_success.py recipe|circuits|one-second DATA
 """
 
 import sys
+from functools import partial
 from itertools import count, takewhile
 from pathlib import Path
 from statistics import median
@@ -80,37 +81,47 @@ def circuits():
         row(name, qubits(source, presolve=True), qubits(source, optimize="success"), by_hand)
 
 
-def seconds_as_one_model(path):
+def seconds_as_one_model(path, microseconds):
     """Return the QPU time until the first solution, in whole batches of reads, or infinity if none comes in time."""
     model = sat2ising.compile(path, target=PEGASUS, optimize="success")
-    price = simulated_time(model.placed.properties, PARAMS, len(model.labels))
+    params = PARAMS | {"annealing_time": microseconds}
+    price = simulated_time(model.placed.properties, params, len(model.labels))
     for reads in takewhile(lambda reads: price.seconds(reads) <= BUDGET, count(BATCH, BATCH)):
-        if not sat2ising.solve(model, sampler="rotor", reads=BATCH, seed=reads, params=PARAMS).falsified:
+        if not sat2ising.solve(model, sampler="rotor", reads=BATCH, seed=reads, params=params).falsified:
             return price.seconds(reads)
     return np.inf
 
 
-def seconds_in_calls(path):
+def seconds_in_calls(path, microseconds):
     """Return the QPU time until `--hybrid` has a solution, or infinity beyond the budget."""
     size = {"reads": BATCH, "max_calls": 2 if QUICK else 42}  # one more call would pass the budget
+    params = PARAMS | {"annealing_time": microseconds}
     result = sat2ising.solve(
-        path, hybrid=True, target=PEGASUS, sampler="rotor", optimize="success", params=PARAMS, **size
+        path, hybrid=True, target=PEGASUS, sampler="rotor", optimize="success", params=params, **size
     )
     spent = result.figures.get("qpu_seconds_to_solution")
     return spent if spent is not None and spent <= BUDGET else np.inf
 
 
 def one_second():
-    header("Way", "Variables", "Files", "Solved", "Median QPU seconds")
+    header("Way", "Anneal, µs", "Variables", "Files", "Solved", "Median QPU seconds")
     ways = [
-        ("One model", seconds_as_one_model, ("uf50-218", "uf75-325", "uf100-430")),
-        ("`--hybrid`", seconds_in_calls, ("uf150-645", "uf200-860", "uf250-1065")),
+        ("One model", seconds_as_one_model, MICROSECONDS, ("uf50-218", "uf75-325", "uf100-430")),
+        ("One model", seconds_as_one_model, 5 * MICROSECONDS, ("uf75-325",)),
+        ("`--hybrid`", seconds_in_calls, MICROSECONDS, ("uf150-645", "uf200-860", "uf250-1065")),
     ]
-    for way, seconds_for, families in ways:
+    for way, seconds_for, microseconds, families in ways:
         for family in ["uf20-91"] if QUICK else families:
-            if spent := in_threads(seconds_for, files(DATA, family)):
+            if spent := in_threads(partial(seconds_for, microseconds=microseconds), files(DATA, family)):
                 middle = number(median(spent)) if median(spent) < np.inf else "not reached"
-                row(way, family.split("-")[0].removeprefix("uf"), len(spent), np.isfinite(spent).sum(), middle)
+                row(
+                    way,
+                    microseconds,
+                    family.split("-")[0].removeprefix("uf"),
+                    len(spent),
+                    np.isfinite(spent).sum(),
+                    middle,
+                )
 
 
 {"recipe": recipe, "circuits": circuits, "one-second": one_second}[sys.argv[1]]()

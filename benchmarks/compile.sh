@@ -17,10 +17,13 @@ rows() {
     sat2ising generate factoring -n "$(full 486 12)" --seed 1 -o "$WORK/multiplier.cnf"
     python "$HERE/gate_multiplier.py" "$(full 224 6)" > "$WORK/gates.cnf"
     for case in "random:Random 3-SAT" "multiplier:A multiplier of adders" "gates:A multiplier of two-input gates"; do
-      figures=$(measure 1 sat2ising compile "$WORK/${case%%:*}.cnf" --optimize success -o "$WORK/model.json")
-      echo "| \`compile --optimize success\` | ${case#*:} | $figures |"
+      for options in "--optimize success" --presolve; do
+        # shellcheck disable=SC2086
+        figures=$(measure 1 sat2ising compile "$WORK/${case%%:*}.cnf" $options -o "$WORK/model.json")
+        echo "| \`compile $options\` | ${case#*:} | $figures |"
+      done
     done
-    for job in "random.cnf --presolve" "model.json --format max2xor" "model.coo"; do
+    for job in "model.json --format max2xor" "model.coo"; do
       sat2ising compile "$WORK/random.cnf" --save-model "$WORK/model.json" -o "$WORK/model.coo" -q
       # shellcheck disable=SC2086
       echo "| \`compile $job\` | Random 3-SAT | $(measure 1 sat2ising compile "$WORK"/$job -o "$WORK/out") |"
