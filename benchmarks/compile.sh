@@ -23,8 +23,8 @@ rows() {
         echo "| \`compile $options\` | ${case#*:} | $figures |"
       done
     done
+    sat2ising compile "$WORK/random.cnf" --save-model "$WORK/model.json" -o "$WORK/model.coo" -q
     for job in "model.json --format max2xor" "model.coo"; do
-      sat2ising compile "$WORK/random.cnf" --save-model "$WORK/model.json" -o "$WORK/model.coo" -q
       # shellcheck disable=SC2086
       echo "| \`compile $job\` | Random 3-SAT | $(measure 1 sat2ising compile "$WORK"/$job -o "$WORK/out") |"
     done

@@ -54,15 +54,12 @@ class RunGroup:
 
         A value that is a name stands alone; a number or a switch names its option.
         """
+        idle = [("gadget", "auto")] if "optimize" in self.traits else []
+        idle += [("optimize", "gap")] if self.traits.get("gadget", "auto") != "auto" else []
         words = []
         for name, value in self.traits.items():
             option = name.removeprefix("param:").replace("_", " ")
-            is_idle = (name, value) in (("gadget", "auto"), ("optimize", "gap")) and self.traits.get("gadget") not in (
-                None,
-                "auto",
-            )
-            is_idle |= (name, value) == ("gadget", "auto") and "optimize" in self.traits
-            if name != without and not is_idle:
+            if name != without and (name, value) not in idle:
                 special = {"yes": option, "no": f"no {option}", "none": f"no {option}"}
                 is_named = number_in(value) is not None or name in ("optimize", "anneal", "embedded_by", "embedder")
                 words.append(special.get(value, f"{option} {value}" if is_named else value))
@@ -81,8 +78,7 @@ def groups_in(text: bytes, name: str, options: RowOptions, monitor: Monitor) -> 
 
 def groups_of(runs: Sequence[ScoredRun], by: str) -> list[RunGroup]:
     """Group the runs by the settings that vary among them, and by the trait of their files that `by` names."""
-    traits = [_kind_of_file(run, by) | _settings(run.row) for run in runs]
-    _add_embedders(traits, runs)
+    traits = [_kind_of_file(run, by) | own for run, own in zip(runs, _settings_with_embedders(runs))]
     names = list(dict.fromkeys(name for own in traits for name in own))
     varied = [name for name in names if len({own.get(name, "none") for own in traits if _applies(name, own)}) > 1]
     groups: dict[tuple[tuple[str, str], ...], list[ScoredRun]] = {}
@@ -92,15 +88,16 @@ def groups_of(runs: Sequence[ScoredRun], by: str) -> list[RunGroup]:
     return [RunGroup(dict(key), groups[key]) for key in sorted(groups, key=_in_natural_order)]
 
 
-def _add_embedders(traits: list[dict[str, str]], runs: Sequence[ScoredRun]) -> None:
-    """Add the embedders that `auto` chose for each setting, since they tell as much on a run as its gadget does."""
-    settings = [tuple(_settings(run.row).items()) for run in runs]
-    chosen: dict[object, set[str]] = {setting: set() for setting in settings}
-    for setting, run in zip(settings, runs):
-        chosen[setting] |= {run.row["embedded_by"]} - {None}
-    for own, setting in zip(traits, settings):
-        if own["embedder"] == "auto" and chosen[setting]:
-            own["embedded_by"] = "+".join(sorted(chosen[setting]))
+def _settings_with_embedders(runs: Sequence[ScoredRun]) -> list[dict[str, str]]:
+    """Return each run's settings, with the embedders that `auto` chose for them, which tell as much as a gadget."""
+    settings = [_settings(run.row) for run in runs]
+    chosen: dict[object, set[str]] = {}
+    for own, run in zip(settings, runs):
+        chosen.setdefault(tuple(own.items()), set()).update({run.row["embedded_by"]} - {None})
+    for own in settings:
+        if own["embedder"] == "auto" and (embedders := chosen[tuple(own.items())]):
+            own["embedded_by"] = "+".join(sorted(embedders))
+    return settings
 
 
 def _applies(name: str, traits: dict[str, str]) -> bool:

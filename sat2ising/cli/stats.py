@@ -40,8 +40,7 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
     with running([path, *([samples] if samples else [])], given) as (options, terminal):
         from sat2ising.bench.reading import holds_rows
         from sat2ising.bench.summary import groups_in, summary_json
-        from sat2ising.core.formula import Formula
-        from sat2ising.formats.source import opened, parse_source
+        from sat2ising.formats.source import formula_of, opened, parse_source
         from sat2ising.support.files import display_name, json_bytes, write
 
         name = display_name(path)
@@ -62,7 +61,7 @@ def command(file: str | None, samples: str | None, **given: Any) -> None:
                 names = list(figures)
                 quadratic = names[names.index("spins") : names.index("degree")]
                 shown = {name: value for name, value in figures.items() if name not in quadratic}
-            if (source if isinstance(source, Formula) else source.formula).is_quadratic:
+            if formula_of(source, maxsat=False).is_quadratic:
                 shown = {_FOR_TERMS.get(name, name): value for name, value in shown.items() if name not in _FOR_CLAUSES}
             text = table([(name.replace("_", " "), value) for name, value in shown.items()])
         emit([json_bytes(figures, indent=True) if given["as_json"] else text.encode()], given, terminal)

@@ -31,7 +31,7 @@ _MOST_CURVES = 10  # as many as there are colours
 _MOST_TICKS = 8
 _MARKERS = "osD^vP<X>*"
 _TIMES = (TIME, QPU_TIME, ANNEAL_TIME)
-_PANELS = dict(zip(PANELS, (SPINS, GAP, QUBITS, CERTIFIED, EXCESS, SUCCESS, TIME, QPU_TIME, ANNEAL_TIME), strict=True))
+_PANELS = dict(zip(PANELS, (SPINS, GAP, QUBITS, CERTIFIED, EXCESS, SUCCESS, *_TIMES), strict=True))
 
 
 def draw_comparison(figure: Any, groups: Sequence[RunGroup], options: RowOptions) -> None:

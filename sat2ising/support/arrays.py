@@ -1,5 +1,6 @@
 """Array idioms that several stages share."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -95,6 +96,13 @@ def number_keys(keys: Array) -> tuple[Array, Array]:
     positions = np.empty(len(keys), np.int32 if len(keys) < 2**31 else np.int64)
     positions[order] = np.cumsum(starts, dtype=positions.dtype) - 1
     return ordered[starts], positions
+
+
+def mapped(function: Callable[[Any], object], values: Array) -> Array:
+    """Return an object array with the function of each value. It is called once for each distinct one."""
+    distinct, positions = np.unique(values, return_inverse=True)
+    results: Array = np.array(list(map(function, distinct.tolist())), object)[positions]
+    return results
 
 
 def lexical_order(symbols: Array, sizes: Array) -> Array:

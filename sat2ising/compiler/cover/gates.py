@@ -130,15 +130,11 @@ def _cancel_cubic_terms(weights: Counter[Clause], is_hard: IsHard) -> None:
 
     This is done by raising the penalty of a row of their truth table that a hard clause forbids anyway.
     """
-    triples: defaultdict[Clause, list[Clause]] = defaultdict(list)
-    for clause in weights:
+    cubic: Counter[Clause] = Counter()
+    for clause, weight in weights.items():
         if len(clause) == 3:
-            triples[frozenset(map(abs, clause))].append(clause)
-    pairs = {tuple(sorted(map(abs, clause))) for clause in weights if len(clause) == 2}
-    for variables, clauses in triples.items():
-        if len(clauses) == 1 and pairs.isdisjoint(combinations(sorted(variables), 2)):
-            continue  # no other row is forbidden
-        excess = sum(weights[clause] if _is_odd(clause) else -weights[clause] for clause in clauses)
+            cubic[frozenset(map(abs, clause))] += weight if _is_odd(clause) else -weight
+    for variables, excess in cubic.items():
         binary = _binary_on(variables, is_hard) if excess else None
         for row in map(frozenset, product(*((variable, -variable) for variable in variables))):
             if excess and _is_odd(row) == (excess < 0) and (is_hard(row) or (binary and binary < row)):

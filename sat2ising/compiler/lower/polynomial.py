@@ -17,7 +17,7 @@ from sat2ising.core.formula import Formula
 from sat2ising.core.model import Model
 from sat2ising.core.quadratic import ising_to_qubo, max2xor_to_ising
 from sat2ising.core.strategy import POLYNOMIALS, Rules
-from sat2ising.support.arrays import Array
+from sat2ising.support.arrays import Array, mapped
 from sat2ising.support.errors import Sat2IsingError
 from sat2ising.support.monitor import Silent
 
@@ -149,7 +149,6 @@ def _quadratic(model: Model, in_spins: bool) -> Polynomial:
         (np.arange(len(form))[:, None], form.linear),
         (np.column_stack([form.head, form.tail]), form.couplers),
     ):
-        distinct, kinds = np.unique(values[values != 0], return_inverse=True)
-        if len(distinct):
-            terms.append((monomials[values != 0], np.array(list(map(_number, distinct.tolist())), object)[kinds]))
+        if values.any():
+            terms.append((monomials[values != 0], mapped(_number, values[values != 0])))
     return Polynomial(model.ising.labels, terms)

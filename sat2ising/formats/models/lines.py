@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from sat2ising.support.arrays import Array
+from sat2ising.support.arrays import Array, mapped
 
 
 def decimal(value: float) -> str:
@@ -34,7 +34,4 @@ def listed_terms(groups: Iterable[tuple[str, Array, Array]]) -> Iterator[bytes]:
 
 
 def _texts(column: Array) -> list[object]:
-    if column.dtype.kind == "f":
-        distinct, positions = np.unique(column, return_inverse=True)
-        column = np.array([decimal(value) for value in distinct.tolist()], object)[positions]
-    return list(column.tolist())
+    return list((mapped(decimal, column) if column.dtype.kind == "f" else column).tolist())

@@ -7,6 +7,7 @@ import numpy as np
 
 from sat2ising.core.model import Model
 from sat2ising.formats.models.lines import lines
+from sat2ising.support.arrays import mapped
 from sat2ising.support.errors import Sat2IsingError
 
 
@@ -18,8 +19,7 @@ def write_max2xor(model: Model) -> Iterator[bytes]:
     terms, labels = model.ising.max2xor(), np.append(0, model.ising.labels)
     yield f"c falsified weight = violated weight + offset\nc offset {-terms.baseline}\n".encode()
     yield f"p max2xor {labels[-1]} {len(terms.weights)}\n".encode()
-    sizes, positions = np.unique(np.abs(terms.weights), return_inverse=True)
-    weights = np.array([str(Fraction(size, terms.denominator)) for size in sizes.tolist()], object)[positions]
+    weights = mapped(lambda size: str(Fraction(size, terms.denominator)), np.abs(terms.weights))
     is_bias, parities = terms.u == 0, (terms.weights > 0).astype(int)
     yield from lines("{} {} = {}\n", weights[is_bias], labels[terms.v[is_bias]], 1 - parities[is_bias])
     columns = (weights, labels[terms.u], labels[terms.v], parities)
